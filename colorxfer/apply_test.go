@@ -223,7 +223,7 @@ func TestSpacesDoNotChangeTheLook(t *testing.T) {
 	want := labs(transfer(t, src, ref, colorxfer.Options{}), nil)
 	for name, space := range map[string]*colorspace.Space{"Adobe": colorspace.AdobeRGB(), "ProPhoto": colorspace.ProPhoto(), "linear": linearSRGB(t)} {
 		pic := converted(src, space)
-		out := apply(t, fit(t, pic, converted(ref, space), colorxfer.Options{}), pic)
+		out := apply(t, fitted(t, pic, converted(ref, space), colorxfer.Options{}), pic)
 		atMost(t, name+" against sRGB", meanDistance(labs(out, space), want), 0.7)
 	}
 }
@@ -235,7 +235,7 @@ func TestWideGamutIsKept(t *testing.T) {
 		return colorxfer.Picture{Image: img, Space: colorspace.DisplayP3()}
 	}
 	src, ref := greens(0.3), greens(0.1)
-	transform := fit(t, src, ref, colorxfer.Options{})
+	transform := fitted(t, src, ref, colorxfer.Options{})
 	out := apply(t, transform, src)
 	atMost(t, "error outside sRGB", meanDistance(labs(out, src.Space), labs(ref.Image, ref.Space)), 1)
 

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 )
@@ -46,7 +47,7 @@ func (t *Transform) bakeModel(ctx context.Context, space *colorspace.Space) (pix
 	grade := pixel.Grade{
 		Regrain:    t.regrain,
 		MaxGain:    maxGain,
-		ChromaGain: lerp(1, min(t.model.chromaGain, maxGain), t.strength*t.chroma),
+		ChromaGain: num.Lerp(1, min(t.model.ChromaGain, maxGain), t.strength*t.chroma),
 	}
 	return t.withTable(ctx, grade, tableSize(space), space)
 }
@@ -83,7 +84,7 @@ func (t *Transform) bakeLook(ctx context.Context, space *colorspace.Space) (grad
 
 // withTable returns grade with t sampled into its table.
 func (t *Transform) withTable(ctx context.Context, grade pixel.Grade, size int, space *colorspace.Space) (_ pixel.Grade, err error) {
-	grade.Rooted = nearlyLinear(space)
+	grade.Rooted = space.NearlyLinear()
 	grade.Table, err = pixel.NewTable(ctx, size, func(rgb [3]float64) [3]float64 {
 		if !grade.Rooted {
 			return t.Map(rgb, space)
@@ -94,20 +95,18 @@ func (t *Transform) withTable(ctx context.Context, grade pixel.Grade, size int, 
 	return grade, err
 }
 
-func nearlyLinear(space *colorspace.Space) bool {
-	// Half way up a usual curve is a quarter of the light or less.
-	return space.ToLinear([3]float64{0.5, 0.5, 0.5})[1] > 0.35
-}
-
 // asApplied returns the map that pixels go through. Where a fit bends sharply,
 // as at the edge of the gamut, its table cuts the corner, and a finer look
 // sampled from the fit itself would not repeat the picture.
 func (t *Transform) asApplied(space *colorspace.Space) (func([3]float64) [3]float64, error) {
-	exact := func(rgb [3]float64) [3]float64 { return t.Map(rgb, space) }
-	if t.look != nil || nearlyLinear(space) {
-		return exact, nil
+	if t.look != nil || space.NearlyLinear() {
+		return func(rgb [3]float64) [3]float64 { return t.Map(rgb, space) }, nil
 	}
-	table, err := lut.New(tableSize(space), exact)
+	grade, err := t.grade(context.Background(), space)
+	if err != nil {
+		return nil, err
+	}
+	table, err := lut.New(tableSize(space), grade.Table.Node)
 	if err != nil {
 		return nil, err
 	}
@@ -118,11 +117,11 @@ func (t *Transform) asApplied(space *colorspace.Space) (func([3]float64) [3]floa
 // mid grey, so that regrain adds no colour to a black-and-white look.
 func (t *Transform) lookChromaGain() float64 {
 	srgb := colorspace.SRGB()
-	mapped := func(a, b float64) shift {
+	mapped := func(a, b float64) colorspace.Lab {
 		c := srgb.ToLab(t.Map(srgb.FromLab(colorspace.Lab{L: 50, A: a, B: b}), srgb))
-		return shift{c.A, c.B}
+		return colorspace.Lab{A: c.A, B: c.B}
 	}
 	const reach = 15
-	squares := mapped(reach, 0).minus(mapped(-reach, 0)).squared() + mapped(0, reach).minus(mapped(0, -reach)).squared()
-	return math.Sqrt(squares/2) / (2 * reach)
+	alongA, alongB := mapped(reach, 0).Distance(mapped(-reach, 0)), mapped(0, reach).Distance(mapped(0, -reach))
+	return math.Hypot(alongA, alongB) / math.Sqrt2 / (2 * reach)
 }

@@ -25,7 +25,7 @@ func BenchmarkFit(b *testing.B) {
 	dot := colorxfer.Picture{Image: image.NewRGBA(image.Rect(0, 0, 1, 1))}
 	b.ReportAllocs()
 	for b.Loop() {
-		apply(b, fit(b, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, colorxfer.Options{}), dot)
+		apply(b, fitted(b, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, colorxfer.Options{}), dot)
 	}
 }
 
@@ -42,7 +42,7 @@ func BenchmarkApply(b *testing.B) {
 		{"plain", colorxfer.Options{Regrain: new(0.0)}},
 		{"regrain", colorxfer.Options{}},
 	} {
-		transform := fit(b, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, c.opts)
+		transform := fitted(b, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, c.opts)
 		b.Run(c.name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {

@@ -21,7 +21,7 @@ import (
 // catToCoffee returns a source and its transform.
 func catToCoffee(t *testing.T, opts colorxfer.Options) (*image.RGBA, *colorxfer.Transform) {
 	src := photo(t, "chelsea.png")
-	return src, fit(t, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: photo(t, "coffee.png")}, opts)
+	return src, fitted(t, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: photo(t, "coffee.png")}, opts)
 }
 
 func TestBadOptions(t *testing.T) {
@@ -48,7 +48,7 @@ func TestBadArguments(t *testing.T) {
 	t.Parallel()
 	ctx, none := t.Context(), colorxfer.Options{}
 	good := colorxfer.Picture{Image: flat(2, 2, [3]float64{})}
-	palette, transform := analyze(t, good), fit(t, good, good, none)
+	palette, transform := analyze(t, good), fitted(t, good, good, none)
 	errorOf := func(_ any, err error) error { return err }
 	for name, err := range map[string]error{
 		"nil image":      errorOf(colorxfer.Transfer(ctx, nil, good.Image, none)),
@@ -127,7 +127,7 @@ func TestReport(t *testing.T) {
 	t.Parallel()
 	// Between flat colours, pre-alignment leaves nothing to transport.
 	blue, orange := flat(2, 2, [3]float64{0.2, 0.4, 0.8}), flat(2, 2, [3]float64{0.8, 0.5, 0.2})
-	if r := fit(t, colorxfer.Picture{Image: blue}, colorxfer.Picture{Image: orange}, colorxfer.Options{}).Report(); r.Alignment != 1 || r.Cost > 0.01 {
+	if r := fitted(t, colorxfer.Picture{Image: blue}, colorxfer.Picture{Image: orange}, colorxfer.Options{}).Report(); r.Alignment != 1 || r.Cost > 0.01 {
 		t.Errorf("flat to flat: %+v", r)
 	}
 
@@ -137,7 +137,7 @@ func TestReport(t *testing.T) {
 	for _, c := range colors {
 		want += (c.A*c.A + c.B*c.B) / float64(len(colors))
 	}
-	r := fit(t, colorxfer.Picture{Image: flat(2, 2, [3]float64{0.5, 0.5, 0.5})}, ref, colorxfer.Options{}).Report()
+	r := fitted(t, colorxfer.Picture{Image: flat(2, 2, [3]float64{0.5, 0.5, 0.5})}, ref, colorxfer.Options{}).Report()
 	atMost(t, "relative error of the cost from grey", math.Abs(r.Cost/want-1), 0.02)
 
 	_, transform := catToCoffee(t, colorxfer.Options{})
@@ -187,7 +187,7 @@ func TestAnyPicturesGiveASoundTransform(t *testing.T) {
 	for seed := range 12 {
 		src, ref := picture.Example(2*seed), picture.Example(2*seed+1)
 		opts := colorxfer.Options{Zones: 1 + seed*seed%colorxfer.MaxZones, Grid: 2 + 5*seed, Smooth: new(float64(seed % 3 * 10))}
-		transform := fit(t, src, ref, opts)
+		transform := fitted(t, src, ref, opts)
 		if r := transform.Report(); !(r.LowerBound <= r.Cost+1e-6) {
 			t.Errorf("seed %d: %+v", seed, r)
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
 // greyPull is how far from black and white, for each unit of chroma, the grey
@@ -20,20 +21,20 @@ func intoGamut(c colorspace.Lab, space *colorspace.Space) [3]float64 {
 	if rgb == clip(rgb) {
 		return rgb
 	}
-	margin := clamp(greyPull*math.Sqrt(c.A*c.A+c.B*c.B), 1e-6, 50)
-	grey := space.ToLinear(space.FromLab(colorspace.Lab{L: clamp(c.L, margin, 100-margin)}))
+	margin := num.Clamp(greyPull*math.Sqrt(c.A*c.A+c.B*c.B), 1e-6, 50)
+	grey := space.ToLinear(space.FromLab(colorspace.Lab{L: num.Clamp(c.L, margin, 100-margin)}))
 	linear, kept := space.ToLinear(rgb), 1.0
 	for i, v := range linear {
-		if edge := clamp(v, 0, 1); edge != v {
-			kept = clamp((edge-grey[i])/(v-grey[i]), 0, kept)
+		if edge := num.Clamp(v, 0, 1); edge != v {
+			kept = num.Clamp((edge-grey[i])/(v-grey[i]), 0, kept)
 		}
 	}
 	for i, v := range linear {
-		linear[i] = lerp(grey[i], v, kept)
+		linear[i] = num.Lerp(grey[i], v, kept)
 	}
 	return clip(space.FromLinear(linear))
 }
 
 func clip(rgb [3]float64) [3]float64 {
-	return [3]float64{clamp(rgb[0], 0, 1), clamp(rgb[1], 0, 1), clamp(rgb[2], 0, 1)}
+	return [3]float64{num.Clamp(rgb[0], 0, 1), num.Clamp(rgb[1], 0, 1), num.Clamp(rgb[2], 0, 1)}
 }

@@ -136,7 +136,7 @@ func analyze(t testing.TB, pic colorxfer.Picture) *colorxfer.Palette {
 	return palette
 }
 
-func fit(t testing.TB, src, ref colorxfer.Picture, opts colorxfer.Options) *colorxfer.Transform {
+func fitted(t testing.TB, src, ref colorxfer.Picture, opts colorxfer.Options) *colorxfer.Transform {
 	t.Helper()
 	transform, err := colorxfer.Fit(t.Context(), analyze(t, src), analyze(t, ref), opts)
 	if err != nil {

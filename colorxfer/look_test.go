@@ -51,7 +51,7 @@ func TestSavedLookRepeatsTheResult(t *testing.T) {
 func TestFinerLookRepeatsTheResult(t *testing.T) {
 	long(t)
 	src := colorxfer.Picture{Image: photo(t, "rocket.jpg"), Space: colorspace.AdobeRGB()}
-	transform := fit(t, src, colorxfer.Picture{Image: photo(t, "coffee.png")}, colorxfer.Options{Regrain: new(0.0)})
+	transform := fitted(t, src, colorxfer.Picture{Image: photo(t, "coffee.png")}, colorxfer.Options{Regrain: new(0.0)})
 	look, err := transform.LUT(64, src.Space)
 	if err != nil {
 		t.Fatal(err)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/fit"
 	"github.com/otcolor/otcolor/ot"
 )
 
@@ -56,9 +57,9 @@ func (o Options) Validate() error {
 		{"luminance", s.luminance, 0, 1},
 		{"chroma", s.chroma, 0, 1},
 		{"regrain", s.regrain, 0, 1},
-		{"smooth", s.smooth, 0, MaxSmooth},
-		{"zones", float64(s.zones), 1, MaxZones},
-		{"grid", float64(s.grid), 2, MaxGrid},
+		{"smooth", s.fit.Smooth, 0, MaxSmooth},
+		{"zones", float64(s.fit.Zones), 1, MaxZones},
+		{"grid", float64(s.fit.Grid), 2, MaxGrid},
 	} {
 		if !(option.value >= option.low && option.value <= option.high) {
 			return fmt.Errorf("%w: %s must be between %v and %v, not %v",
@@ -73,9 +74,8 @@ func (o Options) Validate() error {
 
 // settings are Options with the defaults filled in and no pointers to share.
 type settings struct {
-	strength, luminance, chroma, regrain, smooth float64
-	zones, grid                                  int
-	device                                       ot.Device
+	strength, luminance, chroma, regrain float64
+	fit                                  fit.Settings
 }
 
 func (o Options) settings() settings {
@@ -84,10 +84,12 @@ func (o Options) settings() settings {
 		luminance: valueOr(o.Luminance, 1),
 		chroma:    valueOr(o.Chroma, 1),
 		regrain:   valueOr(o.Regrain, 1),
-		smooth:    valueOr(o.Smooth, DefaultSmooth),
-		zones:     cmp.Or(o.Zones, DefaultZones),
-		grid:      cmp.Or(o.Grid, DefaultGrid),
-		device:    o.Device,
+		fit: fit.Settings{
+			Smooth: valueOr(o.Smooth, DefaultSmooth),
+			Zones:  cmp.Or(o.Zones, DefaultZones),
+			Grid:   cmp.Or(o.Grid, DefaultGrid),
+			Device: o.Device,
+		},
 	}
 }
 

@@ -63,7 +63,7 @@ func sample(ctx context.Context, pic Picture, places []image.Point) (p *Palette,
 	colors := make([]colorspace.Lab, paletteSize)
 	at, origin := pixel.Reader(pic.Image), pic.Image.Bounds().Min
 	var seeThrough atomic.Bool
-	err = eachSample(ctx, paletteSize, func(first, end int) {
+	err = parallel.Runs(ctx, paletteSize, func(first, end int) {
 		for i := first; i < end; i++ {
 			c := at(origin.X+places[i].X, origin.Y+places[i].Y)
 			if c.A != 0xffff {
@@ -78,15 +78,6 @@ func sample(ctx context.Context, pic Picture, places []image.Point) (p *Palette,
 		return nil, false, err
 	}
 	return &Palette{colors}, !seeThrough.Load(), nil
-}
-
-// eachSample calls do, in parallel, for runs of the numbers below n.
-func eachSample(ctx context.Context, n int, do func(first, end int)) error {
-	const run = 2048
-	return parallel.For(ctx, (n+run-1)/run, func(_, piece int) error {
-		do(piece*run, min((piece+1)*run, n))
-		return nil
-	})
 }
 
 // stratum returns where, from 0 to 1 along the rows laid end to end, sample i

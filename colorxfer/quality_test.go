@@ -10,7 +10,6 @@ import (
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/internal/testenv"
-	"github.com/otcolor/otcolor/ot"
 )
 
 // paletteDistance is the sliced 2-Wasserstein distance, found by sorting along
@@ -66,46 +65,13 @@ func meanScores(t *testing.T, read func(name string) *image.RGBA, pairs [][2]str
 	return palette, grain, tear
 }
 
-var eightPairs = [][2]string{
-	{"ocean_day.jpg", "ocean_sunset.jpg"}, {"woods.jpg", "autumn.jpg"},
-	{"scotland_house.png", "scotland_plain.png"}, {"pexelA-0.png", "pexelB-0.png"},
-	{"chelsea.png", "rocket.jpg"}, {"rocket.jpg", "coffee.png"},
-	{"china.jpg", "flower.jpg"}, {"astronaut.png", "china.jpg"},
-}
-
 func sharedPhoto(t *testing.T, name string) *image.RGBA {
 	return decode(t, testenv.Shared(t, "photos", name))
 }
 
-// Peaked histograms on uneven grids are where a solver is most likely to stall.
-func TestChromaProblemsSolveTightly(t *testing.T) {
-	long(t)
-	for _, pair := range eightPairs {
-		src, ref := analyze(t, colorxfer.Picture{Image: sharedPhoto(t, pair[0])}), analyze(t, colorxfer.Picture{Image: sharedPhoto(t, pair[1])})
-		var iterations []int
-		for _, fit := range []struct{ zones, clusters int }{{1, 32}, {1, 64}, {colorxfer.DefaultZones, colorxfer.DefaultGrid}} {
-			for zone := range fit.zones {
-				problem, err := colorxfer.ChromaProblem(src, ref, zone, fit.zones, fit.clusters)
-				if err != nil {
-					t.Fatal(err)
-				}
-				result, err := ot.Solve(t.Context(), problem, ot.Options{Tolerance: 1e-5, MaxIterations: 100_000})
-				if err != nil {
-					t.Fatal(err)
-				}
-				if result.Gap() > 1e-5 {
-					t.Errorf("%s, zone %d of %+v: %v at a gap of %g", pair[0], zone, fit, result.Status, result.Gap())
-				}
-				iterations = append(iterations, result.Iterations)
-			}
-		}
-		t.Log(pair[0], iterations)
-	}
-}
-
 func TestQualityOfEightPairs(t *testing.T) {
 	long(t)
-	palette, grain, tear := meanScores(t, func(name string) *image.RGBA { return sharedPhoto(t, name) }, eightPairs)
+	palette, grain, tear := meanScores(t, func(name string) *image.RGBA { return sharedPhoto(t, name) }, testenv.EightPairs)
 	atMost(t, "palette", palette, 3.5)
 	atMost(t, "grain", grain, 1.3)
 	atMost(t, "tear", tear, 4.5)
@@ -207,7 +173,7 @@ func TestCrowdedZonesDrawNoContours(t *testing.T) {
 	ref := painted(64, 256, func(_, y int) [3]float64 {
 		return colorspace.SRGB().FromLab(colorspace.Lab{L: 30 + float64(y)/5, B: 30 - 60*float64(y/64%2)})
 	})
-	transform := fit(t, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, colorxfer.Options{})
+	transform := fitted(t, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, colorxfer.Options{})
 	srgb := colorspace.SRGB()
 	grey := func(l float64) colorspace.Lab {
 		return srgb.ToLab(transform.Map(srgb.FromLab(colorspace.Lab{L: l}), nil))
@@ -224,7 +190,7 @@ func TestToneCurveKeepsItsSlope(t *testing.T) {
 	t.Parallel()
 	twoTones := painted(2, 1, func(x, _ int) [3]float64 { v := 0.1 + 0.8*float64(x); return [3]float64{v, v, v} })
 	ramp := painted(256, 1, func(x, _ int) [3]float64 { v := float64(x) / 255; return [3]float64{v, v, v} })
-	transform := fit(t, colorxfer.Picture{Image: ramp}, colorxfer.Picture{Image: twoTones}, colorxfer.Options{})
+	transform := fitted(t, colorxfer.Picture{Image: ramp}, colorxfer.Picture{Image: twoTones}, colorxfer.Options{})
 	for l := range 100 {
 		if slope := transform.Tone(float64(l+1)) - transform.Tone(float64(l)); slope < 0.3 || slope > 3.1 {
 			t.Errorf("the slope at %d is %.2f", l, slope)

@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/fit"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 )
@@ -15,7 +17,7 @@ import (
 type Transform struct {
 	settings
 	// A transform has either a fitted model or a saved look.
-	model  *model
+	model  *fit.Model
 	look   *lut.LUT
 	report Report
 
@@ -55,11 +57,17 @@ func (t *Transform) Map(rgb [3]float64, space *colorspace.Space) [3]float64 {
 	rgb = clip(rgb)
 	switch {
 	case t.model != nil:
-		return intoGamut(t.model.apply(space.ToLab(rgb)), space)
+		return intoGamut(t.mapModel(space.ToLab(rgb)), space)
 	case t.look != nil:
 		return clip(t.mapLook(rgb, space))
 	}
 	return rgb
+}
+
+// mapModel makes the share of the fitted change that the options ask for.
+func (t *Transform) mapModel(c colorspace.Lab) colorspace.Lab {
+	to, lightness, chroma := t.model.Map(c), t.strength*t.luminance, t.strength*t.chroma
+	return colorspace.Lab{L: num.Lerp(c.L, to.L, lightness), A: num.Lerp(c.A, to.A, chroma), B: num.Lerp(c.B, to.B, chroma)}
 }
 
 // mapLook does not clip, since a look may hold values past 0 and 1 that shape
@@ -68,7 +76,7 @@ func (t *Transform) mapLook(rgb [3]float64, space *colorspace.Space) [3]float64 
 	const limit = 1e3 // keeps sums within what the kernels can round
 	out := t.look.MapIn(rgb, space)
 	for c := range out {
-		out[c] = lerp(rgb[c], clamp(out[c], -limit, limit), t.strength)
+		out[c] = num.Lerp(rgb[c], num.Clamp(out[c], -limit, limit), t.strength)
 	}
 	return out
 }

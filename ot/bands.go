@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/internal/band"
+	"github.com/otcolor/otcolor/ot/internal/band"
 )
 
 // An iterate is the solver's banded state on one model.

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/convex/lp"
 
-	"github.com/otcolor/otcolor/internal/mass"
-	"github.com/otcolor/otcolor/internal/ottest"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/mass"
+	"github.com/otcolor/otcolor/ot/internal/ottest"
 	"github.com/otcolor/otcolor/recover"
 )
 

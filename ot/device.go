@@ -3,8 +3,8 @@ package ot
 import (
 	"context"
 
-	"github.com/otcolor/otcolor/internal/band"
 	"github.com/otcolor/otcolor/internal/simd"
+	"github.com/otcolor/otcolor/ot/internal/band"
 )
 
 // An engine runs the iterations between two restarts. Everything else in the

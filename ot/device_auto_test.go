@@ -8,8 +8,8 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/band"
-	"github.com/otcolor/otcolor/internal/cuda/cudatest"
+	"github.com/otcolor/otcolor/internal/cudatest"
+	"github.com/otcolor/otcolor/ot/internal/band"
 )
 
 // noiseModel returns random masses on a square grid.

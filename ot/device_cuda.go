@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/otcolor/otcolor/internal/band"
-	"github.com/otcolor/otcolor/internal/cuda"
+	"github.com/otcolor/otcolor/ot/internal/band"
+	"github.com/otcolor/otcolor/ot/internal/cuda"
 )
 
 // gpuBins is the size from which Auto gives a level to the GPU. It is an

@@ -13,9 +13,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/cuda/cudatest"
+	"github.com/otcolor/otcolor/internal/cudatest"
 	"github.com/otcolor/otcolor/internal/dotmark"
-	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/ot"
 )
 
@@ -68,25 +67,17 @@ func TestCUDASolvesAsTheCPUDoes(t *testing.T) {
 
 func TestCUDABoundsEncloseDOTmarkCosts(t *testing.T) {
 	cudatest.Use(t)
-	dir := testenv.Shared(t, "dotmark")
-	cases, err := dotmark.Cases(dir)
-	if err != nil {
-		t.Fatal(err)
+	largest := 32 // the stand-in is slow
+	if cudatest.OnHardware() {
+		largest = math.MaxInt
 	}
-	for _, c := range cases {
-		if c.Size > 32 && !cudatest.OnHardware() {
-			continue
-		}
-		p, err := c.Problem(dir)
-		if err != nil {
-			t.Fatal(err)
-		}
+	dotmark.Each(t, largest, func(c dotmark.Case, p ot.GridProblem) {
 		r := solveOn(t, ot.CUDA, p, ot.Options{})
 		t.Logf("%v: %v ≤ %v ≤ %v", c, r.LowerBound, c.Cost, r.Cost)
 		if slack := 1e-11 * c.Cost; !(r.LowerBound <= c.Cost+slack && c.Cost-slack <= r.Cost && r.Gap() <= 1e-3) {
 			t.Errorf("%v: the bounds miss the exact cost, or are too far apart", c)
 		}
-	}
+	})
 }
 
 func TestCUDAConcurrentSolvesGiveOneAnswer(t *testing.T) {

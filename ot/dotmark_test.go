@@ -13,20 +13,8 @@ import (
 )
 
 func TestBoundsEncloseDOTmarkCosts(t *testing.T) {
-	dir := testenv.Shared(t, "dotmark")
-	cases, err := dotmark.Cases(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, c := range cases {
-		if testing.Short() && c.Size > 32 {
-			continue
-		}
+	dotmark.Each(t, math.MaxInt, func(c dotmark.Case, p ot.GridProblem) {
 		t.Run(c.String(), func(t *testing.T) {
-			p, err := c.Problem(dir)
-			if err != nil {
-				t.Fatal(err)
-			}
 			tolerances := []float64{0}
 			if c.Size == 64 {
 				tolerances = append(tolerances, 1e-6)
@@ -39,7 +27,7 @@ func TestBoundsEncloseDOTmarkCosts(t *testing.T) {
 				}
 			}
 		})
-	}
+	})
 }
 
 func BenchmarkSolveDOTmark(b *testing.B) {

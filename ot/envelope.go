@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/internal/band"
 	"github.com/otcolor/otcolor/internal/parallel"
+	"github.com/otcolor/otcolor/ot/internal/band"
 )
 
 // closed is the potential of a node that takes no part: it has no mass.

@@ -3,7 +3,7 @@ package ot
 import (
 	"math"
 
-	"github.com/otcolor/otcolor/internal/band"
+	"github.com/otcolor/otcolor/ot/internal/band"
 )
 
 // kktSquares are the squared norms in the relative KKT residual.

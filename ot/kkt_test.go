@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/band"
 	"github.com/otcolor/otcolor/internal/simd"
+	"github.com/otcolor/otcolor/ot/internal/band"
 )
 
 // denseKKTSquares visits every arc.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/otcolor/otcolor/internal/band"
+	"github.com/otcolor/otcolor/ot/internal/band"
 )
 
 // The tuning below was chosen on DOTmark images, chroma histograms and the hard

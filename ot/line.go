@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/internal/mass"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 // A Line is a set of weighted points in one dimension, in any order.

@@ -3,7 +3,7 @@ package ot
 import (
 	"math"
 
-	"github.com/otcolor/otcolor/internal/mass"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 // A side is one histogram, stored along the lines that its leg of the flow

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/otcolor/otcolor/internal/mass"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 var (

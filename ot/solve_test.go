@@ -11,8 +11,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/ottest"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/ottest"
 )
 
 func TestBoundsEncloseLinearProgram(t *testing.T) {

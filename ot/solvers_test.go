@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/ottest"
 	"github.com/otcolor/otcolor/ot"
 	"github.com/otcolor/otcolor/ot/cloud"
+	"github.com/otcolor/otcolor/ot/internal/ottest"
 	"github.com/otcolor/otcolor/ot/simplex"
 	"github.com/otcolor/otcolor/ot/sinkhorn"
 )

@@ -29,9 +29,7 @@ type batchRun struct {
 
 func (r *request) runBatch(ctx context.Context) error {
 	start := time.Now()
-	b := &batchRun{request: r, settings: batch.Options{
-		Read: r.readOptions(), Write: r.write, SkipExisting: r.skipExisting, Workers: r.workers,
-	}}
+	b := &batchRun{request: r}
 	if err := b.list(ctx); err != nil {
 		return err
 	}
@@ -113,7 +111,7 @@ func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
 	if err := checkFolders(b.extras(), b.output); err != nil {
 		return nil, err
 	}
-	if b.settings.Mask, err = b.readMask(ctx, b.mask); err != nil {
+	if b.settings, err = b.batchOptions(ctx); err != nil {
 		return nil, err
 	}
 	target, err := b.readTarget(ctx)

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/cuda/cudatest"
+	"github.com/otcolor/otcolor/internal/cudatest"
 	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/internal/testimage"
 )

@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/table"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
-	"github.com/otcolor/otcolor/internal/table"
 	"github.com/otcolor/otcolor/ot"
 	"github.com/otcolor/otcolor/ot/cloud"
 )

@@ -15,8 +15,9 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/otcolor/otcolor/internal/dotmark"
-	"github.com/otcolor/otcolor/internal/mass"
 	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/ot"
 )
@@ -79,7 +80,7 @@ func TestDistancePlans(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			source, target, cost := mass.Normalized(masses[0]), mass.Normalized(masses[1]), bounds.Cost
+			source, target, cost := shares(masses[0]), shares(masses[1]), bounds.Cost
 			for _, row := range strings.Fields(string(plan))[1:] {
 				var move ot.Move
 				if _, err := fmt.Sscanf(row, "%d,%d,%g", &move.From, &move.To, &move.Mass); err != nil {
@@ -94,6 +95,15 @@ func TestDistancePlans(t *testing.T) {
 			}
 		}
 	}
+}
+
+// shares scales weights to a sum of 1.
+func shares(weights []float64) []float64 {
+	scaled, total := slices.Clone(weights), floats.Sum(weights)
+	for i := range scaled {
+		scaled[i] /= total
+	}
+	return scaled
 }
 
 func TestDistancePixelValues(t *testing.T) {
@@ -134,7 +144,7 @@ func TestSumIntoSharesByArea(t *testing.T) {
 			}
 		}
 		got := raster{from, func(y int) []float64 { return cells[y*from.cols:] }}.sumInto(to)
-		if !slices.Equal(mass.Normalized(got), mass.Normalized(want)) {
+		if !slices.Equal(shares(got), shares(want)) {
 			t.Fatalf("%v to %v: got %v, want a multiple of %v", from, to, got, want)
 		}
 	}
@@ -142,14 +152,10 @@ func TestSumIntoSharesByArea(t *testing.T) {
 
 func TestDistanceOnDOTmark(t *testing.T) {
 	dir := testenv.Shared(t, "dotmark")
-	cases, err := dotmark.Cases(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, c := range slices.DeleteFunc(cases, func(c dotmark.Case) bool { return c.Size != 32 }) {
-		got := distanceBounds(t, filepath.Join(dir, c.Source+".png"), filepath.Join(dir, c.Target+".png"), "--size=32", "--solver=exact").Cost
+	dotmark.Each(t, 32, func(c dotmark.Case, _ ot.GridProblem) {
+		got := distanceBounds(t, filepath.Join(dir, c.Source+".png"), filepath.Join(dir, c.Target+".png"), fmt.Sprint("--size=", c.Size), "--solver=exact").Cost
 		if math.Abs(got-c.Cost) > 1e-10*c.Cost {
 			t.Errorf("%v: got %v, want %v", c, got, c.Cost)
 		}
-	}
+	})
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 )
@@ -135,6 +137,13 @@ func (r *request) writesPictures() bool { return r.output != "" || r.inPlace }
 
 func (r *request) readOptions() imagefile.ReadOptions {
 	return imagefile.ReadOptions{MaxPixels: r.maxPixels}
+}
+
+// batchOptions reads the mask, and returns the settings that every source gets.
+func (r *request) batchOptions(ctx context.Context) (o batch.Options, err error) {
+	o = batch.Options{Read: r.readOptions(), Write: r.write, SkipExisting: r.skipExisting, Workers: r.workers}
+	o.Mask, err = r.readMask(ctx, r.mask)
+	return o, err
 }
 
 // given returns the names that are not empty.

@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"image"
 	"os"
 	"path/filepath"
-	"time"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -20,158 +21,142 @@ import (
 // pipes, and yields a look and a preview as well.
 type single struct {
 	*request
-	batch.Result
-
-	target  target
-	file    *imagefile.File
-	picture colorxfer.Picture
-	palette *colorxfer.Palette
-	blank   error // why the source has no colours, if it has none
+	job batch.Job
+	// target waits for the references, which load while the source does.
+	target func() (target, error)
 }
 
 func (r *request) runSingle(ctx context.Context) (err error) {
 	s := &single{request: r}
-	if s.Job, r.write.Format, err = r.singleJob(); err != nil {
+	if s.job, r.write.Format, err = r.singleJob(); err != nil {
 		return err
 	}
-	if err := r.checkOverwrites(s.Job); err != nil {
+	if err := r.checkOverwrites(s.job); err != nil {
 		return err
 	}
-	s.Skipped = r.skipExisting && s.Output != stdio && s.Done()
-	if !s.Skipped || len(r.extras()) > 0 {
-		s.Err = s.do(ctx)
+	var result batch.Result
+	skipped := r.skipExisting && s.job.Output != stdio && s.job.Done()
+	if !skipped {
+		result = s.grade(ctx, s.job.Output)
+	} else if len(r.extras()) > 0 {
+		result = s.grade(ctx, "")
 	}
-	if s.Err != nil && ctx.Err() != nil {
-		return s.Err
+	if result.Err != nil && ctx.Err() != nil {
+		return result.Err
 	}
-	if err := r.report(s.Result); err != nil {
+	result.Job, result.Skipped = s.job, skipped
+	if err := r.report(result); err != nil {
 		return err
 	}
-	if s.Err != nil {
+	if result.Err != nil {
 		return errReported
 	}
 	return nil
 }
 
-func (s *single) do(ctx context.Context) error {
-	var folder string
-	if namesFolder(s.output) {
-		folder = s.output
+func (s *single) grade(ctx context.Context, output string) (result batch.Result) {
+	if result.Err = checkFolders(given(s.job.Output, s.lut, s.preview), s.folder()); result.Err != nil {
+		return result
 	}
-	if err := checkFolders(given(s.Output, s.lut, s.preview), folder); err != nil {
-		return err
-	}
-	reading, readCtx := errgroup.WithContext(ctx)
-	reading.Go(func() error { return s.readSource(readCtx) })
-	reading.Go(func() (err error) {
-		s.target, err = s.readTarget(readCtx)
+	work, ctx := errgroup.WithContext(ctx)
+	s.target = sync.OnceValues(func() (target, error) { return s.readTarget(ctx) })
+	work.Go(func() error {
+		_, err := s.target()
 		return err
 	})
-	if err := reading.Wait(); err != nil {
-		return err
+	work.Go(func() error {
+		options, err := s.batchOptions(ctx)
+		if err != nil {
+			return err
+		}
+		options.SkipExisting = false // already decided
+		grader := batch.Grader{Options: options, Open: s.open, Choose: s.choose, Review: s.writeExtras, Save: s.save}
+		result = grader.Grade(ctx, batch.Job{Source: inputName(s.job.Source), Output: output})
+		if errors.Is(result.Err, errNoTarget) {
+			return nil // the cause comes from above
+		}
+		return result.Err
+	})
+	err := work.Wait() // before result is touched
+	result.Err = err
+	return result
+}
+
+var errNoTarget = errors.New("the reference could not be read")
+
+// folder returns the output folder that may have to be made, if there is one.
+func (s *single) folder() string {
+	if namesFolder(s.output) {
+		return s.output
 	}
-	if err := s.grade(ctx); err != nil {
-		return blame(s.Source, err)
+	return ""
+}
+
+func (s *single) open(ctx context.Context, _ string, _ imagefile.ReadOptions) (*imagefile.File, error) {
+	return s.readImage(ctx, s.job.Source)
+}
+
+func (s *single) choose(ctx context.Context, _ batch.Job, source colorxfer.Picture) (_ *colorxfer.Transform, err error) {
+	var palette *colorxfer.Palette
+	if s.lookFile == "" {
+		palette, err = colorxfer.Analyze(ctx, source)
 	}
-	if folder != "" {
+	target, targetErr := s.target()
+	switch {
+	case targetErr != nil:
+		return nil, errNoTarget
+	case err != nil && len(s.extras()) > 0:
+		// Even an empty picture fails, since it yields no look or preview.
+		return nil, errors.New(err.Error())
+	case err != nil:
+		return nil, err
+	case target.saved != nil:
+		return target.saved, nil
+	}
+	return colorxfer.Fit(ctx, palette, target.palette, s.options)
+}
+
+// writeExtras comes before the picture, so that the picture's presence shows a
+// finished job and no failure follows the replacement of a source.
+func (s *single) writeExtras(ctx context.Context, r batch.Result, source colorxfer.Picture) error {
+	if folder := s.folder(); folder != "" {
 		if err := os.MkdirAll(folder, 0o777); err != nil {
 			return err
 		}
 	}
-	return s.writeAll(ctx)
-}
-
-// readSource also samples it, while the reference may still be loading.
-func (s *single) readSource(ctx context.Context) (err error) {
-	start := time.Now()
-	if s.picture.Mask, err = s.readMask(ctx, s.mask); err != nil {
+	if err := s.writeLook(ctx, r.Transform, r.Space); err != nil || s.preview == "" {
 		return err
 	}
-	if s.file, err = s.readImage(ctx, s.Source); err != nil {
-		return err
-	}
-	if err := s.Check(s.file); err != nil {
-		return err
-	}
-	s.picture.Image, s.picture.Space = s.file.Image, s.file.Space
-	s.Size, s.Space, s.Warnings = s.file.Image.Bounds().Size(), s.file.Space, s.file.Warnings
-	s.Times.Read = time.Since(start)
-	if s.lookFile != "" {
-		return nil
-	}
-	s.palette, err = colorxfer.Analyze(ctx, s.picture)
-	s.Times.Fit = time.Since(start) - s.Times.Read
-	if errors.Is(err, colorxfer.ErrEmpty) && len(s.extras()) == 0 {
-		s.blank = err
-		return nil
-	}
-	return blame(s.Source, err)
-}
-
-func (s *single) grade(ctx context.Context) (err error) {
-	if s.blank != nil {
-		s.Warnings = append(s.Warnings, "left as it is: "+s.blank.Error())
-		return nil
-	}
-	start := time.Now()
-	if s.Transform = s.target.saved; s.Transform == nil {
-		if s.Transform, err = colorxfer.Fit(ctx, s.palette, s.target.palette, s.options); err != nil {
-			return err
-		}
-		s.Times.Fit += time.Since(start)
-	}
-	if s.preview == "" && (s.Output == "" || s.Skipped) {
-		return nil
-	}
-	start = time.Now()
-	apply := s.Transform.ApplyInPlace
-	if s.preview != "" { // which shows the source too
-		apply = s.Transform.Apply
-	}
-	s.file.Image, err = apply(ctx, s.picture)
-	s.Times.Apply = time.Since(start)
-	return err
-}
-
-// writeAll writes the picture last, so that its presence shows a finished job
-// and no failure follows the replacement of a source.
-func (s *single) writeAll(ctx context.Context) error {
-	start := time.Now()
-	defer func() { s.Times.Write = time.Since(start) }()
-	if err := s.writeLook(ctx, s.Transform, s.Space); err != nil {
-		return err
-	}
-	if err := s.writePreview(ctx); err != nil {
-		return err
-	}
-	if s.Output == "" || s.Skipped {
-		return nil
-	}
-	s.write.Format = cmp.Or(s.write.Format, batch.OutputFormat(s.file.Format))
-	warnings, err := s.writeImage(ctx, s.Output, s.file, s.write)
-	s.Warnings = append(s.Warnings, warnings...)
-	return err
-}
-
-func (s *single) writePreview(ctx context.Context) error {
-	if s.preview == "" {
-		return nil
-	}
-	result := preview.Photo{Picture: s.picture}
-	result.Image = s.file.Image
-	if s.Output != "" && s.Output != stdio {
-		result.Name = filepath.Base(s.Output)
-	}
-	sheet, err := preview.Draw(ctx, preview.Scene{
-		Source:           preview.Photo{Picture: s.picture, Name: filepath.Base(inputName(s.Source))},
-		References:       s.target.shown,
-		ReferencePalette: s.target.palette,
-		Result:           result,
-		Transform:        s.Transform,
-	})
+	sheet, err := s.drawPreview(ctx, r.Transform, source)
 	if err != nil {
-		return blame(s.Source, err)
+		return blame(s.job.Source, err)
 	}
 	_, err = s.writeImage(ctx, s.preview, &imagefile.File{Image: sheet, Format: imagefile.PNG}, imagefile.WriteOptions{})
 	return err
+}
+
+func (s *single) save(ctx context.Context, output string, file *imagefile.File, o imagefile.WriteOptions) ([]string, error) {
+	o.Format = cmp.Or(o.Format, batch.OutputFormat(file.Format))
+	return s.writeImage(ctx, output, file, o)
+}
+
+func (s *single) drawPreview(ctx context.Context, t *colorxfer.Transform, source colorxfer.Picture) (*image.RGBA, error) {
+	target, err := s.target()
+	if err != nil {
+		return nil, err
+	}
+	result := preview.Photo{Picture: source}
+	if result.Image, err = t.Apply(ctx, source); err != nil {
+		return nil, err
+	}
+	if s.job.Output != "" && s.job.Output != stdio {
+		result.Name = filepath.Base(s.job.Output)
+	}
+	return preview.Draw(ctx, preview.Scene{
+		Source:           preview.Photo{Picture: source, Name: filepath.Base(inputName(s.job.Source))},
+		References:       target.shown,
+		ReferencePalette: target.palette,
+		Result:           result,
+		Transform:        t,
+	})
 }

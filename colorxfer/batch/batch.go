@@ -5,17 +5,16 @@
 // with a [Look] that either fits each picture to a reference or is one
 // transform for all. [Analyze] pools the colours of all the sources, to fit
 // such a transform. [Shard] splits the jobs among machines.
+//
+// A [Grader] is the path that each picture takes, and also serves for one
+// picture, for pipes and for pictures in memory.
 package batch
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"image"
 	"iter"
-	"os"
-	"path/filepath"
 	"time"
 
 	"github.com/otcolor/otcolor/colorxfer"
@@ -108,55 +107,10 @@ type Times struct{ Read, Fit, Apply, Write time.Duration }
 // If ctx ends or the loop is left early, unfinished jobs are abandoned and
 // leave nothing behind; they yield no result, so check ctx.Err afterwards.
 func Run(ctx context.Context, jobs []Job, look Look, o Options) iter.Seq[Result] {
-	before := func(r *Result) {
-		if format, named := imagefile.FormatOf(r.Output); named && !format.Writable() {
-			r.Err = fmt.Errorf("%s: %w: %v cannot be written; send the results to another folder", r.Output, imagefile.ErrUnsupported, format)
-		} else {
-			r.Skipped = o.SkipExisting && r.Done()
-		}
+	choose := func(ctx context.Context, _ Job, pic colorxfer.Picture) (*colorxfer.Transform, error) {
+		return look(ctx, pic)
 	}
-	do := func(ctx context.Context, _ int, file *imagefile.File, r *Result) error {
-		if err := r.Check(file); err != nil {
-			return err
-		}
-		if err := r.grade(ctx, file, look, o.Mask); err != nil {
-			return fmt.Errorf("%s: %w", r.Source, err)
-		}
-		return r.write(ctx, file, o.Write)
-	}
-	return schedule(ctx, jobs, o, task{before, do})
-}
-
-func (r *Result) write(ctx context.Context, file *imagefile.File, o imagefile.WriteOptions) error {
-	defer measure(&r.Times.Write)()
-	if dir, _ := filepath.Split(r.Output); dir != "" {
-		if err := os.MkdirAll(dir, 0o777); err != nil {
-			return err
-		}
-	}
-	if _, named := imagefile.FormatOf(r.Output); !named {
-		o.Format = cmp.Or(o.Format, file.Format)
-	}
-	warnings, err := imagefile.Write(ctx, r.Output, file, o)
-	r.Warnings = append(r.Warnings, warnings...)
-	return err
-}
-
-func (r *Result) grade(ctx context.Context, file *imagefile.File, look Look, mask image.Image) (err error) {
-	pic := colorxfer.Picture{Image: file.Image, Space: file.Space, Mask: mask}
-	stop := measure(&r.Times.Fit)
-	r.Transform, err = look(ctx, pic)
-	stop()
-	if errors.Is(err, colorxfer.ErrEmpty) {
-		r.Warnings = append(r.Warnings, "left as it is: "+err.Error())
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	defer measure(&r.Times.Apply)()
-	file.Image, err = r.Transform.ApplyInPlace(ctx, pic)
-	return err
+	return Grader{Options: o, Choose: choose}.Run(ctx, jobs)
 }
 
 // Analyze pools the colours of the jobs' sources, with equal weight, in the
@@ -171,14 +125,14 @@ func Analyze(ctx context.Context, jobs []Job, o Options, report func(Result)) (*
 	var pool colorxfer.Pooler
 	add := func(ctx context.Context, index int, file *imagefile.File, r *Result) error {
 		defer measure(&r.Times.Fit)()
-		palette, err := colorxfer.Analyze(ctx, colorxfer.Picture{Image: file.Image, Space: file.Space, Mask: o.Mask})
+		palette, err := colorxfer.Analyze(ctx, o.picture(file))
 		if err != nil {
 			return fmt.Errorf("%s: %w", r.Source, err)
 		}
 		return pool.Add(index, palette)
 	}
 	usable := false
-	for r := range schedule(ctx, jobs, o, task{do: add}) {
+	for r := range schedule(ctx, jobs, o, task{open: imagefile.Read, do: add}) {
 		usable = usable || r.Err == nil
 		if report != nil {
 			report(r)
@@ -209,8 +163,8 @@ func Shard(jobs []Job, index, count int) ([]Job, error) {
 	return part, nil
 }
 
-// measure starts a clock, and returns the function that stops it into d.
+// measure starts a clock, and returns the function that stops it and adds to d.
 func measure(d *time.Duration) func() {
 	start := time.Now()
-	return func() { *d = time.Since(start) }
+	return func() { *d += time.Since(start) }
 }

@@ -17,6 +17,7 @@ import (
 type task struct {
 	// before, if set, may end a job unread by setting Err or Skipped.
 	before func(r *Result)
+	open   func(ctx context.Context, source string, o imagefile.ReadOptions) (*imagefile.File, error)
 	// do gets the source of jobs[index].
 	do func(ctx context.Context, index int, file *imagefile.File, r *Result) error
 }
@@ -78,7 +79,7 @@ func dispatch(ctx context.Context, jobs []Job, o Options, t task, queue chan<- c
 
 func (r *Result) readAndDo(ctx context.Context, index int, o imagefile.ReadOptions, t task) error {
 	stop := measure(&r.Times.Read)
-	file, err := imagefile.Read(ctx, r.Source, o)
+	file, err := t.open(ctx, r.Source, o)
 	stop()
 	if err != nil {
 		return err

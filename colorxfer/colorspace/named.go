@@ -5,7 +5,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/otcolor/otcolor/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 )
 
 // SRGB returns the space of IEC 61966-2-1, which a nil *Space also means.

@@ -12,7 +12,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/otcolor/otcolor/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 )
 
 // A Space is an RGB colour space. It is immutable and safe to share. A nil or
@@ -81,6 +81,13 @@ func (s *Space) ToLinear(rgb [3]float64) [3]float64 {
 func (s *Space) FromLinear(linear [3]float64) [3]float64 {
 	c := &s.orSRGB().curves
 	return [3]float64{c[0].encode(linear[0]), c[1].encode(linear[1]), c[2].encode(linear[2])}
+}
+
+// NearlyLinear reports whether values in s are about proportional to light, so
+// that evenly spaced ones leave only a few for the shadows.
+func (s *Space) NearlyLinear() bool {
+	// Half way up a usual curve is a quarter of the light or less.
+	return s.ToLinear([3]float64{0.5, 0.5, 0.5})[1] > 0.35
 }
 
 // Convert returns the values in one space of a colour given in another, by

@@ -90,7 +90,7 @@ func (s *source) useTags(tags cicp.Tags) (convert func([]raster.Pixel), ok bool)
 // because 8 bits of linear light leave only a few levels for the shadows.
 func (out *output) leaveLinearLight(ctx context.Context) (err error) {
 	old := out.file.Space
-	if old.ToLinear([3]float64{0.5, 0.5, 0.5})[1] < 0.4 {
+	if !old.NearlyLinear() {
 		return nil
 	}
 	if out.file.Space, err = colorspace.New(old.Matrix(), [3]func(float64) float64{cicp.SRGBCurve, cicp.SRGBCurve, cicp.SRGBCurve}); err != nil {

@@ -15,9 +15,9 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/icc"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/iptc"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/jpeg"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/xmp"
-	"github.com/otcolor/otcolor/internal/jpeg"
 )
 
 // A segmentKind is the marker and the name with which a kind of segment starts.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/exif"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/iptc"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/jpeg"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/png"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/xmp"
-	"github.com/otcolor/otcolor/internal/jpeg"
-	"github.com/otcolor/otcolor/internal/pngenc"
 )
 
 // maxMetadataBytes is the most that one kind of metadata may take, decompressed.
@@ -27,8 +27,8 @@ func perInch(x, y uint32) [2]float64 {
 // native is metadata that is written only to the format that it came from.
 type native struct {
 	jpegComments []jpeg.Segment
-	pngText      []pngenc.Chunk
-	pngColor     []pngenc.Chunk // sRGB, gAMA and cHRM
+	pngText      []png.Chunk
+	pngColor     []png.Chunk // sRGB, gAMA and cHRM
 }
 
 // readMetadata parses the metadata, and takes note of what it says about the picture.

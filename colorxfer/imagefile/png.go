@@ -5,7 +5,7 @@ import (
 	"context"
 	"errors"
 	"hash/crc32"
-	"image/png"
+	stdpng "image/png"
 	"io"
 	"math"
 	"slices"
@@ -16,9 +16,8 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/cicp"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/icc"
-	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/pngdec"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/png"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
-	"github.com/otcolor/otcolor/internal/pngenc"
 )
 
 // A pngReader sorts a file's chunks.
@@ -80,9 +79,9 @@ func (r *pngReader) readEssential(kind string, body []byte, intact bool) error {
 }
 
 func (r *pngReader) decodePixels(ctx context.Context, _ func([]raster.Pixel)) (raster.Raster, error) {
-	layout, ordinary := pngdec.Layout(r.header)
+	layout, ordinary := png.Layout(r.header)
 	if !ordinary || r.keyed {
-		m, err := png.Decode(cancellable{ctx, joined(slices.Insert(r.essential, 0, []byte(pngSignature)))})
+		m, err := stdpng.Decode(cancellable{ctx, joined(slices.Insert(r.essential, 0, []byte(pngSignature)))})
 		if err != nil {
 			return raster.Raster{}, malformed(err)
 		}
@@ -95,7 +94,7 @@ func (r *pngReader) decodePixels(ctx context.Context, _ func([]raster.Pixel)) (r
 		}
 	}
 	pixels := raster.New(r.width, r.height, layout)
-	if err := pngdec.Decode(ctx, joined(compressed), pixels); err != nil {
+	if err := png.Decode(ctx, joined(compressed), pixels); err != nil {
 		return pixels, fault.Malformed("the PNG's pixel data: %v", err)
 	}
 	return pixels.Trimmed(), nil
@@ -128,7 +127,7 @@ func (r *pngReader) readAncillary(kind string, body []byte, intact bool) {
 			r.warn("the PNG's narrow-range samples are read as full-range")
 		}
 	case kind == "sRGB" && len(body) == 1, kind == "gAMA" && len(body) == 4, kind == "cHRM" && len(body) == 32:
-		m.native.pngColor = append(m.native.pngColor, pngenc.Chunk{Type: kind, Data: bytes.Clone(body)})
+		m.native.pngColor = append(m.native.pngColor, png.Chunk{Type: kind, Data: bytes.Clone(body)})
 	case kind == "eXIf":
 		m.EXIF = body
 	case kind == "pHYs" && len(body) == 9 && body[8] == 1:
@@ -172,7 +171,7 @@ func deflate(data []byte) []byte {
 }
 
 // pngSpace returns the space that sRGB, gAMA and cHRM chunks describe.
-func pngSpace(chunks []pngenc.Chunk) (*colorspace.Space, error) {
+func pngSpace(chunks []png.Chunk) (*colorspace.Space, error) {
 	gamut, gamma := cicp.BT709, 1/2.2
 	for _, c := range chunks {
 		field := func(i int) float64 { return float64(be.Uint32(c.Data[4*i:])) / 100_000 }
@@ -197,8 +196,8 @@ func pngSpace(chunks []pngenc.Chunk) (*colorspace.Space, error) {
 }
 
 func (out *output) encodePNG(ctx context.Context, w io.Writer) error {
-	var chunks []pngenc.Chunk
-	add := func(kind string, data []byte) { chunks = append(chunks, pngenc.Chunk{Type: kind, Data: data}) }
+	var chunks []png.Chunk
+	add := func(kind string, data []byte) { chunks = append(chunks, png.Chunk{Type: kind, Data: data}) }
 	if out.meta.ICC != nil {
 		add("iCCP", append([]byte("ICC profile\x00\x00"), deflate(out.meta.ICC)...))
 	}
@@ -210,5 +209,5 @@ func (out *output) encodePNG(ctx context.Context, w io.Writer) error {
 	if out.exif != nil {
 		add("eXIf", out.exif.Marshal())
 	}
-	return pngenc.Encode(ctx, w, out.pixels.Image(), pngenc.Options{Chunks: append(chunks, out.textChunks()...)})
+	return png.Encode(ctx, w, out.pixels.Image(), png.Options{Chunks: append(chunks, out.textChunks()...)})
 }

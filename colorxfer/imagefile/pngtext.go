@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/iptc"
-	"github.com/otcolor/otcolor/internal/pngenc"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/png"
 )
 
 const (
@@ -29,7 +29,7 @@ func (r *pngReader) readText(kind string, body []byte) error {
 	rawType, isRaw := strings.CutPrefix(keyword, rawKeyword)
 	if !isRaw && keyword != xmpKeyword {
 		if !slices.ContainsFunc(staleKeywords, func(stale string) bool { return strings.HasPrefix(keyword, stale) }) {
-			m.native.pngText = append(m.native.pngText, pngenc.Chunk{Type: kind, Data: bytes.Clone(body)})
+			m.native.pngText = append(m.native.pngText, png.Chunk{Type: kind, Data: bytes.Clone(body)})
 		}
 		return nil
 	}
@@ -79,9 +79,9 @@ func unhex(text []byte) ([]byte, error) {
 	return hex.AppendDecode(nil, bytes.ReplaceAll(bytes.TrimSpace(lines[len(lines)-1]), []byte("\n"), nil))
 }
 
-func (out *output) textChunks() (chunks []pngenc.Chunk) {
+func (out *output) textChunks() (chunks []png.Chunk) {
 	if out.xmp != nil {
-		chunks = append(chunks, pngenc.Chunk{Type: "iTXt", Data: append([]byte(xmpKeyword+"\x00\x00\x00\x00\x00"), out.xmp.Marshal()...)})
+		chunks = append(chunks, png.Chunk{Type: "iTXt", Data: append([]byte(xmpKeyword+"\x00\x00\x00\x00\x00"), out.xmp.Marshal()...)})
 	}
 	if out.meta.IPTC != nil {
 		resource := iptc.Wrap(out.meta.IPTC)
@@ -89,7 +89,7 @@ func (out *output) textChunks() (chunks []pngenc.Chunk) {
 		for line := range slices.Chunk(resource, 36) {
 			text = append(hex.AppendEncode(text, line), '\n')
 		}
-		chunks = append(chunks, pngenc.Chunk{Type: "zTXt", Data: append([]byte(rawKeyword+"iptc\x00\x00"), deflate(text)...)})
+		chunks = append(chunks, png.Chunk{Type: "zTXt", Data: append([]byte(rawKeyword+"iptc\x00\x00"), deflate(text)...)})
 	}
 	return append(chunks, out.meta.native.pngText...)
 }

@@ -83,3 +83,13 @@ func Blocks(n, size int, do func(from, to int)) {
 		return nil
 	})
 }
+
+// Runs covers [0, n) with calls to do for runs of a fixed length, which suits
+// thousands of light items.
+func Runs(ctx context.Context, n int, do func(first, end int)) error {
+	const run = 2048
+	return For(ctx, (n+run-1)/run, func(_, piece int) error {
+		do(piece*run, min((piece+1)*run, n))
+		return nil
+	})
+}

@@ -66,3 +66,12 @@ func Missing(t testing.TB, what string) {
 	}
 	t.Skipf("needs %s", what)
 }
+
+// EightPairs are the sources and references, among the outside photos, on which
+// a match of palettes is scored.
+var EightPairs = [][2]string{
+	{"ocean_day.jpg", "ocean_sunset.jpg"}, {"woods.jpg", "autumn.jpg"},
+	{"scotland_house.png", "scotland_plain.png"}, {"pexelA-0.png", "pexelB-0.png"},
+	{"chelsea.png", "rocket.jpg"}, {"rocket.jpg", "coffee.png"},
+	{"china.jpg", "flower.jpg"}, {"astronaut.png", "china.jpg"},
+}

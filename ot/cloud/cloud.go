@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/otcolor/otcolor/internal/mass"
 	"github.com/otcolor/otcolor/internal/parallel"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 // maxCoordinate is the same as for the lines of an [ot.Grid].

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/ottest"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/ottest"
 	"github.com/otcolor/otcolor/ot/simplex"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/internal/mass"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 // A merged cloud has one point for each group of coinciding points in another.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/internal/mass"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 // A graph is a minimum-cost flow problem whose arcs have no capacities. The

@@ -6,9 +6,8 @@ import (
 	"testing"
 
 	"github.com/otcolor/otcolor/internal/dotmark"
-	"github.com/otcolor/otcolor/internal/ottest"
-	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/ottest"
 )
 
 func randomLines(random *rand.Rand, n int, scale float64) []float64 {
@@ -60,28 +59,9 @@ func TestAFarLineDoesNotBlurNearOnes(t *testing.T) {
 	}
 }
 
-// eachDOTmark calls do with every problem whose exact cost is on record.
-func eachDOTmark(t testing.TB, do func(dotmark.Case, ot.GridProblem)) {
-	dir := testenv.Shared(t, "dotmark")
-	cases, err := dotmark.Cases(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, c := range cases {
-		if testing.Short() && c.Size > 32 {
-			continue
-		}
-		p, err := c.Problem(dir)
-		if err != nil {
-			t.Fatal(err)
-		}
-		do(c, p)
-	}
-}
-
 func TestDOTmarkCosts(t *testing.T) {
 	t.Parallel()
-	eachDOTmark(t, func(c dotmark.Case, p ot.GridProblem) {
+	dotmark.Each(t, math.MaxInt, func(c dotmark.Case, p ot.GridProblem) {
 		t.Run(c.String(), func(t *testing.T) {
 			t.Parallel()
 			r, err := SolveGrid(t.Context(), p, Options{})
@@ -100,7 +80,7 @@ func TestDOTmarkCosts(t *testing.T) {
 }
 
 func BenchmarkDOTmark(b *testing.B) {
-	eachDOTmark(b, func(c dotmark.Case, p ot.GridProblem) {
+	dotmark.Each(b, math.MaxInt, func(c dotmark.Case, p ot.GridProblem) {
 		b.Run(c.String(), func(b *testing.B) {
 			for b.Loop() {
 				r, err := SolveGrid(b.Context(), p, Options{})

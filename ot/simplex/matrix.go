@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/internal/mass"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 // Solve returns an optimal plan for p, with status [ot.Optimal]. The plan is

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/internal/mass"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/ottest"
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/internal/ottest"
 )
 
 type matrixSolver func(context.Context, ot.MatrixProblem, Options) (*ot.Result, error)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/internal/mass"
+	"github.com/otcolor/otcolor/ot/internal/mass"
 )
 
 const (

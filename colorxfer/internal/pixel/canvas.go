@@ -14,8 +14,8 @@ import (
 	"image/color"
 	"image/draw"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/pixbuf"
 	"github.com/otcolor/otcolor/internal/parallel"
-	"github.com/otcolor/otcolor/internal/pixbuf"
 )
 
 // A Canvas is an image in one of the four layouts that can be graded in place.

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/scanline"
+	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 	"github.com/otcolor/otcolor/internal/simd"
 )
 

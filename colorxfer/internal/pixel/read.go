@@ -4,7 +4,7 @@ import (
 	"image"
 	"image/color"
 
-	"github.com/otcolor/otcolor/internal/scanline"
+	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 )
 
 // Reader returns a function that gives the straight colour of a pixel.

@@ -16,6 +16,8 @@ type Table struct {
 	// nodes has red fastest. Each holds red, green, blue and the stretch: the
 	// factor by which the map there multiplies differences of brightness.
 	nodes [][4]float32
+	// sampled are the same colours from 0 to 1, unscaled, for [Table.Node].
+	sampled [][3]float32
 }
 
 // geometry is what finds a colour's cell. The assembly knows its layout.
@@ -28,7 +30,7 @@ type geometry struct {
 // NewTable samples f, which is called concurrently and works on values from 0
 // to 1, at size³ colours.
 func NewTable(ctx context.Context, size int, f func(rgb [3]float64) [3]float64) (*Table, error) {
-	t := &Table{size: size, nodes: make([][4]float32, size*size*size)}
+	t := &Table{size: size, nodes: make([][4]float32, size*size*size), sampled: make([][3]float32, size*size*size)}
 	t.geometry = geometry{float32(size-1) / 255, int32(size - 2), int32(16 * size), int32(16 * size * size)}
 	last := float64(size - 1)
 	err := parallel.For(ctx, size, func(_, b int) error {
@@ -36,6 +38,7 @@ func NewTable(ctx context.Context, size int, f func(rgb [3]float64) [3]float64) 
 			for r := range size {
 				out := f([3]float64{float64(r) / last, float64(g) / last, float64(b) / last})
 				*t.node(r, g, b) = [4]float32{float32(255 * out[0]), float32(255 * out[1]), float32(255 * out[2])}
+				t.sampled[(b*size+g)*size+r] = [3]float32{float32(out[0]), float32(out[1]), float32(out[2])}
 			}
 		}
 		return nil
@@ -45,6 +48,13 @@ func NewTable(ctx context.Context, size int, f func(rgb [3]float64) [3]float64) 
 	}
 	t.measureStretch()
 	return t, nil
+}
+
+// Node returns the sample nearest to a colour. Both run from 0 to 1.
+func (t *Table) Node(rgb [3]float64) [3]float64 {
+	index := func(c int) int { return int(rgb[c]*float64(t.size-1) + 0.5) }
+	v := t.sampled[(index(2)*t.size+index(1))*t.size+index(0)]
+	return [3]float64{float64(v[0]), float64(v[1]), float64(v[2])}
 }
 
 func (t *Table) node(r, g, b int) *[4]float32 { return &t.nodes[(b*t.size+g)*t.size+r] }

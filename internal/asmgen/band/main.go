@@ -1,7 +1,7 @@
-// Command band writes the assembly twins of the kernels in internal/band.
+// Command band writes the assembly twins of the kernels in ot/internal/band.
 package main
 
-//go:generate go run . -out ../../band/kernel_amd64.s -pkg band
+//go:generate go run . -out ../../../ot/internal/band/kernel_amd64.s -pkg band
 
 import (
 	"flag"

@@ -1,4 +1,4 @@
-// Command jpeg writes the AVX2 kernels of internal/jpeg. Each is described at
+// Command jpeg writes the AVX2 kernels of package jpeg. Each is described at
 // its Go twin in that package.
 package main
 
@@ -19,7 +19,7 @@ import (
 
 func main() {
 	// The package lies in another module, so its types load only from inside it.
-	if err := errors.Join(os.Chdir("../../jpeg"), os.Setenv("GOARCH", "amd64")); err != nil {
+	if err := errors.Join(os.Chdir("../../../colorxfer/imagefile/internal/jpeg"), os.Setenv("GOARCH", "amd64")); err != nil {
 		log.Fatal(err)
 	}
 	build.Package(".")

@@ -16,7 +16,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/cicp"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
-	"github.com/otcolor/otcolor/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 )
 
 // Model is the kind of samples that a profile describes. Its value is their number.

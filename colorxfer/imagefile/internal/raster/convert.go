@@ -4,7 +4,7 @@ import (
 	"context"
 	"image"
 
-	"github.com/otcolor/otcolor/internal/scanline"
+	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 )
 
 // Convert returns r in another layout, or r itself if it has that layout.

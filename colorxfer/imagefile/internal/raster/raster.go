@@ -8,9 +8,9 @@ import (
 	"image"
 	"image/color"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/pixbuf"
+	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 	"github.com/otcolor/otcolor/internal/parallel"
-	"github.com/otcolor/otcolor/internal/pixbuf"
-	"github.com/otcolor/otcolor/internal/scanline"
 )
 
 // Layout says what a pixel holds: one grey sample, or red, green, blue and

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/image/tiff/lzw"
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
-	"github.com/otcolor/otcolor/internal/jpeg"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/jpeg"
 )
 
 // Values of tagCompression.

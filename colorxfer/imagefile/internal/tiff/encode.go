@@ -11,8 +11,8 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/ifd"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/relay"
 	"github.com/otcolor/otcolor/internal/parallel"
-	"github.com/otcolor/otcolor/internal/relay"
 )
 
 // stripBytes is about how much goes into one strip, before compression.

@@ -1,0 +1,207 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/histogram"
+	"github.com/otcolor/otcolor/internal/parallel"
+	"github.com/otcolor/otcolor/ot"
+	otrecover "github.com/otcolor/otcolor/recover"
+)
+
+// A chromaMatch says where optimal transport takes each source colour.
+type chromaMatch struct {
+	goals []shift
+	// gain is the spread of the reference's chroma over that of the source's.
+	gain   float64
+	report Effort
+}
+
+// matchZones solves a transport problem in each zone and blends the answers.
+func matchZones(ctx context.Context, src, ref ranking, s Settings) (*chromaMatch, error) {
+	zones := make([]zoneMatch, s.Zones)
+	err := parallel.For(ctx, s.Zones, func(_, z int) error {
+		zones[z].src, zones[z].ref = src.zone(z, s.Zones), ref.zone(z, s.Zones)
+		return zones[z].solve(ctx, s)
+	})
+	if err != nil {
+		return nil, err
+	}
+	match := &chromaMatch{goals: make([]shift, len(src.colors))}
+	srcSpread, refSpread := 1e-12, 1e-12 // so that grey to grey has a gain of 1
+	for _, zone := range zones {
+		for i, member := range zone.src.members {
+			match.goals[member] = match.goals[member].plus(zone.goals[i].times(zone.src.points[i].Weight))
+		}
+		srcSpread += zone.src.spread - minSpread
+		refSpread += zone.ref.spread - minSpread
+		match.report.Cost += zone.bounds.Cost / float64(s.Zones)
+		match.report.LowerBound += zone.bounds.LowerBound / float64(s.Zones)
+		match.report.Iterations += zone.result.Iterations
+		match.report.Kernel = max(match.report.Kernel, zone.result.Kernel)
+	}
+	match.gain = refSpread / srcSpread
+	return match, nil
+}
+
+// A zone is the chroma of the colours in one band of lightness ranks, moved
+// to a mean of 0 and scaled to a spread of 1. That leaves the optimal plan as
+// it is, and lets source and reference share all of a small grid.
+type zone struct {
+	points  []histogram.Point
+	members []int32 // each point's index in the ranking
+	mean    shift
+	spread  float64
+}
+
+// minSpread, in ΔE, keeps rounding errors in a grey picture from being scaled up.
+const minSpread = 1e-4
+
+func (r ranking) zone(z, zones int) zone {
+	// Colours of one level hold a range of ranks, and take the zone's mean
+	// weight over all of it. Otherwise a flat or clipped area would fill one
+	// zone and leave its neighbours empty.
+	var weights [lightnessLevels]float64
+	below, size := 0.0, 0.0
+	for level, mass := range r.levels.Mass {
+		if weight := zoneWeightBelow(below+mass, z, zones) - zoneWeightBelow(below, z, zones); weight > 1e-12 {
+			weights[level] = weight / mass
+			size += mass * float64(len(r.colors))
+		}
+		below += mass
+	}
+	out := zone{points: make([]histogram.Point, 0, int(size)+1), members: make([]int32, 0, int(size)+1)}
+	for i, c := range r.colors {
+		if weight := weights[levelOf(c)]; weight > 0 {
+			out.points = append(out.points, histogram.Point{X: c.A, Y: c.B, Weight: weight})
+			out.members = append(out.members, int32(i))
+		}
+	}
+	out.standardize()
+	return out
+}
+
+// zoneWeightBelow integrates a zone's weight over the ranks from 0 to rank.
+// The weight is a hat that peaks at the zone's middle and reaches 0 at its
+// neighbours', so at any rank the zones' weights sum to 1.
+func zoneWeightBelow(rank float64, z, zones int) float64 {
+	// rising integrates the summed weights of zone k and all lighter ones.
+	rising := func(k int) float64 {
+		switch k {
+		case 0:
+			return rank
+		case zones:
+			return 0
+		}
+		past := rank*float64(zones) - (float64(k) - 0.5)
+		slope := num.Clamp(past, 0, 1)
+		return (slope*slope/2 + max(past-1, 0)) / float64(zones)
+	}
+	return rising(z) - rising(z+1)
+}
+
+func (z *zone) standardize() {
+	var total, squares float64
+	for _, p := range z.points {
+		total += p.Weight
+		z.mean = z.mean.plus(shift{p.X, p.Y}.times(p.Weight))
+	}
+	z.mean = z.mean.times(1 / total)
+	for _, p := range z.points {
+		squares += p.Weight * shift{p.X, p.Y}.minus(z.mean).squared()
+	}
+	z.spread = max(math.Sqrt(squares/total), minSpread)
+	scale := 1 / z.spread
+	for i, p := range z.points {
+		z.points[i].X, z.points[i].Y = (p.X-z.mean.a)*scale, (p.Y-z.mean.b)*scale
+	}
+}
+
+// restore undoes standardize for one point.
+func (z *zone) restore(p shift) shift { return z.mean.plus(p.times(z.spread)) }
+
+// A zoneMatch is one zone's transport problem and its answer.
+type zoneMatch struct {
+	src, ref zone
+	result   *ot.Result
+	bounds   ot.Bounds // in ΔE²
+	goals    []shift   // for each of src.points
+}
+
+const (
+	// zoneGap is the certified gap at which to stop, as a share of the
+	// product of the two spreads. Smoothing would hide a tighter answer.
+	zoneGap = 0.05
+	// zoneIterations bounds the time spent on a problem that stalls. The plan
+	// is feasible wherever the solver stops.
+	zoneIterations = 3000
+)
+
+// bin returns the zone's two histograms, on a grid through that many clusters.
+func (m *zoneMatch) bin(clusters int) (grid *histogram.Grid, problem ot.GridProblem, err error) {
+	if grid, err = histogram.NewGrid(clusters, m.src.points, m.ref.points); err != nil {
+		return nil, problem, err
+	}
+	problem.Grid = ot.Grid{Rows: grid.Rows(), Cols: grid.Cols()}
+	if problem.Source, err = grid.Bin(m.src.points); err == nil {
+		problem.Target, err = grid.Bin(m.ref.points)
+	}
+	return grid, problem, err
+}
+
+func (m *zoneMatch) solve(ctx context.Context, s Settings) error {
+	grid, problem, err := m.bin(s.Grid)
+	if err != nil {
+		return err
+	}
+	m.result, err = ot.Solve(ctx, problem, ot.Options{AbsTolerance: zoneGap, MaxIterations: zoneIterations, Device: s.Device})
+	if err != nil {
+		return err
+	}
+	m.bounds = m.restoreBounds(problem)
+
+	plan, err := otrecover.Plan(m.result.Flow)
+	if err != nil {
+		return err
+	}
+	to, _, err := otrecover.Barycentric(problem.Grid, plan)
+	if err != nil {
+		return err
+	}
+	if slices.Equal(problem.Source, problem.Target) {
+		// The solver only gets near the best plan, which here moves nothing.
+		for bin := range to {
+			to[bin] = problem.Grid.Point(bin)
+		}
+	}
+	m.goals = make([]shift, len(m.src.points))
+	for i, p := range m.src.points {
+		var goal shift
+		bins, shares := grid.Corners(p.X, p.Y)
+		for c, bin := range bins {
+			goal = goal.plus(shift{to[bin][0], to[bin][1]}.times(shares[c]))
+		}
+		m.goals[i] = m.ref.restore(goal)
+	}
+	return nil
+}
+
+// restoreBounds converts the solver's bounds to ΔE². With both means at 0,
+// only the cross term of |s·x − r·y|² depends on the plan.
+func (m *zoneMatch) restoreBounds(p ot.GridProblem) ot.Bounds {
+	moment := func(mass []float64) float64 {
+		var total, squares float64
+		for bin, w := range mass {
+			at := p.Grid.Point(bin)
+			total += w
+			squares += w * shift{at[0], at[1]}.squared()
+		}
+		return squares / total
+	}
+	s, r := m.src.spread, m.ref.spread
+	fixed := m.src.mean.minus(m.ref.mean).squared() + (s-r)*(s*moment(p.Source)-r*moment(p.Target))
+	return ot.Bounds{Cost: max(fixed+s*r*m.result.Cost, 0), LowerBound: max(fixed+s*r*m.result.LowerBound, 0)}
+}
