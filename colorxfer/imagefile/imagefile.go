@@ -15,6 +15,7 @@ package imagefile
 import (
 	"fmt"
 	"image"
+	"image/color"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
@@ -54,6 +55,9 @@ type File struct {
 	Chroma image.YCbCrSubsampleRatio
 	// MoreFrames says that the file has frames, pages or layers that were not read.
 	MoreFrames bool
+	// NoData is the opaque colour of the pixels that a GeoTIFF's GDAL_NODATA tag
+	// marks as empty, or nil. TIFF output declares it in the same way.
+	NoData color.Color
 	// Metadata is carried to the output unless [WriteOptions.Strip] is set.
 	Metadata Metadata
 	// Warnings name what could not be read faithfully, one line each, without

@@ -26,6 +26,9 @@ type source struct {
 	// convert CMYK to RGB.
 	decode func(ctx context.Context, inks func([]raster.Pixel)) (raster.Raster, error)
 
+	// noData, if decode sets it, is one pixel that stands for those without data.
+	noData *raster.Raster
+
 	// orientation, if set, overrules EXIF and XMP.
 	orientation *raster.Orientation
 	// cicp is the file's colour tags. It ranks below a profile unless cicpFirst is set.
@@ -79,6 +82,14 @@ func (s *source) develop(ctx context.Context) (*File, error) {
 		if err := pixels.Edit(ctx, convert); err != nil {
 			return nil, err
 		}
+	}
+	if s.noData != nil {
+		if convert != nil && s.model != icc.CMYK {
+			if err := s.noData.Edit(ctx, convert); err != nil {
+				return nil, err
+			}
+		}
+		s.NoData = s.noData.Image().At(0, 0)
 	}
 	turn := raster.FromEXIF(cmp.Or(block.Orientation(), packet.Orientation()))
 	if s.orientation != nil {

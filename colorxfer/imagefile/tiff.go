@@ -12,6 +12,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/iptc"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/tiff"
+	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 )
 
 func (s *source) openTIFF(file *io.SectionReader) error {
@@ -40,6 +41,9 @@ func (s *source) openTIFF(file *io.SectionReader) error {
 		if clipped {
 			s.warn("floating-point HDR values brighter than white are clipped")
 		}
+		if pixel, ok := page.NoData(inks); ok {
+			s.noData = &pixel
+		}
 		return pixels, err
 	}
 	return nil
@@ -61,6 +65,21 @@ func (s *source) readTIFFMetadata(page *tiff.Page) {
 	}
 	if len(block.Root.Entries) > 0 {
 		m.EXIF = block.Marshal()
+	}
+}
+
+// declareNoData gives the no-data colour as a sample of the output's depth.
+func (out *output) declareNoData() {
+	if out.file.NoData == nil || out.options.Strip || out.options.Format != TIFF {
+		return
+	}
+	switch r, g, b, _ := out.file.NoData.RGBA(); {
+	case r != g || g != b:
+		out.warn("the no-data value is dropped: as RGB it differs from band to band")
+	case out.pixels.Deep:
+		tiff.SetNoData(out.exif.Root, int(g))
+	default:
+		tiff.SetNoData(out.exif.Root, int(scanline.Round8(uint16(g))))
 	}
 }
 

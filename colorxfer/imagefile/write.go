@@ -121,6 +121,7 @@ func (out *output) adapt(ctx context.Context, can capacity) (err error) {
 		out.warn("%v holds no transparency, so the picture is laid on white; PNG, TIFF and WebP keep it", format)
 	}
 	out.updateMetadata()
+	out.declareNoData()
 	out.pixels, err = out.pixels.Convert(ctx, raster.Layout{
 		Gray:  have.Gray && can.gray && out.meta.ICC == nil, // an RGB profile needs RGB samples
 		Deep:  have.Deep && can.deep,

@@ -139,7 +139,7 @@ func describesStorage(tag ifd.Tag) bool {
 		return true
 	}
 	const iptc, photoshopResources, icc = 33723, 34377, 34675
-	return tag == iptc || tag == photoshopResources || tag == icc || tag == ifd.PhotoshopLayers
+	return tag == iptc || tag == photoshopResources || tag == icc || tag == ifd.PhotoshopLayers || tag == ifd.GDALNoData
 }
 
 // Orientation returns the orientation's number, or 0.

@@ -173,3 +173,6 @@ func unsigned(order Order, b []byte) uint64 {
 	}
 	return order.Uint64(b)
 }
+
+// GDALNoData holds, as text, the value of samples that have no data.
+const GDALNoData Tag = 42113
