@@ -18,6 +18,8 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/color"
+	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 )
@@ -28,6 +30,9 @@ var (
 	// ErrEmpty is wrapped by the error for a picture that has no colours to
 	// sample, because all of it is transparent or masked out.
 	ErrEmpty = errors.New("no visible pixels")
+	// ErrNothingShared is wrapped by the error for [MatchScene] between
+	// pictures that show different things.
+	ErrNothingShared = errors.New("the source and the reference show nothing in common")
 )
 
 // MaxSide and MaxPixels limit the size of an image or mask. They also turn an
@@ -47,16 +52,33 @@ type Picture struct {
 	// where it is white, in part where it is grey, and not at all where it is
 	// black or transparent. It is stretched to cover the image.
 	Mask image.Image
+	// SampleMask, if set, limits where the picture is sampled as Mask does,
+	// but not where it is changed.
+	SampleMask image.Image
+	// NoData, if set, is the exact value of pixels that hold no measurement,
+	// as in a GeoTIFF. They are not sampled and keep that value, and no other
+	// pixel is given it.
+	NoData color.Color
 }
 
 func (p Picture) validate() error {
 	if p.Image == nil {
 		return fmt.Errorf("%w: the image is nil", ErrInvalid)
 	}
-	if err := checkSize("image", p.Image.Bounds()); err != nil || p.Mask == nil {
-		return err
+	for i, img := range []image.Image{p.Image, p.Mask, p.SampleMask} {
+		if img == nil {
+			continue
+		}
+		if err := checkSize([...]string{"image", "mask", "sample mask"}[i], img.Bounds()); err != nil {
+			return err
+		}
 	}
-	return checkSize("mask", p.Mask.Bounds())
+	return nil
+}
+
+// sampleMasks returns the masks that weigh the picture's samples.
+func (p Picture) sampleMasks() []image.Image {
+	return slices.DeleteFunc([]image.Image{p.Mask, p.SampleMask}, func(m image.Image) bool { return m == nil })
 }
 
 func checkSize(name string, bounds image.Rectangle) error {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/fit"
-	"github.com/otcolor/otcolor/ot"
 )
 
 // Fit finds the transform that gives pictures with the colours of src those
@@ -25,21 +24,6 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (*Transform, erro
 	if err != nil {
 		return nil, err
 	}
-	report := Report{Bounds: model.Bounds, Iterations: model.Iterations, Kernel: model.Kernel, Alignment: model.Alignment()}
+	report := Report{Bounds: model.Bounds, Iterations: model.Iterations, Kernel: model.Kernel, Alignment: model.Alignment(), Match: MatchPalette}
 	return &Transform{settings: s, model: model, report: report}, nil
-}
-
-// A Report says how a transform was fitted.
-type Report struct {
-	// Bounds enclose the cost, in ΔE², of the best way to move the source's
-	// chroma histogram onto the reference's, as a mean over the zones. Cost is
-	// that of the plans used, and Gap is the certified gap.
-	ot.Bounds
-	// Iterations is the solver's count, over all the zones.
-	Iterations int
-	// Kernel names the code that ran them, as in [ot.Result].
-	Kernel string
-	// Alignment is how far, from 0 to 1, the two pictures were treated as
-	// shots of one scene.
-	Alignment float64
 }

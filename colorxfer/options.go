@@ -18,6 +18,8 @@ const (
 // Options shape a transform. The zero value asks for the defaults. Fields for
 // which 0 is a setting are pointers; set them as in new(0.5).
 type Options struct {
+	// Match is what the fit is asked for. The default is MatchAuto.
+	Match Match
 	// Strength is how much of the whole change to make, from 0, which returns
 	// the pixels exactly, to the default of 1.
 	Strength *float64
@@ -27,6 +29,12 @@ type Options struct {
 	// Chroma is how much of the change in hue and saturation to make, from 0
 	// to the default of 1.
 	Chroma *float64
+	// Skin is how firmly a look keeps the complexion of the faces in the
+	// source, from 0 to the default of 1.
+	Skin *float64
+	// GradeBlank treats bars, frames, plain grounds and no-data pixels like the
+	// rest. By default they stay out of the fit and keep their colour.
+	GradeBlank bool
 	// Regrain is how firmly to keep the source's own grain, in place of the
 	// amplified noise, JPEG blocks and bands that a change of contrast brings
 	// out. It runs from 0 to the default of 1.
@@ -56,6 +64,7 @@ func (o Options) Validate() error {
 		{"strength", s.strength, 0, 1},
 		{"luminance", s.luminance, 0, 1},
 		{"chroma", s.chroma, 0, 1},
+		{"skin", s.skin, 0, 1},
 		{"regrain", s.regrain, 0, 1},
 		{"smooth", s.fit.Smooth, 0, MaxSmooth},
 		{"zones", float64(s.fit.Zones), 1, MaxZones},
@@ -66,6 +75,9 @@ func (o Options) Validate() error {
 				ErrInvalid, option.name, option.low, option.high, option.value)
 		}
 	}
+	if _, err := o.Match.MarshalText(); err != nil {
+		return err
+	}
 	if o.Device < ot.Auto || o.Device > ot.CUDA {
 		return fmt.Errorf("%w: unknown device %d", ErrInvalid, o.Device)
 	}
@@ -74,8 +86,10 @@ func (o Options) Validate() error {
 
 // settings are Options with the defaults filled in and no pointers to share.
 type settings struct {
-	strength, luminance, chroma, regrain float64
-	fit                                  fit.Settings
+	strength, luminance, chroma, skin, regrain float64
+	match                                      Match
+	keepBlank                                  bool
+	fit                                        fit.Settings
 }
 
 func (o Options) settings() settings {
@@ -83,6 +97,9 @@ func (o Options) settings() settings {
 		strength:  valueOr(o.Strength, 1),
 		luminance: valueOr(o.Luminance, 1),
 		chroma:    valueOr(o.Chroma, 1),
+		skin:      valueOr(o.Skin, 1),
+		match:     o.Match,
+		keepBlank: !o.GradeBlank && o.Match != MatchPalette,
 		regrain:   valueOr(o.Regrain, 1),
 		fit: fit.Settings{
 			Smooth: valueOr(o.Smooth, DefaultSmooth),

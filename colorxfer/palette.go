@@ -43,7 +43,7 @@ func Analyze(ctx context.Context, pic Picture) (*Palette, error) {
 	if err := pic.validate(); err != nil {
 		return nil, err
 	}
-	if pic.Mask == nil {
+	if len(pic.sampleMasks()) == 0 {
 		// Most pictures are opaque, and then need no pass over every pixel.
 		palette, opaque, err := sample(ctx, pic, evenPlaces(pic.Image.Bounds().Size()))
 		if opaque || err != nil {
@@ -124,7 +124,7 @@ func weightedPlaces(ctx context.Context, pic Picture) ([]image.Point, error) {
 		above[y+1] += above[y]
 	}
 	if above[height] == 0 {
-		if pic.Mask != nil {
+		if len(pic.sampleMasks()) > 0 {
 			return nil, fmt.Errorf("%w: the mask is black wherever the image is not transparent", ErrEmpty)
 		}
 		return nil, fmt.Errorf("%w: the image is fully transparent", ErrEmpty)
@@ -155,19 +155,10 @@ func eachWeightRow(ctx context.Context, pic Picture, do func(y int, weights []fl
 	size := pic.Image.Bounds().Size()
 	return parallel.For(ctx, (size.Y+stripRows-1)/stripRows, func(_, strip int) error {
 		weights := make([]float32, size.X)
-		var mask *pixel.Mask
-		var masked []float32
-		if pic.Mask != nil {
-			mask, masked = pixel.NewMask(pic.Mask, size.X, size.Y), make([]float32, size.X)
-		}
+		masks := pixel.NewMasks(pic.sampleMasks(), size.X, size.Y)
 		for y := strip * stripRows; y < min((strip+1)*stripRows, size.Y); y++ {
 			pixel.AlphaRow(weights, pic.Image, y)
-			if mask != nil {
-				mask.Row(masked, y)
-				for x, w := range masked {
-					weights[x] *= w
-				}
-			}
+			masks.Scale(weights, y)
 			do(y, weights)
 		}
 		return nil

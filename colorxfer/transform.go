@@ -20,6 +20,8 @@ type Transform struct {
 	model  *fit.Model
 	look   *lut.LUT
 	report Report
+	// sourceAreas and referenceAreas are those of the first of each.
+	sourceAreas, referenceAreas Areas
 
 	// The tables baked for sRGB and for the latest other space.
 	srgb, other atomic.Pointer[baked]
@@ -50,6 +52,10 @@ func (t *Transform) validate() error {
 
 // Report says how t was fitted. It is zero for a transform from [FromLUT].
 func (t *Transform) Report() Report { return t.report }
+
+// Areas says where the fit found shared content, blank areas and faces. For a
+// pool they are those of the picture with index 0. They must not be changed.
+func (t *Transform) Areas() (source, reference Areas) { return t.sourceAreas, t.referenceAreas }
 
 // Map returns what t makes of one colour, given by its values from 0 to 1 in
 // space. The result is in the same space and within its gamut.

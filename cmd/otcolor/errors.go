@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"strings"
 
+	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 	"github.com/otcolor/otcolor/ot"
 )
@@ -36,6 +37,8 @@ func explain(err error) string {
 	switch {
 	case errors.Is(err, imagefile.ErrTooLarge) && strings.Contains(text, "pixels is more than the limit"):
 		return text + "; raise it with --max-pixels"
+	case errors.Is(err, colorxfer.ErrNothingShared):
+		return text + "; to take the colours of an unrelated photo, use --match look"
 	case errors.Is(err, ot.ErrNoDevice):
 		return text + "; use --device cpu"
 	}

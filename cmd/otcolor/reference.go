@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/preview"
 )
 
@@ -39,7 +40,7 @@ func (r *request) readTarget(ctx context.Context) (t target, err error) {
 			return t, err
 		}
 		r.warnAbout(name, file.Warnings)
-		pic.Image, pic.Space = file.Image, file.Space
+		pic = batch.Options{Mask: pic.Mask}.Picture(file)
 		palette, err := colorxfer.Analyze(ctx, pic)
 		if err != nil {
 			return t, blame(name, err)

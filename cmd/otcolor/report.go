@@ -20,9 +20,54 @@ type fileReport struct {
 	Height   int          `json:"height,omitempty"`
 	Fit      *fitReport   `json:"fit,omitempty"`
 	Seconds  *stageReport `json:"seconds,omitempty"`
+	*findingsReport
+}
+
+// A findingsReport says what a fit saw in the pictures.
+type findingsReport struct {
+	Match          string       `json:"match"`
+	Shared         float64      `json:"shared"`
+	Faces          []faceReport `json:"faces"`
+	Blank          blankReport  `json:"blank"`
+	ReferenceBlank blankReport  `json:"reference_blank"`
+}
+
+type faceReport struct {
+	X      int `json:"x"`
+	Y      int `json:"y"`
+	Width  int `json:"width"`
+	Height int `json:"height"`
+}
+
+type blankReport struct {
+	Bars   float64 `json:"bars"`
+	Ground float64 `json:"ground"`
+	NoData float64 `json:"no_data"`
+}
+
+// findingsOf returns nil unless t was fitted. A look that several sources
+// share gives no faces, since their places are not this source's.
+func findingsOf(t *colorxfer.Transform, shared bool) *findingsReport {
+	if t == nil || t.Report().Findings() == "" {
+		return nil
+	}
+	r := t.Report()
+	blank := func(b colorxfer.Blank) blankReport { return blankReport{b.Bars, b.Ground, b.NoData} }
+	f := &findingsReport{r.Match.String(), r.Shared, []faceReport{}, blank(r.Blank), blank(r.ReferenceBlank)}
+	if r.Match == colorxfer.MatchAuto {
+		f.Match = "none"
+	}
+	if areas, _ := t.Areas(); !shared {
+		for _, box := range areas.Faces {
+			f.Faces = append(f.Faces, faceReport{box.Min.X, box.Min.Y, box.Dx(), box.Dy()})
+		}
+	}
+	return f
 }
 
 type fitReport struct {
+	findings string
+
 	Cost       float64 `json:"cost"`
 	LowerBound float64 `json:"lower_bound"`
 	Gap        float64 `json:"gap"`
@@ -43,15 +88,15 @@ func fitOf(t *colorxfer.Transform) *fitReport {
 		return nil
 	}
 	r := t.Report()
-	return &fitReport{r.Cost, r.LowerBound, r.Gap(), r.Iterations, r.Kernel}
+	return &fitReport{r.Findings(), r.Cost, r.LowerBound, r.Gap(), r.Iterations, r.Kernel}
 }
 
 func (f *fitReport) String() string {
 	if f == nil {
 		return "no transport problem to solve"
 	}
-	return fmt.Sprintf("kernel %s, %s, cost %.1f ΔE², certified gap %.2f ΔE² (%.2g%%)",
-		f.Kernel, count(f.Iterations, "iteration"), f.Cost, max(f.Cost-f.LowerBound, 0), 100*f.Gap)
+	return fmt.Sprintf("%s; kernel %s, %s, cost %.1f ΔE², certified gap %.2f ΔE² (%.2g%%)",
+		f.findings, f.Kernel, count(f.Iterations, "iteration"), f.Cost, max(f.Cost-f.LowerBound, 0), 100*f.Gap)
 }
 
 // report tells how one source fared. It fails only if standard output does.
@@ -72,8 +117,12 @@ func (r *request) report(result batch.Result) error {
 		line.Seconds = &stageReport{seconds(t.Read), seconds(t.Fit), seconds(t.Apply), seconds(t.Write)}
 		r.verbosef("%s: %d×%d, read %s, fit %s, apply %s, write %s", name, line.Width, line.Height,
 			brief(t.Read), brief(t.Fit), brief(t.Apply), brief(t.Write))
-		if line.Fit != nil && !(r.shared && r.isBatch()) {
+		shared := r.shared && r.isBatch()
+		line.findingsReport = findingsOf(result.Transform, shared)
+		if line.Fit != nil && !shared {
 			r.verbosef("%s: %v", name, line.Fit)
+		} else if line.findingsReport != nil && !shared {
+			r.verbosef("%s: %s", name, result.Transform.Report().Findings())
 		}
 	}
 	if !r.json {

@@ -24,11 +24,11 @@ const stdio = "-"
 type request struct {
 	*app
 
-	sources        []string
-	refs, refMasks []string // the main job's
-	lookFile       string   // apply's
-	mask           string
-	options        colorxfer.Options
+	sources          []string
+	refs, refMasks   []string // the main job's
+	lookFile         string   // apply's
+	mask, sampleMask string
+	options          colorxfer.Options
 
 	output       string
 	write        imagefile.WriteOptions
@@ -66,6 +66,10 @@ func (r *request) gradingFlags() *pflag.FlagSet {
 
 // fittingFlags adds those of the main job alone.
 func (r *request) fittingFlags(flags *pflag.FlagSet) {
+	flags.Func("match", "", r.setMatch)
+	flags.Func("blank", "", r.setBlank)
+	floatFlag(flags, &r.options.Skin, "skin", 1)
+	pathFlag(flags, &r.sampleMask, "sample-mask", "")
 	floatFlag(flags, &r.options.Luminance, "luminance", 1)
 	floatFlag(flags, &r.options.Chroma, "chroma", 1)
 	floatFlag(flags, &r.options.Smooth, "smooth", colorxfer.MaxSmooth)
@@ -76,6 +80,21 @@ func (r *request) fittingFlags(flags *pflag.FlagSet) {
 	pathFlag(flags, &r.lut, "lut", "")
 	intFlag(flags, &r.lutSize, "lut-size", "", lut.MinSize, lut.MaxSize)
 	flags.BoolVar(&r.shared, "shared", false, "")
+}
+
+func (r *request) setMatch(name string) error {
+	if r.options.Match.UnmarshalText([]byte(name)) != nil {
+		return errors.New("use auto, scene, look or palette")
+	}
+	return nil
+}
+
+func (r *request) setBlank(name string) error {
+	if name != "keep" && name != "grade" {
+		return errors.New("use keep or grade")
+	}
+	r.options.GradeBlank = name == "grade"
+	return nil
 }
 
 func (r *request) setFormat(name string) error {
@@ -126,7 +145,7 @@ func pathsFlag(flags *pflag.FlagSet, p *[]string, name string) {
 
 // auxiliary returns the inputs that are neither sources nor references.
 func (r *request) auxiliary() []string {
-	return given(append([]string{r.mask, r.lookFile, r.filesFrom}, r.refMasks...)...)
+	return given(append([]string{r.mask, r.sampleMask, r.lookFile, r.filesFrom}, r.refMasks...)...)
 }
 
 // extras returns the outputs that are not graded pictures.
@@ -139,10 +158,12 @@ func (r *request) readOptions() imagefile.ReadOptions {
 	return imagefile.ReadOptions{MaxPixels: r.maxPixels}
 }
 
-// batchOptions reads the mask, and returns the settings that every source gets.
+// batchOptions reads the masks, and returns the settings that every source gets.
 func (r *request) batchOptions(ctx context.Context) (o batch.Options, err error) {
 	o = batch.Options{Read: r.readOptions(), Write: r.write, SkipExisting: r.skipExisting, Workers: r.workers}
-	o.Mask, err = r.readMask(ctx, r.mask)
+	if o.Mask, err = r.readMask(ctx, r.mask); err == nil {
+		o.SampleMask, err = r.readMask(ctx, r.sampleMask)
+	}
 	return o, err
 }
 

@@ -19,15 +19,21 @@ SRC is an image, a folder of images, or - for standard input. REF is the image
 whose colours to take: the last argument, unless --ref is given.
 
 Look:
+    --match KIND        scene: the same things get the same colours. look: take
+                        the colours of an unrelated photo. palette: match their
+                        proportions too. auto (default): scene, or else look.
     --strength N        How much of the change to make, 0 to 1 (default 1).
     --luminance N       How far to match lightness, 0 to 1 (default 1).
     --chroma N          How far to match colour, 0 to 1 (default 1).
+    --skin N            How far faces keep their complexion, 0 to 1 (default 1).
+    --blank MODE        keep (default) or grade bars, frames and plain grounds.
     --regrain N         How far to keep the source's grain, 0 to 1 (default 1).
     --smooth N          Soften the match over N ΔE ` + fmt.Sprintf("(default %v)", colorxfer.DefaultSmooth) + `.
     --zones N           Match N bands of lightness apart ` + fmt.Sprintf("(default %v)", colorxfer.DefaultZones) + `.
     --grid N            Solve on about N by N colours ` + fmt.Sprintf("(default %v)", colorxfer.DefaultGrid) + `.
     --ref REF           Use this image or folder. Several images count equally.
     --mask FILE         Sample and change the source only where FILE is white.
+    --sample-mask FILE  Sample the source only there, but change all of it.
     --ref-mask FILE     Sample the reference only where FILE is white.
 
 ` + outputUsage + `    --lut FILE          Save the look as a .cube file, or a .png Hald image.
@@ -95,7 +101,7 @@ const batchUsage = `Batch:
 const commonUsage = `General:
     --json              Print results as JSON, one object a line.
     -q, --quiet         Print no messages but errors.
-    -v, --verbose       Print stage times, the kernel and the certified gap.
+    -v, --verbose       Print what was found, stage times and the certified gap.
     --device NAME       Solve on auto, cpu or cuda (default auto).
     --max-pixels N      Refuse larger images (default 500M).
     --version           Print the version.

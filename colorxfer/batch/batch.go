@@ -62,10 +62,10 @@ func Fixed(t *colorxfer.Transform) Look {
 
 // Options are the settings of [Run] and [Analyze]. The zero value gives the defaults.
 type Options struct {
-	// Mask is the [colorxfer.Picture.Mask] of every source.
-	Mask  image.Image
-	Read  imagefile.ReadOptions
-	Write imagefile.WriteOptions
+	// Mask and SampleMask are those of every source's [colorxfer.Picture].
+	Mask, SampleMask image.Image
+	Read             imagefile.ReadOptions
+	Write            imagefile.WriteOptions
 	// SkipExisting passes over the jobs that are [Job.Done], which resumes a
 	// run that was stopped in any way.
 	SkipExisting bool
@@ -125,7 +125,7 @@ func Analyze(ctx context.Context, jobs []Job, o Options, report func(Result)) (*
 	var pool colorxfer.Pooler
 	add := func(ctx context.Context, index int, file *imagefile.File, r *Result) error {
 		defer measure(&r.Times.Fit)()
-		palette, err := colorxfer.Analyze(ctx, o.picture(file))
+		palette, err := colorxfer.Analyze(ctx, o.Picture(file))
 		if err != nil {
 			return fmt.Errorf("%s: %w", r.Source, err)
 		}

@@ -69,7 +69,7 @@ func (g Grader) do(ctx context.Context, _ int, file *imagefile.File, r *Result) 
 	if err := r.Check(file); err != nil {
 		return err
 	}
-	source := g.picture(file)
+	source := g.Picture(file)
 	if err := g.choose(ctx, source, r); err != nil {
 		return fmt.Errorf("%s: %w", r.Source, err)
 	}
@@ -96,8 +96,9 @@ func (g Grader) do(ctx context.Context, _ int, file *imagefile.File, r *Result) 
 	return err
 }
 
-func (o Options) picture(file *imagefile.File) colorxfer.Picture {
-	return colorxfer.Picture{Image: file.Image, Space: file.Space, Mask: o.Mask}
+// Picture returns a source as it is analysed and graded.
+func (o Options) Picture(file *imagefile.File) colorxfer.Picture {
+	return colorxfer.Picture{Image: file.Image, Space: file.Space, Mask: o.Mask, SampleMask: o.SampleMask}
 }
 
 func (g Grader) choose(ctx context.Context, source colorxfer.Picture, r *Result) (err error) {

@@ -97,6 +97,31 @@ func (m *Mask) read(dst []float32, y int) {
 	}
 }
 
+// Masks are the product of any number of masks. They are not safe for
+// concurrent use.
+type Masks struct {
+	masks []*Mask
+	row   []float32
+}
+
+// NewMasks returns a reader of the images, as [NewMask] does of one.
+func NewMasks(images []image.Image, width, height int) (m Masks) {
+	for _, img := range images {
+		m.masks, m.row = append(m.masks, NewMask(img, width, height)), make([]float32, width)
+	}
+	return m
+}
+
+// Scale multiplies the weights of row y by those of every mask.
+func (m Masks) Scale(weights []float32, y int) {
+	for _, mask := range m.masks {
+		mask.Row(m.row, y)
+		for x, w := range m.row {
+			weights[x] *= w
+		}
+	}
+}
+
 // A tent is the run of a mask's pixels that one pixel of the picture blends.
 // Its shares are never negative, so black stays exactly black.
 type tent struct {

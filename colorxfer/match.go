@@ -1,0 +1,53 @@
+package colorxfer
+
+import (
+	"fmt"
+	"slices"
+)
+
+// A Match is what a fit is asked for.
+type Match int
+
+const (
+	// MatchAuto is MatchScene if the pictures share content, and else MatchLook.
+	MatchAuto Match = iota
+	// MatchScene gives the same things the same colours. It is for shots of
+	// one place, scans, and a picture before and after an edit.
+	MatchScene
+	// MatchLook gives the source the reference's colours, but keeps its own
+	// contrast and its people's complexions. It is for unrelated photos.
+	MatchLook
+	// MatchPalette also matches the proportions of the colours, and takes no
+	// notice of shared content, faces or blank areas.
+	MatchPalette
+)
+
+var matchNames = []string{"auto", "scene", "look", "palette"}
+
+func (m Match) valid() bool { return m >= MatchAuto && m <= MatchPalette }
+
+// String returns "auto", "scene", "look" or "palette".
+func (m Match) String() string {
+	if !m.valid() {
+		return fmt.Sprintf("Match(%d)", int(m))
+	}
+	return matchNames[m]
+}
+
+// MarshalText gives the name that String does.
+func (m Match) MarshalText() ([]byte, error) {
+	if !m.valid() {
+		return nil, fmt.Errorf("%w: unknown match %d", ErrInvalid, int(m))
+	}
+	return []byte(m.String()), nil
+}
+
+// UnmarshalText reads a name that String gives.
+func (m *Match) UnmarshalText(name []byte) error {
+	i := slices.Index(matchNames, string(name))
+	if i < 0 {
+		return fmt.Errorf("%w: unknown match %q", ErrInvalid, name)
+	}
+	*m = Match(i)
+	return nil
+}

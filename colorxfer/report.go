@@ -1,0 +1,100 @@
+package colorxfer
+
+import (
+	"fmt"
+	"image"
+	"strings"
+
+	"github.com/otcolor/otcolor/ot"
+)
+
+// A Report says how a transform was fitted.
+type Report struct {
+	// Bounds enclose the cost, in ΔE², of the best way to move the source's
+	// chroma histogram onto the reference's, as a mean over the zones. Cost is
+	// that of the plans used, and Gap is the certified gap.
+	ot.Bounds
+	// Iterations is the solver's count, over all the zones.
+	Iterations int
+	// Kernel names the code that ran them, as in [ot.Result].
+	Kernel string
+	// Alignment is how far, from 0 to 1, the two pictures were treated as
+	// shots of one scene that one change of colour explains.
+	Alignment float64
+
+	// Match is the kind of match that was made. It is MatchAuto only if
+	// nothing was fitted: for a saved look, or a wholly blank source.
+	Match Match
+	// Shared is the share of the source, from 0 to 1, that was found in the
+	// reference. It is 0 unless Match is MatchScene.
+	Shared float64
+	// Faces is how many faces were found in the source. They are looked for
+	// only when Match is MatchLook and [Options.Skin] is above 0.
+	Faces int
+	// Blank and ReferenceBlank are what stayed out of the fit.
+	Blank, ReferenceBlank Blank
+}
+
+// Blank gives the shares of a picture, from 0 to 1, that show nothing. For a
+// pool they are means.
+type Blank struct {
+	// Bars are flat bars and frames at the edges. A wholly white or black
+	// picture is all bars.
+	Bars float64
+	// Ground is a white or black ground around a subject.
+	Ground float64
+	// NoData is the pixels of [Picture.NoData].
+	NoData float64
+	// Picture is what lies inside the bars, in the image's coordinates. It is
+	// empty if there are none, or if any pooled picture lacks them.
+	Picture image.Rectangle
+}
+
+// Findings says in one line what was decided, such as "scene match on 64% of
+// the picture; left blank: bars 12%". It is empty for a saved look.
+func (r Report) Findings() string {
+	var parts []string
+	switch {
+	case r.Match == MatchScene:
+		parts = append(parts, "scene match on "+percent(r.Shared)+" of the picture")
+	case r.Match != MatchAuto:
+		parts = append(parts, r.Match.String()+" match")
+	case r.Blank.Bars == 1:
+		return "wholly blank, so left as it is"
+	}
+	if r.Faces == 1 {
+		parts = append(parts, "1 face")
+	} else if r.Faces > 1 {
+		parts = append(parts, fmt.Sprint(r.Faces, " faces"))
+	}
+	if areas := r.Blank.list(); areas != "" {
+		parts = append(parts, "left blank: "+areas)
+	}
+	if areas := r.ReferenceBlank.list(); areas != "" {
+		parts = append(parts, "ignored in the reference: "+areas)
+	}
+	return strings.Join(parts, "; ")
+}
+
+func (b Blank) list() string {
+	var parts []string
+	for i, share := range []float64{b.Bars, b.Ground, b.NoData} {
+		if share > 0 {
+			parts = append(parts, [...]string{"bars", "ground", "no data"}[i]+" "+percent(share))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+func percent(share float64) string { return fmt.Sprintf("%.0f%%", max(100*share, 1)) }
+
+// Areas say where in one picture a fit found things. The masks are small, and
+// are to be stretched over the picture; each is nil if it would be empty.
+type Areas struct {
+	// Shared is white where the other picture shows the same.
+	Shared *image.Gray
+	// Blank is white where the picture stayed out of the fit.
+	Blank *image.Gray
+	// Faces are in the image's coordinates.
+	Faces []image.Rectangle
+}
