@@ -1,0 +1,45 @@
+package cnn
+
+// A Tensor is a picture with a plane for each channel.
+//
+// Each row is followed by one zero, and a margin of zeros lies before and after
+// each plane. A window that hangs over an edge therefore reads its padding, and
+// a kernel can treat a whole plane as one long row.
+type Tensor struct {
+	Width, Height, Channels int
+	data                    []float32
+}
+
+// At returns one channel of a pixel.
+func (t Tensor) At(x, y, channel int) float32 { return t.Row(y, channel)[x] }
+
+// Row returns one channel of a row of pixels.
+func (t Tensor) Row(y, channel int) []float32 { return t.plane(channel)[y*t.pitch():][:t.Width] }
+
+func (t Tensor) pitch() int  { return t.Width + 1 }
+func (t Tensor) margin() int { return roundUp(t.pitch()+1, lanes) }
+func (t Tensor) run() int    { return roundUp(t.Height*t.pitch(), lanes) }
+func (t Tensor) stride() int { return t.margin() + t.run() }
+
+// planes counts the planes of zeros that fill the last group too.
+func (t Tensor) planes() int { return roundUp(t.Channels, group) }
+func (t Tensor) size() int   { return t.planes()*t.stride() + t.margin() }
+
+// plane returns the data from a channel's first pixel onward.
+func (t Tensor) plane(channel int) []float32 { return t.data[t.margin()+channel*t.stride():] }
+
+// pad zeroes all but the pixels, since kernels write between the rows too.
+func (t Tensor) pad() {
+	pitch, stride, end := t.pitch(), t.stride(), t.Height*t.pitch()
+	clear(t.data[:t.margin()])
+	for c := range t.Channels {
+		plane := t.plane(c)[:stride]
+		for i := t.Width; i < end; i += pitch {
+			plane[i] = 0
+		}
+		clear(plane[end:])
+	}
+	clear(t.plane(t.Channels))
+}
+
+func roundUp(n, step int) int { return (n + step - 1) / step * step }
