@@ -1,13 +1,15 @@
 // Package face finds where the faces in a picture are, with the BlazeFace models
 // embedded from the folder models.
+//
+// Both models scan the whole picture for anything like a face. Each candidate then
+// gets a close look, enlarged, turned upright and with its own exposure, which
+// decides. That finds smaller, darker and more tilted faces than a threshold on
+// the scan does, and fewer false ones.
 package face
 
 import (
 	"context"
 	"image"
-	"sync"
-
-	"github.com/otcolor/otcolor/colorxfer/internal/face/cnn"
 )
 
 // A Point is a place in a picture, in pixels from its top left corner.
@@ -31,24 +33,11 @@ func Find(ctx context.Context, img *image.RGBA) ([]Face, error) {
 	if err != nil || img.Rect.Empty() {
 		return nil, err
 	}
-	s := scanners.Get().(*scanner)
-	defer scanners.Put(s)
-	size := img.Rect.Size()
-	finds := s.scan(nets.fullRange, img, wholeView(size, fullRangeSide, nets.fullRange.Step()), 0.6)
-	finds = append(finds, s.scan(nets.shortRange, img, wholeView(size, shortRangeSide, nets.shortRange.Step()), 0.7)...)
-	return merge(finds), ctx.Err()
-}
-
-// A scanner holds the memory that one search needs.
-type scanner struct {
-	machine *cnn.Machine
-	pixels  image.RGBA
-}
-
-var scanners = sync.Pool{New: func() any { return &scanner{machine: cnn.NewMachine()} }}
-
-// scan returns what a model finds in a view of img, with a score of at least least.
-func (s *scanner) scan(net *cnn.Net, img *image.RGBA, v view, least float64) []Face {
-	covered := v.draw(&s.pixels, img)
-	return decode(s.machine.Run(net, &s.pixels, stretch(&s.pixels, covered)), v, least)
+	s := search{models: nets, scanner: scanners.Get().(*scanner), img: img}
+	defer scanners.Put(s.scanner)
+	if err := s.run(ctx); err != nil {
+		return nil, err
+	}
+	sortByScore(s.faces)
+	return s.faces, nil
 }

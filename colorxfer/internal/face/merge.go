@@ -6,28 +6,36 @@ import (
 	"slices"
 )
 
+// sameOverlap is the overlap above which two boxes are about one face.
+const sameOverlap = 0.3
+
 // merge makes one face of each cluster of finds, and returns them best first.
 // It has the best find's score, and the mean of their places, weighted by score.
 func merge(finds []Face) (faces []Face) {
-	slices.SortStableFunc(finds, func(a, b Face) int { return cmp.Compare(b.Score, a.Score) })
+	sortByScore(finds)
 	for len(finds) > 0 {
 		best, mean, weight := finds[0], finds[0], finds[0].Score
 		finds = slices.DeleteFunc(finds[1:], func(f Face) bool {
-			if f.overlap(best) > 0.3 {
-				weight += f.Score
-				mean.moveTowards(f, f.Score/weight)
+			if f.overlap(best) <= sameOverlap {
+				return false
 			}
-			return f.same(best)
+			weight += f.Score
+			mean.moveTowards(f, f.Score/weight)
+			return true
 		})
 		faces = append(faces, mean)
 	}
 	return faces
 }
 
+func sortByScore(faces []Face) {
+	slices.SortStableFunc(faces, func(a, b Face) int { return cmp.Compare(b.Score, a.Score) })
+}
+
 // same reports whether two finds are too close to be different faces.
 func (f Face) same(g Face) bool {
 	smaller := min(f.Size, g.Size)
-	return f.overlap(g) > 0.3 || f.common(g) > 0.6*smaller*smaller
+	return f.overlap(g) > sameOverlap || f.common(g) > 0.6*smaller*smaller
 }
 
 // overlap returns the area in both faces' boxes, over the area in either.

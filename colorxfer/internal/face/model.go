@@ -18,9 +18,6 @@ var (
 // models holds BlazeFace's two networks.
 type models struct{ shortRange, fullRange *cnn.Net }
 
-// The sides of the pictures that they were trained on.
-const shortRangeSide, fullRangeSide = 128, 192
-
 var loadModels = sync.OnceValues(func() (m models, err error) {
 	if m.shortRange, err = cnn.Parse(shortRangeFile); err == nil {
 		m.fullRange, err = cnn.Parse(fullRangeFile)
@@ -46,6 +43,9 @@ func decode(outputs [][]cnn.Tensor, v view, least float64) (faces []Face) {
 					number := func(n int) float64 { return float64(boxes.At(x, y, 16*anchor+n)) }
 					point := func(n int) Point {
 						return v.toPicture((float64(x)+0.5)*cell+number(2*n), (float64(y)+0.5)*cell+number(2*n+1))
+					}
+					if number(2) < 1 { // no box at all
+						continue
 					}
 					faces = append(faces, Face{
 						Centre: point(0), Size: number(2) * v.scale,

@@ -10,29 +10,93 @@ import (
 
 // A view is a part of the picture, resampled for a model.
 type view struct {
-	corner Point       // its top left, in the picture
+	centre Point       // in the picture
+	right  Point       // the direction of its rows in the picture, of length 1
 	scale  float64     // the picture's pixels in one of its own
 	size   image.Point // in its own pixels
 }
 
-// viewAbout returns a view with the given centre.
-func viewAbout(centre Point, scale float64, size image.Point) view {
-	v := view{centre, scale, size}
-	v.corner = v.toPicture(-float64(size.X)/2, -float64(size.Y)/2)
-	return v
-}
+// level is the direction of the picture's own rows.
+var level = Point{1, 0}
 
-// wholeView returns a view of all of a picture, side pixels along its longer
-// side. The shorter is padded only up to a multiple of step.
-func wholeView(picture image.Point, side, step int) view {
+// wholeView returns a view of all of a picture, as large as fits in side pixels
+// each way and area in all. Its sides are padded up to multiples of step.
+func wholeView(picture image.Point, side, area, step int) view {
 	long := max(picture.X, picture.Y)
-	padded := func(n int) int { return (n*side + long*step - 1) / (long * step) * step }
-	centre := Point{float64(picture.X) / 2, float64(picture.Y) / 2}
-	return viewAbout(centre, float64(long)/float64(side), image.Pt(padded(picture.X), padded(picture.Y)))
+	for ; ; side -= step {
+		padded := func(n int) int { return (n*side + long*step - 1) / (long * step) * step }
+		if size := image.Pt(padded(picture.X), padded(picture.Y)); size.X*size.Y <= area {
+			return view{Point{float64(picture.X) / 2, float64(picture.Y) / 2}, level, float64(long) / float64(side), size}
+		}
+	}
 }
 
 func (v view) toPicture(x, y float64) Point {
-	return Point{v.corner.X + float64(x*v.scale), v.corner.Y + float64(y*v.scale)}
+	x, y = (x-float64(v.size.X)/2)*v.scale, (y-float64(v.size.Y)/2)*v.scale
+	return Point{v.centre.X + float64(x*v.right.X) - float64(y*v.right.Y), v.centre.Y + float64(x*v.right.Y) + float64(y*v.right.X)}
+}
+
+// closeUp returns a square view in which f is upright and takes a share of the side.
+func closeUp(f Face, side int, share float64) view {
+	// Eyes say little of a profile's tilt, so the way down to the mouth counts too.
+	left, right := f.Eyes[0], f.Eyes[1]
+	x := right.X - left.X + f.Mouth.Y - (left.Y+right.Y)/2
+	y := right.Y - left.Y - f.Mouth.X + (left.X+right.X)/2
+	v := view{f.Centre, level, f.Size / (share * float64(side)), image.Pt(side, side)}
+	if length := math.Sqrt(float64(x*x) + float64(y*y)); length > 0 {
+		v.right = Point{x / length, y / length}
+	}
+	return v
+}
+
+// A pixel's channels are worked on together, each in 16 bits of one word.
+const lowBytes, half = 0x00ff_00ff_00ff_00ff, 0x0080_0080_0080_0080
+
+func spread(pixel []byte) uint64 {
+	p := uint64(binary.LittleEndian.Uint32(pixel))
+	return (p | p<<24) & lowBytes
+}
+
+// gather stores a sum of pixels whose weights add up to 256.
+func gather(pixel []byte, sum uint64) {
+	sum = sum >> 8 & lowBytes
+	binary.LittleEndian.PutUint32(pixel, uint32(sum|sum>>24))
+}
+
+func blacken(dst *image.RGBA, size image.Point) {
+	dst.Pix = append(dst.Pix[:0], make([]byte, 4*size.X*size.Y)...)
+	dst.Stride, dst.Rect = 4*size.X, image.Rectangle{Max: size}
+}
+
+// drawTurned samples img into dst for a view at any angle, at four points for
+// each pixel. Beyond img's edges it is black.
+func (v view) drawTurned(dst, img *image.RGBA) {
+	blacken(dst, v.size)
+	const one = 1 << 16
+	fixed := func(x float64) int { return int(math.Round(x * one)) }
+	dx, dy := fixed(v.right.X*v.scale/2), fixed(v.right.Y*v.scale/2)
+	start := v.toPicture(0.25, 0.25)
+	x0, y0 := fixed(start.X-0.5), fixed(start.Y-0.5)
+	width, height := uint(img.Rect.Dx()-1), uint(img.Rect.Dy()-1)
+	for y := range v.size.Y {
+		for x := range v.size.X {
+			sum := uint64(half)
+			for j := 2 * y; j < 2*y+2; j++ {
+				for i := 2 * x; i < 2*x+2; i++ {
+					px, py := x0+i*dx-j*dy, y0+i*dy+j*dx
+					if uint(px>>16) >= width || uint(py>>16) >= height {
+						continue
+					}
+					at, across, down := py>>16*img.Stride+px>>16*4, uint64(px>>12&15), uint64(py>>12&15)
+					above, below := img.Pix[at:at+8], img.Pix[at+img.Stride:at+img.Stride+8]
+					point := (spread(above)*(16-across)+spread(above[4:])*across)*(16-down) +
+						(spread(below)*(16-across)+spread(below[4:])*across)*down
+					sum += point >> 2 & 0x3fff_3fff_3fff_3fff
+				}
+			}
+			gather(dst.Pix[y*dst.Stride+4*x:], sum)
+		}
+	}
 }
 
 // A span is the pixels along one axis of the picture that make one of a view.
@@ -64,42 +128,52 @@ func spans(start, scale float64, n, limit int) (all []span, first, end int) {
 	return all, first, end
 }
 
-// draw resamples img into dst, reusing its pixels, and returns the part of dst
-// that img covers. The rest is black.
+// draw resamples img into dst for a level view, and returns the part of dst that
+// img covers. The rest is black.
 func (v view) draw(dst, img *image.RGBA) image.Rectangle {
-	dst.Pix = append(dst.Pix[:0], make([]byte, 4*v.size.X*v.size.Y)...)
-	dst.Stride, dst.Rect = 4*v.size.X, image.Rectangle{Max: v.size}
-	columns, left, right := spans(v.corner.X, v.scale, v.size.X, img.Rect.Dx())
-	rows, top, bottom := spans(v.corner.Y, v.scale, v.size.Y, img.Rect.Dy())
+	blacken(dst, v.size)
+	corner := v.toPicture(0, 0)
+	columns, left, right := spans(corner.X, v.scale, v.size.X, img.Rect.Dx())
+	rows, top, bottom := spans(corner.Y, v.scale, v.size.Y, img.Rect.Dy())
 	if left >= right || top >= bottom {
 		return image.Rectangle{}
 	}
-	// A pixel's channels are summed together, each in 16 bits of one word.
-	const bytes, half = 0x00ff_00ff_00ff_00ff, 0x0080_0080_0080_0080
-	from, last := columns[left].first, columns[right-1]
-	sums := make([]uint64, last.first+len(last.weights)-from)
+	line := make([]byte, 4*img.Rect.Dx())
 	for y := top; y < bottom; y++ {
-		for x := range sums {
-			sums[x] = half
-		}
-		for k, weight := range rows[y].weights {
-			row := img.Pix[(rows[y].first+k)*img.Stride+4*from:]
-			for x := range sums {
-				p := uint64(binary.LittleEndian.Uint32(row[4*x : 4*x+4]))
-				sums[x] += (p | p<<24) & bytes * uint64(weight)
-			}
-		}
+		blendRows(line, img.Pix[rows[y].first*img.Stride:], img.Stride, rows[y].weights)
 		out := dst.Pix[y*dst.Stride:]
 		for x := left; x < right; x++ {
-			sum, in := uint64(half), sums[columns[x].first-from:]
-			for k, weight := range columns[x].weights {
-				sum += in[k] >> 8 & bytes * uint64(weight)
+			sum, at := uint64(half), 4*columns[x].first
+			for _, weight := range columns[x].weights {
+				sum += spread(line[at:at+4:at+4]) * uint64(weight)
+				at += 4
 			}
-			sum = sum >> 8 & bytes
-			binary.LittleEndian.PutUint32(out[4*x:4*x+4], uint32(sum|sum>>24))
+			gather(out[4*x:4*x+4:4*x+4], sum)
 		}
 	}
 	return image.Rect(left, top, right, bottom)
+}
+
+// blendRows sets line to the weighted mean of the rows that start pix.
+func blendRows(line, pix []byte, stride int, weights []uint16) {
+	x := 0
+	for ; x+8 <= len(line); x += 8 { // two pixels at a time
+		even, odd, at := uint64(half), uint64(half), x
+		for _, weight := range weights {
+			pair := binary.LittleEndian.Uint64(pix[at : at+8 : at+8])
+			even += pair & lowBytes * uint64(weight)
+			odd += pair >> 8 & lowBytes * uint64(weight)
+			at += stride
+		}
+		binary.LittleEndian.PutUint64(line[x:x+8:x+8], even>>8&lowBytes|odd&^lowBytes)
+	}
+	if x < len(line) {
+		sum := uint64(half)
+		for k, weight := range weights {
+			sum += spread(pix[x+k*stride:]) * uint64(weight)
+		}
+		gather(line[x:], sum)
+	}
 }
 
 // stretch returns levels that spread each channel of a part of img from -1 to 1,

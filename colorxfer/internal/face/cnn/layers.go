@@ -8,7 +8,7 @@ import (
 // inputPlane returns the input's plane for a colour of the pixel at x, y.
 func inputPlane(x, y, colour int) int { return 3*(y&1*2+x&1) + colour }
 
-func load(dst Tensor, img *image.RGBA, levels *Levels) {
+func load(dst *Tensor, img *image.RGBA, levels *Levels) {
 	for y := range 2 * dst.Height {
 		for first := range 2 {
 			c, pixels := inputPlane(first, y, 0), img.Pix[y*img.Stride+4*first:]
@@ -23,7 +23,7 @@ func load(dst Tensor, img *image.RGBA, levels *Levels) {
 }
 
 // run makes a layer's tensor. skip is empty if the layer has none.
-func (m *Machine) run(l *layer, dst, src, skip Tensor) {
+func (m *Machine) run(l *layer, dst, src, skip *Tensor) {
 	switch l.operation {
 	case entry, pointwise:
 		m.convolve(l, dst, src, skip)
@@ -31,7 +31,7 @@ func (m *Machine) run(l *layer, dst, src, skip Tensor) {
 		m.shrink(l, dst, src)
 	case maxPool:
 		for c := range dst.Channels {
-			pool(m.level, &halveArgs{dst.plane(c), src.plane(c), dst.Width, dst.Height, dst.pitch(), src.pitch()})
+			pool(m.level, &halveArgs{dst.plane(c), src.plane(c), dst.Width, dst.Height, dst.pitch, src.pitch})
 		}
 	case enlarge:
 		m.enlarge(dst, src, skip)
@@ -40,10 +40,9 @@ func (m *Machine) run(l *layer, dst, src, skip Tensor) {
 }
 
 // unpack widens w into buffer, with zeros for channels beyond its own.
-func (m *Machine) unpack(buffer *[]float32, w weights, channels int) (factors, bias []float32) {
-	n := w.factors.len() / w.bias.len() * channels
-	*buffer = sized(*buffer, n+channels)
-	factors, bias = (*buffer)[:n], (*buffer)[n:]
+func (m *Machine) unpack(buffer []float32, w weights, channels int) (factors, bias []float32) {
+	n := w.unpacked(channels)
+	factors, bias = buffer[:n-channels], buffer[n-channels:n]
 	widen(m.level, factors, w.factors)
 	widen(m.level, bias, w.bias)
 	clear(factors[w.factors.len():])
@@ -51,29 +50,33 @@ func (m *Machine) unpack(buffer *[]float32, w weights, channels int) (factors, b
 	return factors, bias
 }
 
-// convolve works through the planes in runs short enough that what it reads
-// stays in the nearest cache. The depthwise result exists only a run at a time.
-func (m *Machine) convolve(l *layer, dst, src, skip Tensor) {
+// runLength returns how many pixels of all src's planes stay in the nearest cache.
+func runLength(src *Tensor) int {
 	const cached, tile = 6 << 10, 4 * lanes
-	length := max(tile, cached/src.Channels/tile*tile)
+	return max(tile, cached/src.Channels/tile*tile)
+}
 
-	factors, bias := m.unpack(&m.mix, l.mix, dst.planes())
-	a := mixArgs{stride: dst.stride(), floor: float32(math.Inf(-1))}
+// convolve makes a run of every plane at a time, and so never needs the whole
+// of the depthwise result.
+func (m *Machine) convolve(l *layer, dst, src, skip *Tensor) {
+	length := runLength(src)
+	factors, bias := m.unpack(m.mix, l.mix, dst.planes())
+	a := mixArgs{stride: dst.stride, floor: float32(math.Inf(-1))}
 	if l.relu {
 		a.floor = 0
 	}
 	var window filterArgs
 	if l.window.bias != nil {
-		window = m.windowOver(src, l.window, src.Channels*length)
+		window = m.windowOver(src, l.window)
 	}
-	margin, skipPlanes := dst.margin(), skip.planes()
+	margin, skipPlanes := dst.margin, skip.planes()
 	for at, end := 0, dst.run(); at < end; at += length {
 		if n := min(length, end-at); n != a.n {
 			a.n, a.taps = n, m.listTaps(l, src, n)
 		}
 		a.src = src.data[at:]
 		if window.bias != nil {
-			window.src, window.n = a.src[margin-src.pitch()-1:], a.n
+			window.src, window.n = a.src[margin-src.pitch-1:], a.n
 			filter(m.level, &window)
 			a.src = window.dst
 		}
@@ -88,25 +91,24 @@ func (m *Machine) convolve(l *layer, dst, src, skip Tensor) {
 	}
 }
 
-// windowOver prepares a depthwise convolution of src, with room for n results.
-func (m *Machine) windowOver(src Tensor, w weights, n int) filterArgs {
-	m.filtered = sized(m.filtered, n)
-	a := filterArgs{dst: m.filtered, pitch: src.pitch(), stride: src.stride(), weightStride: src.Channels}
-	a.weights, a.bias = m.unpack(&m.window, w, src.Channels)
+// windowOver prepares a depthwise convolution of src.
+func (m *Machine) windowOver(src *Tensor, w weights) filterArgs {
+	a := filterArgs{dst: m.partial, pitch: src.pitch, stride: src.stride, weightStride: src.Channels}
+	a.weights, a.bias = m.unpack(m.window, w, src.Channels)
 	return a
 }
 
 // listTaps returns where the terms of a convolution's first sum lie: in src's
 // data, or among the depthwise results for a run of n.
-func (m *Machine) listTaps(l *layer, src Tensor, n int) []int32 {
+func (m *Machine) listTaps(l *layer, src *Tensor, n int) []int32 {
 	m.taps = m.taps[:0]
-	first, stride := src.margin(), src.stride()
+	first, stride := src.margin, src.stride
 	if l.operation == entry {
 		before := (l.side - 2) / 2 // the odd pixel of padding goes after
 		for y := -before; y < l.side-before; y++ {
 			for x := -before; x < l.side-before; x++ {
 				for colour := range 3 {
-					m.taps = append(m.taps, int32(first+inputPlane(x, y, colour)*stride+y>>1*src.pitch()+x>>1))
+					m.taps = append(m.taps, int32(first+inputPlane(x, y, colour)*stride+y>>1*src.pitch+x>>1))
 				}
 			}
 		}
@@ -123,35 +125,35 @@ func (m *Machine) listTaps(l *layer, src Tensor, n int) []int32 {
 
 // shrink filters every pixel and keeps a quarter, which in vectors costs less
 // than gathering the pixels of each window.
-func (m *Machine) shrink(l *layer, dst, src Tensor) {
-	a := m.windowOver(src, l.window, src.run()+lanes)
+func (m *Machine) shrink(l *layer, dst, src *Tensor) {
+	a := m.windowOver(src, l.window)
 	factors, bias := a.weights, a.bias
-	a.n = roundUp((src.Height-1)*src.pitch()-1, lanes)
+	a.n = roundUp((src.Height-1)*src.pitch-1, lanes)
 	for c := range dst.Channels {
 		a.src, a.weights, a.bias = src.plane(c), factors[c:], bias[c:c+1]
 		filter(m.level, &a)
-		pick(m.level, &halveArgs{dst.plane(c), a.dst, dst.Width, dst.Height, dst.pitch(), src.pitch()})
+		pick(m.level, &halveArgs{dst.plane(c), a.dst, dst.Width, dst.Height, dst.pitch, src.pitch})
 	}
 }
 
 // enlarge puts each new pixel a quarter of the way from an old one to its
 // neighbour, across and then down.
-func (m *Machine) enlarge(dst, src, skip Tensor) {
+func (m *Machine) enlarge(dst, src, skip *Tensor) {
 	width := dst.Width
-	m.filtered = sized(m.filtered, width*src.Height)
 	for c := range dst.Channels {
 		for y := range src.Height {
-			row, wide := src.Row(y, c), m.filtered[y*width:][:width]
+			row, wide := src.Row(y, c), m.partial[y*width:][:width]
 			wide[0], wide[width-1] = row[0], row[len(row)-1]
-			for x := 1; x < len(row); x++ {
-				quarter := float32((row[x] - row[x-1]) * 0.25)
-				wide[2*x-1], wide[2*x] = row[x-1]+quarter, row[x]-quarter
+			left := row[0]
+			for x, right := range row[1:] {
+				quarter, pair := float32((right-left)*0.25), wide[2*x+1:2*x+3]
+				pair[0], pair[1], left = left+quarter, right-quarter, right
 			}
 		}
 		for y := range dst.Height {
 			neighbour := min(max(y/2+y&1*2-1, 0), src.Height-1)
 			out := dst.Row(y, c)
-			near, far, base := m.filtered[y/2*width:][:len(out)], m.filtered[neighbour*width:][:len(out)], out
+			near, far, base := m.partial[y/2*width:][:len(out)], m.partial[neighbour*width:][:len(out)], out
 			if c < skip.Channels {
 				base = skip.Row(y, c)[:len(out)]
 			} else {

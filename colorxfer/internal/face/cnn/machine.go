@@ -3,6 +3,7 @@ package cnn
 import (
 	"fmt"
 	"image"
+	"runtime"
 	"slices"
 
 	"github.com/otcolor/otcolor/internal/simd"
@@ -12,12 +13,15 @@ import (
 type Machine struct {
 	level   simd.Level
 	tensors []Tensor // by layer
-	arena   []float32
+	memory  *memory
 
 	// What one layer needs while it runs.
-	mix, window, filtered []float32
-	taps                  []int32
+	mix, window, partial []float32
+	taps                 []int32
 }
+
+// A memory holds all of a machine's numbers.
+type memory struct{ floats []float32 }
 
 // NewMachine returns a Machine that uses this processor's best instructions.
 func NewMachine() *Machine { return &Machine{level: simd.Best()} }
@@ -27,21 +31,21 @@ type Levels [3][256]float32
 
 // Run puts img through the net. Its sides must be multiples of n.Step().
 //
-// It returns each of the net's outputs as the tensors that the model would
-// flatten and join to make it. They last until the next call.
-func (m *Machine) Run(n *Net, img *image.RGBA, levels *Levels) [][]Tensor {
+// It gives read each of the net's outputs, as the tensors that the model would
+// flatten and join to make it. They must not be used after read returns.
+func (m *Machine) Run(n *Net, img *image.RGBA, levels *Levels, read func(outputs [][]Tensor)) {
 	size := img.Rect.Size()
 	if step := n.Step(); size.X < step || size.Y < step || size.X%step != 0 || size.Y%step != 0 {
 		panic(fmt.Sprintf("cnn: a picture of %v, for a net whose step is %d", size, step))
 	}
 	m.place(n, size)
-	load(m.tensors[0], img, levels)
+	load(&m.tensors[0], img, levels)
 	for _, l := range n.layers[1:] {
-		var skip Tensor
+		skip := new(Tensor)
 		if l.skip != nil {
-			skip = m.tensors[l.skip.index]
+			skip = &m.tensors[l.skip.index]
 		}
-		m.run(l, m.tensors[l.index], m.tensors[l.from.index], skip)
+		m.run(l, &m.tensors[l.index], &m.tensors[l.from.index], skip)
 	}
 	outputs := make([][]Tensor, len(n.outputs))
 	for i, parts := range n.outputs {
@@ -49,21 +53,22 @@ func (m *Machine) Run(n *Net, img *image.RGBA, levels *Levels) [][]Tensor {
 			outputs[i] = append(outputs[i], m.tensors[l.index])
 		}
 	}
-	return outputs
+	read(outputs)
+	runtime.KeepAlive(m.memory)
 }
 
-// place gives each layer's tensor the first room in the arena that is free for
-// as long as it is needed.
+// place gives each layer's tensor the first room in memory that is free for as
+// long as it is needed, and puts the scratch space after them.
 func (m *Machine) place(n *Net, picture image.Point) {
 	type room struct{ start, end, lastUse int }
 	var (
-		taken []room // in order
-		need  int
+		taken                      []room // in order
+		need, mix, window, partial int
 	)
 	starts := make([]int, len(n.layers))
-	m.tensors = sized(m.tensors, len(n.layers))
+	m.tensors = slices.Grow(m.tensors[:0], len(n.layers))[:len(n.layers)]
 	for i, l := range n.layers {
-		m.tensors[i] = Tensor{Width: picture.X / l.scale, Height: picture.Y / l.scale, Channels: l.channels}
+		m.tensors[i] = shaped(picture.X/l.scale, picture.Y/l.scale, l.channels)
 		size := m.tensors[i].size()
 		// A sum can be written over its skip, which is read only where it is written.
 		replaces := l.skip != nil && l.skip.lastUse == i && l.skip != l.from && l.skip.channels == l.channels
@@ -77,18 +82,18 @@ func (m *Machine) place(n *Net, picture image.Point) {
 		}
 		taken = slices.Insert(taken, at, room{starts[i], starts[i] + size, l.lastUse})
 		need = max(need, starts[i]+size)
+		if l.from != nil {
+			src := &m.tensors[l.from.index]
+			mix, window = max(mix, l.mix.unpacked(m.tensors[i].planes())), max(window, l.window.unpacked(src.Channels))
+			partial = max(partial, src.Channels*runLength(src), 2*src.stride)
+		}
 	}
-	m.arena = sized(m.arena, need)
+	if all := need + partial + mix + window; m.memory == nil || len(m.memory.floats) < all {
+		m.memory = allocate(all)
+	}
+	part := func(start, n int) []float32 { return m.memory.floats[start : start+n : start+n] }
 	for i, start := range starts {
-		end := start + m.tensors[i].size()
-		m.tensors[i].data = m.arena[start:end:end]
+		m.tensors[i].data = part(start, m.tensors[i].size())
 	}
-}
-
-// sized returns a slice of n elements with any contents, in s if it has room.
-func sized[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
+	m.partial, m.mix, m.window = part(need, partial), part(need+partial, mix), part(need+partial+mix, window)
 }

@@ -3,7 +3,7 @@
 // It reads as much of the TensorFlow Lite format as BlazeFace uses. The first
 // run in a process is usually the only one, so it touches little memory: weights
 // stay in the file as 16-bit floats until their layer runs, neighbouring
-// operators are fused, and tensors share one arena. Results have the same bits
+// operators are fused, and tensors share one block of memory. Results have the same bits
 // on every processor.
 package cnn
 
@@ -53,3 +53,11 @@ type layer struct {
 }
 
 type weights struct{ factors, bias halves }
+
+// unpacked returns how many numbers w would have with the given output channels.
+func (w weights) unpacked(channels int) int {
+	if w.bias == nil {
+		return 0
+	}
+	return (w.factors.len()/w.bias.len() + 1) * channels
+}
