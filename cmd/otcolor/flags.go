@@ -50,9 +50,9 @@ func (a *app) flagSet() *pflag.FlagSet {
 // errAnswered ends a run that asked only for the usage or the version.
 var errAnswered = errors.New("nothing more to do")
 
-// parse reads args into flags and returns the arguments that remain. It
-// answers --help, with usage, and --version. The command returns any error
-// as it is.
+// parse reads args into flags and returns the arguments that remain, with
+// their wildcards expanded on Windows. It answers --help, with usage, and
+// --version. The command returns any error as it is.
 func (a *app) parse(flags *pflag.FlagSet, args []string, usage string) ([]string, error) {
 	if err := flags.Parse(args); err != nil {
 		return nil, flagError(flags, err)
@@ -65,7 +65,7 @@ func (a *app) parse(flags *pflag.FlagSet, args []string, usage string) ([]string
 	case a.quiet && a.verbose:
 		return nil, usagef("--quiet and --verbose contradict each other; drop one")
 	}
-	return flags.Args(), nil
+	return expandWildcards(flags.Args()...)
 }
 
 func (a *app) answer(text string) error {

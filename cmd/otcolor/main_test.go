@@ -7,7 +7,9 @@ import (
 	"image"
 	"image/color"
 	"io/fs"
+	"log"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -20,12 +22,39 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"otcolor": main})
+	testscript.Main(suite{m}, map[string]func(){"otcolor": main})
+}
+
+// A suite runs once testscript has put a copy of the test binary on PATH as otcolor.
+type suite struct{ *testing.M }
+
+func (s suite) Run() int {
+	if testenv.Emulator() != "" {
+		if err := emulateCommand(); err != nil {
+			log.Print(err)
+			return 1
+		}
+	}
+	return s.M.Run()
+}
+
+// emulateCommand swaps that copy for a script that starts it in qemu.
+func emulateCommand() error {
+	path, err := exec.LookPath("otcolor")
+	if err != nil {
+		return err
+	}
+	if err := os.Rename(path, path+".bin"); err != nil {
+		return err
+	}
+	return os.WriteFile(path, fmt.Appendf(nil, "#!/bin/sh\nexec '%s' -0 otcolor \"$0.bin\" \"$@\"\n", testenv.Emulator()), 0o777)
 }
 
 // TestScripts runs the real main function from the files in testdata/script.
-// $PHOTOS is the folder of test photos.
+// $PHOTOS is the folder of test photos. The condition [links] is [symlink],
+// except that wine does not fool it.
 func TestScripts(t *testing.T) {
+	links := testenv.CanSymlink(t)
 	testscript.Run(t, testscript.Params{
 		Dir:                 filepath.Join("testdata", "script"),
 		RequireExplicitExec: true,
@@ -33,6 +62,12 @@ func TestScripts(t *testing.T) {
 			env.Setenv("PHOTOS", filepath.Join(testenv.Root(t), "testdata"))
 			env.Setenv("GORACE", os.Getenv("GORACE")+" atexit_sleep_ms=0")
 			return nil
+		},
+		Condition: func(name string) (bool, error) {
+			if name != "links" {
+				return false, fmt.Errorf("unknown condition %q", name)
+			}
+			return links, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": cmdStatus, "photo": cmdPhoto, "files": cmdFiles, "format": cmdFormat,

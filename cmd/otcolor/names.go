@@ -4,6 +4,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/otcolor/otcolor/internal/filemode"
 )
 
 func exists(name string) bool {
@@ -19,7 +21,7 @@ func isFolder(name string) bool {
 // isStream reports whether name is a pipe, a device or an open descriptor.
 func isStream(name string) bool {
 	info, err := os.Stat(name)
-	return err == nil && !info.IsDir() && (!info.Mode().IsRegular() || name == os.Stdout.Name() || strings.HasPrefix(name, "/dev/fd/"))
+	return err == nil && !info.IsDir() && (!filemode.IsFile(info.Mode()) || name == os.Stdout.Name() || strings.HasPrefix(name, "/dev/fd/"))
 }
 
 // namesFolder reports whether name is a folder, or is written as one.

@@ -132,14 +132,15 @@ func floatFlag(flags *pflag.FlagSet, p **float64, name string, limit float64) {
 	})
 }
 
-// pathsFlag declares a flag that takes a file name each time it is given.
+// pathsFlag declares a flag that takes a file name, or on Windows a wildcard, each time it is given.
 func pathsFlag(flags *pflag.FlagSet, p *[]string, name string) {
 	flags.Func(name, "", func(s string) error {
 		if s == "" {
 			return errors.New("give a file name")
 		}
-		*p = append(*p, s)
-		return nil
+		names, err := expandWildcards(s)
+		*p = append(*p, names...)
+		return err
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
+	"github.com/otcolor/otcolor/internal/filemode"
 )
 
 // A task is what is done with each job.
@@ -126,5 +127,5 @@ func footprint(path string) int64 {
 // isFile reports whether path is a regular file with something in it.
 func isFile(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular() && info.Size() > 0
+	return err == nil && filemode.IsFile(info.Mode()) && info.Size() > 0
 }

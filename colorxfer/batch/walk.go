@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
+	"github.com/otcolor/otcolor/internal/filemode"
 	"github.com/otcolor/otcolor/internal/samefile"
 )
 
@@ -151,7 +152,7 @@ func identify(path string) (imagefile.Format, Reason) {
 	switch {
 	case err == nil && info.IsDir():
 		return 0, LinkedFolder
-	case err == nil && !info.Mode().IsRegular():
+	case err == nil && !filemode.IsFile(info.Mode()):
 		return 0, NotImage
 	case named:
 		return format, 0

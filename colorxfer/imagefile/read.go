@@ -12,6 +12,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/icc"
+	"github.com/otcolor/otcolor/internal/filemode"
 )
 
 // DefaultMaxPixels is the limit that zero [ReadOptions] set.
@@ -168,7 +169,7 @@ func (s *source) openGrowing(r io.Reader, data []byte) error {
 // regularSize returns the length of a regular file, and 0 for any other kind.
 func regularSize(file *os.File) int64 {
 	info, err := file.Stat()
-	if err != nil || !info.Mode().IsRegular() {
+	if err != nil || !filemode.IsFile(info.Mode()) {
 		return 0
 	}
 	return info.Size()

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/otcolor/otcolor/internal/filemode"
 )
 
 // Write calls fill with a buffered writer and puts the result at path. After
@@ -36,7 +38,7 @@ func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 		return failure(path, err)
 	case old.IsDir():
 		return failure(path, syscall.EISDIR)
-	case !old.Mode().IsRegular():
+	case !filemode.IsFile(old.Mode()):
 		return stream(ctx, path, fill)
 	}
 	target, err := followLinks(path)
@@ -66,7 +68,7 @@ func followLinks(path string) (string, error) {
 	const maxLinks = 40
 	for range maxLinks {
 		dir, name := filepath.Split(path)
-		dir, err := filepath.EvalSymlinks(dir + ".")
+		dir, err := realFolder(dir + ".")
 		if err != nil {
 			return "", err
 		}
@@ -81,11 +83,15 @@ func followLinks(path string) (string, error) {
 		if err != nil {
 			return path, nil
 		}
-		if !filepath.IsAbs(next) {
+		switch {
+		case filepath.IsAbs(next):
+			path = next
+		case strings.HasPrefix(next, string(filepath.Separator)): // on Windows, from the top of the link's drive
+			path = filepath.VolumeName(dir) + next
+		default:
 			// Join would resolve ".." by spelling alone, ignoring linked folders.
-			next = dir + string(filepath.Separator) + next
+			path = dir + string(filepath.Separator) + next
 		}
-		path = next
 	}
 	return "", syscall.ELOOP
 }

@@ -6,11 +6,12 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/otcolor/otcolor/internal/testenv"
 )
 
 func check(t *testing.T, err error) {
@@ -126,7 +127,7 @@ func TestRerunAfterKill(t *testing.T) {
 		})
 	}
 	eachWay(t, func(t *testing.T, path string) {
-		victim := exec.Command(os.Args[0], "-test.run=^TestRerunAfterKill$")
+		victim := testenv.Self(t, "-test.run=^TestRerunAfterKill$")
 		victim.Env = append(os.Environ(), pathVariable+"="+path, wayVariable+"="+t.Name())
 		if victim.Run() == nil {
 			t.Fatal("the writer survived")

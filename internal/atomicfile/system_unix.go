@@ -5,10 +5,13 @@ package atomicfile
 import (
 	"io/fs"
 	"os"
+	"path/filepath"
 	"syscall"
 
 	"golang.org/x/sys/unix"
 )
+
+func realFolder(dir string) (string, error) { return filepath.EvalSymlinks(dir) }
 
 // lock reports false if another writer holds file. On a file system without
 // locks nobody does.

@@ -6,9 +6,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/otcolor/otcolor/internal/filemode"
 )
 
 const separator = string(filepath.Separator)
@@ -24,13 +27,8 @@ func Is(a, b string) bool {
 // to path would reach once its folders were made.
 func Resolve(path string) string {
 	const maxLinks = 40
-	here, _ := os.Getwd()
-	if real, err := filepath.EvalSymlinks(here); err == nil {
-		here = real
-	}
-	// The name is walked as the system would, since tidying it first would
-	// drop "link/.." by its spelling.
-	rest := enter(&here, path)
+	var here string
+	rest := enter(&here, absolute(path))
 	for links := 0; len(rest) > 0; {
 		next := filepath.Join(here, rest[0])
 		rest = rest[1:]
@@ -42,6 +40,19 @@ func Resolve(path string) string {
 		}
 	}
 	return here
+}
+
+// absolute tidies path no more than the system does. Windows drops "link\.." by
+// its spelling, and dots at the end of a name; the others follow the link.
+func absolute(path string) string {
+	if runtime.GOOS == "windows" {
+		if full, err := filepath.Abs(path); err == nil {
+			return full
+		}
+	} else if here, err := os.Getwd(); err == nil && !filepath.IsAbs(path) {
+		return here + separator + path
+	}
+	return path
 }
 
 // enter splits path into names, and moves here to the root if path starts there.
@@ -71,10 +82,10 @@ type stamp struct{ size, modified int64 }
 
 func stampOf(info fs.FileInfo) stamp { return stamp{info.Size(), info.ModTime().UnixNano()} }
 
-// Add puts the file at path in the set, if it is a regular file.
+// Add puts the file at path in the set, unless it is a folder, a device or a pipe.
 func (in *Inputs) Add(path string) {
 	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
+	if err != nil || !filemode.IsFile(info.Mode()) {
 		return
 	}
 	if in.paths == nil {
