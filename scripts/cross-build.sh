@@ -1,16 +1,16 @@
 #!/usr/bin/env bash
-# Checks that the command builds without cgo, with and without the cuda tag.
+# Checks that the command builds without cgo, as a release does and with the cuda tag.
 #
 #   scripts/cross-build.sh [OS/ARCH...]     the default is all six supported targets
 set -euo pipefail
 cd "$(dirname "$0")/.."
+source scripts/lib.sh
 
-(($# > 0)) || set -- {linux,darwin,windows}/{amd64,arm64}
+(($# > 0)) || set -- "${all_targets[@]}"
 for target; do
-	for tags in "" cuda; do
+	# The last -tags wins, so the second build also covers leaving out nodynamic.
+	for tags in nodynamic cuda; do
 		echo "$target $tags"
-		# The binary is thrown away, and optimising it would take half as long again.
-		CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} \
-			go build -tags "$tags" -gcflags='all=-N -l -dwarf=false' -ldflags=-w -o /dev/null ./cmd/otcolor
+		go_for "$target" build -tags $tags -ldflags=-w -o /dev/null ./cmd/otcolor
 	done
 done

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -50,6 +51,15 @@ func (a *app) flagSet() *pflag.FlagSet {
 // errAnswered ends a run that asked only for the usage or the version.
 var errAnswered = errors.New("nothing more to do")
 
+// helpGiven is the errAnswered of --help. It lets [describeAll] learn of a command by asking it.
+type helpGiven struct {
+	flags *pflag.FlagSet
+	usage string
+}
+
+func (helpGiven) Error() string { return errAnswered.Error() }
+func (helpGiven) Unwrap() error { return errAnswered }
+
 // parse reads args into flags and returns the arguments that remain, with
 // their wildcards expanded on Windows. It answers --help, with usage, and
 // --version. The command returns any error as it is.
@@ -59,28 +69,28 @@ func (a *app) parse(flags *pflag.FlagSet, args []string, usage string) ([]string
 	}
 	switch {
 	case a.help:
-		return nil, a.answer(usage)
+		return nil, cmp.Or[error](a.print(usage), helpGiven{flags, usage})
 	case a.version:
-		return nil, a.answer(versionLine())
+		return nil, cmp.Or(a.print(versionLine()), errAnswered)
 	case a.quiet && a.verbose:
 		return nil, usagef("--quiet and --verbose contradict each other; drop one")
 	}
 	return expandWildcards(flags.Args()...)
 }
 
-func (a *app) answer(text string) error {
-	if err := a.print(text); err != nil {
-		return err
+// releaseVersion is set by the linker, in scripts/release.sh.
+var releaseVersion string
+
+func version() string {
+	var module string
+	if info, ok := debug.ReadBuildInfo(); ok {
+		module = info.Main.Version
 	}
-	return errAnswered
+	return cmp.Or(releaseVersion, module, "(devel)")
 }
 
 func versionLine() string {
-	version := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		version = info.Main.Version
-	}
-	return fmt.Sprintf("otcolor %s (%s, %s/%s, %s kernels)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH, simd.Best())
+	return fmt.Sprintf("otcolor %s (%s, %s/%s, %s kernels)\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, simd.Best())
 }
 
 // flagError rewords pflag's errors, which quote Go's number parsers.
