@@ -96,7 +96,7 @@ const zshScript = `#compdef otcolor
 _otcolor_first() {
 	local -a names=(%s
 	)
-	_alternative 'commands:command:_describe command names' 'files:file:_files'
+	_alternative 'commands:command:{_describe command names}' 'files:file:_files'
 }
 
 _otcolor() {
