@@ -2,8 +2,9 @@
 //
 //	otcolor src.jpg ref.jpg -o out.jpg
 //
-// It also grades whole folders, saves and applies looks, and measures the
-// transport distance between grey images. Run "otcolor --help" for the usage.
+// It also grades whole folders, saves and applies looks, serves a page on which
+// to adjust a grade by eye, and measures the transport distance between grey
+// images. Run "otcolor --help" for the usage.
 package main
 
 import (
@@ -30,6 +31,7 @@ type command func(ctx context.Context, a *app, args []string) error
 var commands = map[string]command{
 	"apply":    runApply,
 	"distance": runDistance,
+	"ui":       runUI,
 }
 
 // An app is one run of the program.

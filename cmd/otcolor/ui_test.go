@@ -1,0 +1,191 @@
+package main
+
+import (
+	"archive/zip"
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"image"
+	"image/color"
+	"image/gif"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"os/exec"
+	"regexp"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/internal/testenv"
+	"github.com/otcolor/otcolor/internal/testimage"
+)
+
+// A pageRun is a run of "otcolor ui", used as its page would use it.
+type pageRun struct {
+	workshop
+	cmd     *exec.Cmd
+	stdout  *bufio.Reader
+	address string
+}
+
+func (w workshop) startPage(args ...string) pageRun {
+	if runtime.GOOS == "windows" {
+		w.Skip("needs a POSIX shell, and signals")
+	}
+	p := pageRun{workshop: w, cmd: w.command("otcolor", append([]string{"ui", "--no-open"}, args...)...)}
+	stdout, err := p.cmd.StdoutPipe()
+	p.must(err)
+	p.must(p.cmd.Start())
+	w.Cleanup(func() { p.cmd.Wait() })
+	p.stdout = bufio.NewReader(stdout)
+	line, err := p.stdout.ReadString('\n')
+	p.must(err)
+	p.address = strings.TrimSuffix(line, "\n")
+	return p
+}
+
+func (p pageRun) must(err error) {
+	p.Helper()
+	if err != nil {
+		p.Fatal(err)
+	}
+}
+
+// ask returns a reply's body, and the name under which it would be saved.
+func (p pageRun) ask(method, path string, body []byte) (data []byte, name string) {
+	p.Helper()
+	request, err := http.NewRequest(method, p.address+path, bytes.NewReader(body))
+	p.must(err)
+	response, err := http.DefaultClient.Do(request)
+	p.must(err)
+	defer response.Body.Close()
+	data, err = io.ReadAll(response.Body)
+	p.must(err)
+	if response.StatusCode != http.StatusOK || strings.Contains(response.Header.Get("Content-Type"), "problem") {
+		p.Fatalf("%s %s: %s: %s", method, path, response.Status, data)
+	}
+	var notes struct{ Name string }
+	if text, _ := url.PathUnescape(response.Header.Get("Otcolor-Notes")); text != "" {
+		p.must(json.Unmarshal([]byte(text), &notes))
+	}
+	return data, notes.Name
+}
+
+func (p pageRun) read(name string) []byte {
+	p.Helper()
+	data, err := os.ReadFile(p.path(name))
+	p.must(err)
+	return data
+}
+
+func (p pageRun) upload(name string) {
+	p.ask("POST", "sources?name="+url.QueryEscape(name), p.read(name))
+}
+
+// runShown runs one of the commands that the page would show for a source.
+func (p pageRun) runShown(source, which, query string) {
+	p.Helper()
+	var commands map[string]string
+	data, _ := p.ask("GET", source+"commands?"+query, nil)
+	p.must(json.Unmarshal(data, &commands))
+	p.run(testenv.Program(p, "bash"), "-ec", commands[which])
+}
+
+func (p pageRun) paint(source, query string) {
+	p.ask("PUT", source+"mask?width=3"+query, []byte{255, 200, 0, 255, 30, 0})
+	data, name := p.ask("GET", source+"mask-file", nil)
+	p.putText(name, string(data))
+}
+
+func TestPageEndsAtAnInterrupt(t *testing.T) {
+	p := newWorkshop(t).startPage()
+	if !regexp.MustCompile(`^http://127\.0\.0\.1:\d+/\w{26}/$`).MatchString(p.address) {
+		t.Errorf("the address is %q", p.address)
+	}
+	if page, _ := p.ask("GET", "", nil); !bytes.HasPrefix(page, []byte("<!doctype html>")) {
+		t.Errorf("the page is %.40q", page)
+	}
+	address, _ := url.Parse(p.address)
+	if out, err := p.command("otcolor", "ui", "--no-open", "--port", address.Port()).CombinedOutput(); err == nil || !bytes.Contains(out, []byte("choose another with --port")) {
+		t.Errorf("a second run on the port gives %v: %s", err, out)
+	}
+	p.must(p.cmd.Process.Signal(os.Interrupt))
+	if rest, _ := io.ReadAll(p.stdout); len(rest) > 0 {
+		t.Errorf("it also printed %q", rest)
+	}
+	p.must(p.cmd.Wait())
+}
+
+func TestPageDownloadsAreWhatItsCommandsWrite(t *testing.T) {
+	manyFits(t)
+	w := newWorkshop(t)
+	photo := testimage.Photo(t, "chelsea.png", 90)
+	deep := image.NewNRGBA64(photo.Rect)
+	for i, v := range photo.Pix {
+		deep.Pix[2*i], deep.Pix[2*i+1] = v, uint8(i)
+	}
+	var twoFrames bytes.Buffer
+	frame := image.NewPaletted(photo.Rect, color.Palette{color.RGBA{200, 90, 40, 255}, color.RGBA{20, 60, 90, 255}})
+	for i := range frame.Pix {
+		frame.Pix[i] = uint8(i % 7 % 2)
+	}
+	if err := gif.EncodeAll(&twoFrames, &gif.GIF{Image: []*image.Paletted{frame, frame}, Delay: []int{1, 1}}); err != nil {
+		t.Fatal(err)
+	}
+	w.put("in/a.jpg", photo)
+	w.put("ref.png", testimage.Photo(t, "coffee.png", 90))
+	w.putIn("-deep.tif", deep, colorspace.ProPhoto())
+	w.putIn("A.jpg", photo, colorspace.DisplayP3()) // its result collides with in/a.jpg's
+	w.putText("it's \\a $GIF\n.gif", twoFrames.String())
+	w.putText("apply", twoFrames.String())
+
+	p := w.startPage("in", "ref.png", "--max-pixels", "1M")
+	for _, name := range []string{"-deep.tif", "A.jpg", "it's \\a $GIF\n.gif", "apply"} {
+		p.upload(name)
+	}
+	p.paint("sources/2/", "&sample")
+	p.paint("sources/3/", "")
+	for source, query := range map[string]string{
+		"sources/2/": "quality=60&strip", "sources/3/": "match=palette&chroma=0.5", "sources/4/": "format=webp&skin=0",
+		"sources/5/": "blank=grade&zones=2", "sources/6/": "",
+	} {
+		p.ask("GET", source+"after?side=50&"+query, nil)
+		p.ask("GET", source+"after?x=3&y=5&width=20&height=9&"+query, nil)
+		for _, which := range []string{"result", "look"} {
+			got, name := p.ask("GET", source+which+"?"+query, nil)
+			if p.runShown(source, which, query); !bytes.Equal(got, p.read(name)) {
+				t.Errorf("%q is not what the command writes with %s", name, query)
+			}
+		}
+	}
+
+	data, _ := p.ask("GET", "sources/2/graded.zip?strength=0.8", nil)
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	p.must(err)
+	p.must(os.CopyFS(w.path("unzipped"), archive))
+	p.runShown("sources/2/", "all", "strength=0.8")
+	w.sameTree("unzipped/graded", "graded")
+	if names, _ := filesIn(w.path("graded")); len(names) != 5 {
+		t.Errorf("the results are %q", names)
+	}
+}
+
+func TestPageArchiveSaysWhatFailed(t *testing.T) {
+	w := newWorkshop(t)
+	for _, name := range []string{"gone.png", "here.png", "ref.png"} {
+		w.put(name, testimage.Photo(t, "chelsea.png", 40))
+	}
+	p := w.startPage("gone.png", "here.png", "ref.png")
+	w.putText("gone.png", "")
+	data, _ := p.ask("GET", "sources/3/graded.zip", nil)
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	p.must(err)
+	p.must(os.CopyFS(w.path("unzipped"), archive))
+	if got, want := string(p.read("unzipped/messages.txt")), "failed: gone.png: not an image: the file is empty\n"; got != want {
+		t.Errorf("the messages are %q, want %q", got, want)
+	}
+	w.get("unzipped/graded/here.png")
+}
