@@ -10,6 +10,8 @@ package face
 import (
 	"context"
 	"image"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/face/cnn"
 )
 
 // A Point is a place in a picture, in pixels from its top left corner.
@@ -33,8 +35,8 @@ func Find(ctx context.Context, img *image.RGBA) ([]Face, error) {
 	if err != nil || img.Rect.Empty() {
 		return nil, err
 	}
-	s := search{models: nets, scanner: scanners.Get().(*scanner), img: img}
-	defer scanners.Put(s.scanner)
+	s := search{models: nets, machine: machines.Get().(*cnn.Machine), img: img}
+	defer machines.Put(s.machine)
 	if err := s.run(ctx); err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 // The scans. The full-range model sees faces down to about 8 pixels of its view;
 // the short-range one is for those that fill the picture or lie on their side.
 const (
-	fullSide, fullArea, fullLeast    = 256, 256 * 192, 0.12
+	fullSide, fullArea, fullLeast    = 320, 192 * 192, 0.12
 	shortSide, shortArea, shortLeast = 128, 128 * 128, 0.4
 )
 
@@ -27,19 +27,14 @@ const (
 // Limits on the close looks, and so on the time.
 const maxFaces, maxMissesPerScan = 64, 6
 
-// A scanner holds the memory that one search needs.
-type scanner struct {
-	machine *cnn.Machine
-	pixels  image.RGBA
-}
+var machines = sync.Pool{New: func() any { return cnn.NewMachine() }}
 
-var scanners = sync.Pool{New: func() any { return &scanner{machine: cnn.NewMachine()} }}
-
+// A search is the state of one call of Find.
 type search struct {
 	models
-	*scanner
-	img   *image.RGBA
-	faces []Face
+	machine *cnn.Machine
+	img     *image.RGBA
+	faces   []Face
 }
 
 func (s *search) run(ctx context.Context) error {
@@ -60,7 +55,7 @@ func (s *search) run(ctx context.Context) error {
 // height of the faces that were barely large enough to find. Where there are
 // such faces, there are likely to be more beside them.
 func (s *search) crowd(whole view) (band view, ok bool) {
-	const barely, height = 14, 160 // pixels of whole, and of the band
+	const barely, height = 14, 128 // pixels of whole, and of the band
 	var sum, n float64
 	for _, f := range s.faces {
 		if f.Size < barely*whole.scale {
@@ -79,7 +74,7 @@ func (s *search) scan(ctx context.Context, net *cnn.Net, v view, least float64) 
 		return err
 	}
 	misses := 0
-	for _, candidate := range s.detect(net, v, stretch(&s.pixels, v.draw(&s.pixels, s.img)), least) {
+	for _, candidate := range s.detect(net, v, 0, least) {
 		if misses == maxMissesPerScan || len(s.faces) == maxFaces {
 			break
 		}
@@ -98,10 +93,8 @@ func (s *search) scan(ctx context.Context, net *cnn.Net, v view, least float64) 
 // confirm takes a close look at a candidate, and returns the face that it is.
 func (s *search) confirm(candidate Face) (Face, bool) {
 	v := closeUp(candidate, closeSide, closeShare)
-	v.drawTurned(&s.pixels, s.img)
-	levels := stretch(&s.pixels, s.pixels.Rect.Inset(closeSide/5))
 	look := func(net *cnn.Net, least float64) (Face, bool) {
-		for _, f := range s.detect(net, v, levels, least) {
+		for _, f := range s.detect(net, v, closeSide/5, least) {
 			if f.overlap(candidate) > sameOverlap {
 				return f, true
 			}
@@ -118,8 +111,14 @@ func (s *search) confirm(candidate Face) (Face, bool) {
 	return f, ok
 }
 
-// detect returns what a model finds in s.pixels, which show v, best first.
-func (s *scanner) detect(net *cnn.Net, v view, levels *cnn.Levels, least float64) (faces []Face) {
-	s.machine.Run(net, &s.pixels, levels, func(outputs [][]cnn.Tensor) { faces = decode(outputs, v, least) })
+// detect returns what a model finds in v, best first. The exposure is set by what
+// lies within a border.
+func (s *search) detect(net *cnn.Net, v view, border int, least float64) (faces []Face) {
+	s.machine.Run(net, v.size, func(canvas *image.RGBA, levels *cnn.Levels) {
+		v.draw(canvas, s.img)
+		stretch(levels, canvas, canvas.Rect.Inset(border))
+	}, func(outputs [][]cnn.Tensor) {
+		faces = decode(outputs, v, least)
+	})
 	return merge(faces)
 }

@@ -31,7 +31,7 @@ func (m *Machine) run(l *layer, dst, src, skip *Tensor) {
 		m.shrink(l, dst, src)
 	case maxPool:
 		for c := range dst.Channels {
-			pool(m.level, &halveArgs{dst.plane(c), src.plane(c), dst.Width, dst.Height, dst.pitch, src.pitch})
+			pool(m.isa, &halveArgs{dst.plane(c), src.plane(c), dst.Width, dst.Height, dst.pitch, src.pitch})
 		}
 	case enlarge:
 		m.enlarge(dst, src, skip)
@@ -43,8 +43,8 @@ func (m *Machine) run(l *layer, dst, src, skip *Tensor) {
 func (m *Machine) unpack(buffer []float32, w weights, channels int) (factors, bias []float32) {
 	n := w.unpacked(channels)
 	factors, bias = buffer[:n-channels], buffer[n-channels:n]
-	widen(m.level, factors, w.factors)
-	widen(m.level, bias, w.bias)
+	widen(m.isa, factors, w.factors)
+	widen(m.isa, bias, w.bias)
 	clear(factors[w.factors.len():])
 	clear(bias[w.bias.len():])
 	return factors, bias
@@ -77,7 +77,7 @@ func (m *Machine) convolve(l *layer, dst, src, skip *Tensor) {
 		a.src = src.data[at:]
 		if window.bias != nil {
 			window.src, window.n = a.src[margin-src.pitch-1:], a.n
-			filter(m.level, &window)
+			filter(m.isa, &window)
 			a.src = window.dst
 		}
 		for c := 0; c < len(bias); c += group {
@@ -86,7 +86,7 @@ func (m *Machine) convolve(l *layer, dst, src, skip *Tensor) {
 			if c < skipPlanes {
 				a.skip = skip.data[start:]
 			}
-			mix(m.level, &a)
+			mix(m.isa, &a)
 		}
 	}
 }
@@ -131,8 +131,8 @@ func (m *Machine) shrink(l *layer, dst, src *Tensor) {
 	a.n = roundUp((src.Height-1)*src.pitch-1, lanes)
 	for c := range dst.Channels {
 		a.src, a.weights, a.bias = src.plane(c), factors[c:], bias[c:c+1]
-		filter(m.level, &a)
-		pick(m.level, &halveArgs{dst.plane(c), a.dst, dst.Width, dst.Height, dst.pitch, src.pitch})
+		filter(m.isa, &a)
+		pick(m.isa, &halveArgs{dst.plane(c), a.dst, dst.Width, dst.Height, dst.pitch, src.pitch})
 	}
 }
 

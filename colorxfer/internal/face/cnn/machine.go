@@ -5,13 +5,15 @@ import (
 	"image"
 	"runtime"
 	"slices"
+	"unsafe"
 
 	"github.com/otcolor/otcolor/internal/simd"
 )
 
 // A Machine holds the memory in which nets run, one at a time.
 type Machine struct {
-	level   simd.Level
+	isa simd.Level
+	levels Levels
 	tensors []Tensor // by layer
 	memory  *memory
 
@@ -24,22 +26,25 @@ type Machine struct {
 type memory struct{ floats []float32 }
 
 // NewMachine returns a Machine that uses this processor's best instructions.
-func NewMachine() *Machine { return &Machine{level: simd.Best()} }
+func NewMachine() *Machine { return &Machine{isa: simd.Best()} }
 
 // Levels gives, for red, green and blue, the net's input for each byte.
 type Levels [3][256]float32
 
-// Run puts img through the net. Its sides must be multiples of n.Step().
+// Run puts a picture through the net. Its sides must be multiples of n.Step().
 //
-// It gives read each of the net's outputs, as the tensors that the model would
-// flatten and join to make it. They must not be used after read returns.
-func (m *Machine) Run(n *Net, img *image.RGBA, levels *Levels, read func(outputs [][]Tensor)) {
-	size := img.Rect.Size()
+// paint fills in the picture and its levels. read gets each of the net's outputs,
+// as the tensors that the model would flatten and join to make it. Both are lent
+// the machine's memory, and must not keep it.
+func (m *Machine) Run(n *Net, size image.Point, paint func(*image.RGBA, *Levels), read func(outputs [][]Tensor)) {
 	if step := n.Step(); size.X < step || size.Y < step || size.X%step != 0 || size.Y%step != 0 {
 		panic(fmt.Sprintf("cnn: a picture of %v, for a net whose step is %d", size, step))
 	}
 	m.place(n, size)
-	load(&m.tensors[0], img, levels)
+	spare := m.memory.floats[m.tensors[0].size():][:size.X*size.Y] // only the input is in use yet
+	canvas := &image.RGBA{Pix: unsafe.Slice((*byte)(unsafe.Pointer(&spare[0])), 4*len(spare)), Stride: 4 * size.X, Rect: image.Rectangle{Max: size}}
+	paint(canvas, &m.levels)
+	load(&m.tensors[0], canvas, &m.levels)
 	for _, l := range n.layers[1:] {
 		skip := new(Tensor)
 		if l.skip != nil {
@@ -88,6 +93,7 @@ func (m *Machine) place(n *Net, picture image.Point) {
 			partial = max(partial, src.Channels*runLength(src), 2*src.stride)
 		}
 	}
+	need = max(need, m.tensors[0].size()+picture.X*picture.Y) // for Run's canvas
 	if all := need + partial + mix + window; m.memory == nil || len(m.memory.floats) < all {
 		m.memory = allocate(all)
 	}

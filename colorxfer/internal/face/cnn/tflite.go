@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Operators, by their numbers in TensorFlow Lite's schema.
@@ -45,11 +46,11 @@ var errDamaged = errors.New("cnn: the model is damaged")
 // A value is what a tensor of the file has become.
 type value struct {
 	layer    *layer
-	channels int      // more than the layer's, after padding with zeros
-	window   weights  // a depthwise convolution of layer, left for the 1×1 that follows
-	constant halves   // weights
-	parts    []*layer // an output
-	readers  int
+	window   *weights  // a depthwise convolution of layer, left for the 1×1 that follows
+	parts    [2]*layer // an output
+	channels int32     // more than the layer's, after padding with zeros
+	buffer   int32     // of weights; the first is empty
+	readers  int32
 }
 
 type parser struct {
@@ -95,7 +96,8 @@ func Parse(data []byte) (*Net, error) {
 		*out = result
 	}
 	for outputs, i := graph.list(graphOutputs), 0; i < outputs.len; i++ {
-		parts := p.value(outputs, i).parts
+		both := p.value(outputs, i).parts
+		parts := slices.DeleteFunc(both[:], func(l *layer) bool { return l == nil })
 		for _, part := range parts {
 			part.lastUse = math.MaxInt
 		}
@@ -116,9 +118,9 @@ func (p *parser) value(tensors list, i int) *value {
 
 func (p *parser) tensor(tensors list, i int) table { return p.tensors.table(tensors.int(i)) }
 
-func (p *parser) contents(tensor table) []byte {
-	return p.buffers.table(tensor.int(tensorBuffer)).bytes(0)
-}
+func (p *parser) contents(buffer int) []byte { return p.buffers.table(buffer).bytes(0) }
+
+func (p *parser) constant(tensors list, i int) halves { return p.contents(int(p.value(tensors, i).buffer)) }
 
 func (p *parser) add(l layer) value {
 	l.index = len(p.net.layers)
@@ -127,12 +129,12 @@ func (p *parser) add(l layer) value {
 		l.from.lastUse = l.index
 	}
 	p.net.layers = append(p.net.layers, &l)
-	return value{layer: &l, channels: l.channels}
+	return value{layer: &l, channels: int32(l.channels)}
 }
 
 // plain reports whether v is just its layer's tensor.
 func (v *value) plain() bool {
-	return v.layer != nil && v.channels == v.layer.channels && v.window.bias == nil
+	return v.layer != nil && int(v.channels) == v.layer.channels && v.window == nil
 }
 
 // open reports whether v is a convolution that nothing else needs as it is, so
@@ -147,18 +149,13 @@ func (p *parser) operator(code int, inputs, outputs list, options table) (result
 	switch code {
 	case opDequantize:
 		tensor := p.tensor(inputs, 0)
-		return value{constant: p.contents(tensor)}, tensor.byte(tensorType) == typeFloat16
+		return value{buffer: int32(tensor.int(tensorBuffer))}, tensor.byte(tensorType) == typeFloat16
 	case opConv, opDepthwise:
 		return p.convolution(code, inputs, options)
 	case opConcat:
-		if inputs.len != 2 {
-			return value{}, false
-		}
 		first, second := in.parts, p.value(inputs, 1).parts
-		if len(first) != 1 || len(second) != 1 {
-			return value{}, false
-		}
-		return value{parts: []*layer{first[0], second[0]}}, true
+		ok = inputs.len == 2 && first[0] != nil && second[0] != nil && first[1] == nil && second[1] == nil
+		return value{parts: [2]*layer{first[0], second[0]}}, ok
 	case opAdd:
 		return p.sum(in, p.value(inputs, 1), options)
 	}
@@ -172,10 +169,10 @@ func (p *parser) operator(code int, inputs, outputs list, options table) (result
 		l.relu = true
 		return *in, ok
 	case opReshape:
-		return value{parts: []*layer{l}}, true
+		return value{parts: [2]*layer{l}}, true
 	case opPad: // only after the last channel
-		amounts, channels := p.contents(p.tensor(inputs, 1)), p.tensor(outputs, 0).list(tensorShape).int(3)
-		return value{layer: l, channels: channels}, bytes.HasPrefix(amounts, make([]byte, 7*4)) && channels >= l.channels
+		amounts, channels := p.contents(p.tensor(inputs, 1).int(tensorBuffer)), p.tensor(outputs, 0).list(tensorShape).int(3)
+		return value{layer: l, channels: int32(channels)}, bytes.HasPrefix(amounts, make([]byte, 7*4)) && channels >= l.channels
 	case opMaxPool:
 		ok = stride(options) == 2 && options.int(poolWidth) == 2 && options.int(poolHeight) == 2 && options.byte(poolActivation) == 0
 		return p.add(layer{operation: maxPool, from: l, channels: l.channels, scale: 2 * l.scale}), ok
@@ -198,7 +195,7 @@ func stride(options table) int {
 
 func (p *parser) convolution(code int, inputs list, options table) (result value, ok bool) {
 	in, shape := p.value(inputs, 0), p.tensor(inputs, 1).list(tensorShape)
-	w := weights{p.value(inputs, 1).constant, p.value(inputs, 2).constant}
+	w := weights{p.constant(inputs, 1), p.constant(inputs, 2)}
 	from, channels, side, step := in.layer, w.bias.len(), shape.int(1), stride(options)
 	if from == nil || channels == 0 || side != shape.int(2) || side != 1 && options.byte(windowPadding) != paddingSame {
 		return value{}, false
@@ -208,14 +205,17 @@ func (p *parser) convolution(code int, inputs list, options table) (result value
 		if step == 2 {
 			return p.add(layer{operation: shrink, from: from, window: w, channels: channels, scale: 2 * from.scale}), ok
 		}
-		return value{layer: from, channels: channels, window: w}, ok && step == 1
+		return value{layer: from, channels: in.channels, window: &weights{w.factors, w.bias}}, ok && step == 1
 	}
-	l := layer{operation: pointwise, from: from, window: in.window, mix: w, side: side, channels: channels, scale: from.scale}
+	l := layer{operation: pointwise, from: from, mix: w, side: side, channels: channels, scale: from.scale}
+	if in.window != nil {
+		l.window = *in.window
+	}
 	if from.operation == input {
 		l.operation = entry
 		ok = step == 2 && (side == 3 || side == 5) && w.factors.len() == channels*side*side*3
 	} else {
-		ok = step == 1 && side == 1 && in.channels == from.channels && w.factors.len() == channels*from.channels
+		ok = step == 1 && side == 1 && int(in.channels) == from.channels && w.factors.len() == channels*from.channels
 	}
 	return p.add(l), ok && options.byte(convActivation) == 0
 }
@@ -230,7 +230,7 @@ func (p *parser) sum(a, b *value, options table) (result value, ok bool) {
 	}
 	skip, l := a.layer, b.layer
 	ok = (b.open() || b.plain() && b.readers == 1 && l.operation == enlarge && a.plain()) && l.skip == nil &&
-		skip != l && skip.scale == l.scale && a.channels == b.channels && a.window.bias == nil && options.byte(addActivation) == 0
+		skip != l && skip.scale == l.scale && a.channels == b.channels && a.window == nil && options.byte(addActivation) == 0
 	l.skip, skip.lastUse = skip, max(skip.lastUse, l.index)
 	return *b, ok
 }
