@@ -136,13 +136,13 @@ func TestPageDownloadsAreWhatItsCommandsWrite(t *testing.T) {
 		t.Fatal(err)
 	}
 	w.put("in/a.jpg", photo)
-	w.put("ref.png", testimage.Photo(t, "coffee.png", 90))
+	w.put("a-graded.jpg", testimage.Photo(t, "coffee.png", 90)) // the reference has a result's name
 	w.putIn("-deep.tif", deep, colorspace.ProPhoto())
 	w.putIn("A.jpg", photo, colorspace.DisplayP3()) // its result collides with in/a.jpg's
 	w.putText("it's \\a $GIF\n.gif", twoFrames.String())
 	w.putText("apply", twoFrames.String())
 
-	p := w.startPage("in", "ref.png", "--max-pixels", "1M")
+	p := w.startPage("in", "a-graded.jpg", "--max-pixels", "1M")
 	for _, name := range []string{"-deep.tif", "A.jpg", "it's \\a $GIF\n.gif", "apply"} {
 		p.upload(name)
 	}

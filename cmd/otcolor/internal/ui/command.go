@@ -19,8 +19,8 @@ type commands struct {
 
 func (j job) commands() commands {
 	return commands{
-		Result: j.single(j.source, "-o", j.source.resultName(j.batch.Write.Format), j.output),
-		Look:   j.single(j.source, "--lut", j.source.lookName(), nil),
+		Result: j.single(j.source, "-o", j.resultName(), j.output),
+		Look:   j.single(j.source, "--lut", j.lookName(), nil),
 		All:    strings.Join(j.batchLines(), "\n"),
 	}
 }
@@ -62,7 +62,7 @@ func (j job) batchLines() (lines []string) {
 
 // outputNames returns the name within the folder of each source's result.
 func (j job) outputNames() (names []string) {
-	var taken nameSet
+	taken := nameSet{}
 	for _, src := range j.sources {
 		names = append(names, taken.claim(portable(src.outputName(j.batch.Write.Format))))
 	}

@@ -56,7 +56,7 @@ type download struct {
 }
 
 func (j job) resultFile(ctx context.Context) (*download, error) {
-	d := &download{name: j.source.resultName(j.batch.Write.Format)}
+	d := &download{name: j.resultName()}
 	result := j.grade(ctx, j.source, d.name, &d.data)
 	d.warnings = j.source.about(result.Warnings)
 	return d, result.Err
@@ -64,7 +64,7 @@ func (j job) resultFile(ctx context.Context) (*download, error) {
 
 func (j job) lookFile(ctx context.Context) (*download, error) {
 	const size = 33 // the default of --lut-size
-	d := &download{name: j.source.lookName()}
+	d := &download{name: j.lookName()}
 	result := j.grade(ctx, j.source, "", nil)
 	if result.Err != nil {
 		return nil, result.Err

@@ -32,22 +32,26 @@ func (p *picture) outputName(format imagefile.Format) string {
 	return name + format.Extension()
 }
 
-// The names of the downloads for one source. None is the source's own, so the
-// command can write them beside it.
-
-func (p *picture) resultName(format imagefile.Format) string {
-	name := p.outputName(format)
-	return portable(stem(name) + "-graded" + path.Ext(name))
-}
-
-func (p *picture) lookName() string { return portable(stem(p.base()) + ".cube") }
-
-// maskNames gives each masked source's mask its own name, by the source's id.
-func (c contents) maskNames() map[int]string {
-	var taken nameSet
+// inputNames are those that a download avoids, so that its command can write it
+// beside the pictures.
+func (c contents) inputNames() nameSet {
+	taken := nameSet{}
 	for _, p := range c.pictures() {
 		taken.claim(p.base())
 	}
+	return taken
+}
+
+func (j job) resultName() string {
+	name := j.source.outputName(j.batch.Write.Format)
+	return j.inputNames().claim(portable(stem(name) + "-graded" + path.Ext(name)))
+}
+
+func (j job) lookName() string { return portable(stem(j.source.base()) + ".cube") }
+
+// maskNames gives each masked source's mask its own name, by the source's id.
+func (c contents) maskNames() map[int]string {
+	taken := c.inputNames()
 	names := map[int]string{}
 	for _, src := range c.sources {
 		if src.mask.weights != nil {
@@ -78,13 +82,10 @@ func portable(name string) string {
 type nameSet map[string]bool
 
 // claim returns name, with a number added if it is taken.
-func (set *nameSet) claim(name string) string {
-	if *set == nil {
-		*set = nameSet{}
-	}
+func (set nameSet) claim(name string) string {
 	for free, n := name, 2; ; free, n = fmt.Sprintf("%s-%d%s", stem(name), n, path.Ext(name)), n+1 {
-		if key := strings.ToLower(norm.NFC.String(free)); !(*set)[key] {
-			(*set)[key] = true
+		if key := strings.ToLower(norm.NFC.String(free)); !set[key] {
+			set[key] = true
 			return free
 		}
 	}

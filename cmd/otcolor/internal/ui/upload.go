@@ -43,7 +43,7 @@ func (c contents) receive(r *http.Request) (*picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	var taken nameSet
+	taken := nameSet{}
 	for _, p := range c.pictures() {
 		if p.uploaded && p.name == name && bytes.Equal(p.data, data) {
 			return p, nil

@@ -137,7 +137,7 @@ function acceptDrops() {
     zones.hidden = false;
     for (const zone of zones.children) zone.classList.toggle("over", zone === event.target);
   });
-  zones.addEventListener("dragleave", (event) => (zones.hidden = event.relatedTarget === null));
+  document.addEventListener("dragleave", (event) => (zones.hidden ||= event.relatedTarget === null));
   document.addEventListener("drop", (event) => {
     event.preventDefault();
     zones.hidden = true;

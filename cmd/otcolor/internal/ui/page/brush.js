@@ -68,6 +68,7 @@ function showControls() {
     ? (tool() === "paint" ? "Paint what the match should go by." : "Paint what the match should ignore.")
     : (tool() === "paint" ? "Paint where the colours should change." : "Paint what should stay as it is.");
   find("mask-actions", HTMLElement).hidden = !on && !painted;
+  find("mask-note", HTMLElement).hidden = !painted;
   find("mask-undo", HTMLButtonElement).disabled = !target?.mask.canUndo;
   for (const id of ["mask-invert", "mask-clear", "download-mask"]) find(id, HTMLButtonElement).disabled = !painted;
   overlay.classList.toggle("kept", keepShown.checked);
