@@ -153,10 +153,15 @@ func TestAnalyzeIsEvenAndRepeatable(t *testing.T) {
 	}
 }
 
-// A 12-megapixel AVIF takes over 800 MB to read, or about 64 bytes a pixel.
+// The built-in decoder takes over 800 MB for a 12-megapixel AVIF, or about 64 bytes a pixel.
 func TestAVIFIsBudgetedForItsDecoder(t *testing.T) {
 	path := testenv.Shared(t, "formats", "libavif", "colors_sdr_srgb.avif")
 	const pixels = 200 * 200
+	testenv.Program(t, "avifdec")
+	if got := footprint(path) - footprint(""); got > 20*pixels {
+		t.Errorf("with avifdec, %d bytes are set aside for %d pixels", got, pixels)
+	}
+	t.Setenv("PATH", "")
 	if got := footprint(path) - footprint(""); got < 64*pixels {
 		t.Errorf("%d bytes are set aside for %d pixels", got, pixels)
 	}

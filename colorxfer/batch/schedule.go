@@ -104,24 +104,14 @@ func (o Options) memory() int64 {
 	return max(1, min(max(int64(runtime.GOMAXPROCS(0))<<28, 1<<30), debug.SetMemoryLimit(-1)/2))
 }
 
-// footprint estimates the bytes needed to grade a file: the picture, and twice
-// as much again for decoding, turning and encoding it.
+// footprint estimates the bytes needed to grade a file.
 func footprint(path string) int64 {
 	const fit = 16 << 20
 	if !isFile(path) { // probing a pipe would use it up
 		return fit
 	}
-	info, err := imagefile.Probe(path)
-	if err != nil {
-		return fit
-	}
-	const channels = 4
-	copies := 3
-	if info.Format == imagefile.AVIF {
-		copies = 17 // as measured; its decoder runs in WebAssembly
-	}
-	pixels := min(float64(info.Width)*float64(info.Height), 1<<40)
-	return fit + int64(pixels)*int64(channels*copies*info.Depth/8)
+	pixels, _ := imagefile.Footprint(path) // reading will report the error
+	return fit + pixels
 }
 
 // isFile reports whether path is a regular file with something in it.

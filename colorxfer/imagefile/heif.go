@@ -3,10 +3,12 @@ package imagefile
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"image"
 
 	"github.com/gen2brain/avif"
 
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/external"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/heif"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/icc"
@@ -22,24 +24,21 @@ func (s *source) openHEIF(data []byte) error {
 	s.width, s.height, s.Chroma = p.Width, p.Height, p.Chroma
 	s.cicp, s.gainMap = p.CICP, p.GainMap
 	s.Metadata = Metadata{ICC: p.ICC, EXIF: p.EXIF, XMP: p.XMP}
-	if p.Deep {
+	if p.Bits > 8 {
 		s.depth = 16
 	}
 	if p.Gray {
 		s.model = icc.Gray
 	}
 	s.MoreFrames = p.More
+	s.sandboxed = s.Format == AVIF && !external.HasPlanes(p)
 	if p.Truncated {
 		return fault.ErrTruncated
 	}
 	// The container alone orients the picture; its EXIF data only repeats that.
 	s.orientation = &p.Orientation
-	decode := decodeAVIF
-	if s.Format == HEIC {
-		s.orientation, decode = new(raster.Orientation), convertHEIC // which turns and crops it
-	}
 	s.decode = func(ctx context.Context, _ func([]raster.Pixel)) (raster.Raster, error) {
-		pixels, err := decode(ctx, data, p)
+		pixels, err := s.decodeHEIF(ctx, data, p)
 		if err != nil || !p.Premultiplied || !pixels.Alpha {
 			return pixels, err
 		}
@@ -52,6 +51,38 @@ func (s *source) openHEIF(data []byte) error {
 	return nil
 }
 
+// decodeHEIF tries the quick way, and then the one that reads every kind of picture.
+func (s *source) decodeHEIF(ctx context.Context, data []byte, p *heif.Picture) (pixels raster.Raster, err error) {
+	var said string
+	quick := external.HasPlanes(p)
+	if quick {
+		pixels, said, err = external.Planes(ctx, p)
+	}
+	crop := p.Crop
+	switch {
+	case quick && err == nil:
+	case s.Format == HEIC:
+		crop, s.orientation = image.Rectangle{}, new(raster.Orientation)
+		pixels, said, err = convertHEIC(ctx, data, p)
+	default:
+		if pixels, err = decodeAVIF(ctx, data, p); err != nil && said != "" {
+			err = fmt.Errorf("%w; %s", err, said)
+		} else if said != "" {
+			said = "the slow built-in decoder is used, because of " + said
+		}
+	}
+	if err != nil {
+		return pixels, err
+	}
+	if said != "" {
+		s.warn("%s", said)
+	}
+	if !crop.Empty() && crop.In(image.Rect(0, 0, p.Width, p.Height)) {
+		pixels = pixels.Crop(crop)
+	}
+	return pixels, nil
+}
+
 func decodeAVIF(ctx context.Context, data []byte, p *heif.Picture) (raster.Raster, error) {
 	// The decoder multiplies colours by alpha, which cannot be undone exactly. So
 	// they are decoded with the alpha hidden, and the alpha in a second pass.
@@ -61,9 +92,6 @@ func decodeAVIF(ctx context.Context, data []byte, p *heif.Picture) (raster.Raste
 		if second, err = decodeAV1(ctx, data, p, true); err == nil {
 			pixels = pixels.WithAlphaOf(second)
 		}
-	}
-	if err == nil && !p.Crop.Empty() && p.Crop.In(image.Rect(0, 0, p.Width, p.Height)) {
-		pixels = pixels.Crop(p.Crop)
 	}
 	return pixels, err
 }

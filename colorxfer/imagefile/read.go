@@ -124,20 +124,41 @@ type Info struct {
 // Probe reads no more of the file at path than it needs for an [Info]. Success
 // does not promise that [Read] will succeed. Errors name the file.
 func Probe(path string) (Info, error) {
-	file, err := os.Open(path)
+	s, err := probe(path)
 	if err != nil {
 		return Info{}, named(path, err)
 	}
-	defer file.Close()
-	info, err := probe(file)
-	return info, named(path, err)
+	return Info{s.Format, s.width, s.height, s.depth}, nil
 }
 
-func probe(file *os.File) (_ Info, err error) {
+// Footprint estimates the most bytes that reading the file at path and writing it
+// again hold at once, with the decoders that are installed. Errors name the file.
+func Footprint(path string) (int64, error) {
+	s, err := probe(path)
+	if err != nil {
+		return 0, named(path, err)
+	}
+	const channels = 4
+	copies := 3 // the picture, and twice as much for decoding, turning and encoding it
+	switch {
+	case s.sandboxed:
+		copies = 17 // as measured
+	case s.Format == HEIC || s.Format == AVIF:
+		copies = 4 // with the outside program's
+	}
+	return min(int64(s.width)*int64(s.height), 1<<40) * int64(channels*copies*s.depth/8), nil
+}
+
+func probe(path string) (_ *source, err error) {
 	defer fault.Recover(&err)
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
 	s, data, err := recognise(file)
 	if err != nil {
-		return Info{}, err
+		return nil, err
 	}
 	if size := regularSize(file); s.Format == TIFF && size > 0 {
 		err = s.openTIFF(io.NewSectionReader(file, 0, size))
@@ -145,9 +166,9 @@ func probe(file *os.File) (_ Info, err error) {
 		err = s.openGrowing(file, data)
 	}
 	if s.width <= 0 || s.height <= 0 {
-		return Info{}, cmp.Or(err, errNoPixels)
+		return nil, cmp.Or(err, errNoPixels)
 	}
-	return Info{s.Format, s.width, s.height, s.depth}, nil
+	return s, nil
 }
 
 // openGrowing opens ever more of r, after the data already read, until the size is known.
@@ -160,7 +181,8 @@ func (s *source) openGrowing(r io.Reader, data []byte) error {
 		}
 		data = append(data, more...)
 		err = s.open(data)
-		if s.width > 0 || int64(len(more)) < step || len(data) > maxHeaderBytes {
+		// Which decoder an AVIF gets depends on its coded data too.
+		if s.width > 0 && (s.Format != AVIF || err == nil) || int64(len(more)) < step || len(data) > maxHeaderBytes {
 			return err
 		}
 	}

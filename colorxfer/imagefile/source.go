@@ -35,6 +35,8 @@ type source struct {
 	cicp      *cicp.Tags
 	cicpFirst bool
 	gainMap   bool
+	// sandboxed says that the decoder runs in WebAssembly, which takes much more memory.
+	sandboxed bool
 	// framesWarning, if set, replaces the usual warning for MoreFrames.
 	framesWarning string
 }

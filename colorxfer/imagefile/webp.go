@@ -15,6 +15,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/vp8l"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/ycc"
 )
 
 var le = binary.LittleEndian
@@ -131,11 +132,20 @@ func decodeWebP(ctx context.Context, file []byte) (raster.Raster, error) {
 	}
 	switch m := m.(type) {
 	case *image.YCbCr:
-		return raster.OfVideo(ctx, m, nil)
+		return fromVP8(ctx, m, nil)
 	case *image.NYCbCrA:
-		return raster.OfVideo(ctx, &m.YCbCr, &image.Alpha{Pix: m.A, Stride: m.AStride, Rect: m.Rect})
+		return fromVP8(ctx, &m.YCbCr, &ycc.Picture{Planes: []ycc.Plane{{Pix: m.A, Stride: m.AStride}}})
 	}
 	return raster.Of(m), nil
+}
+
+// fromVP8 converts samples in the limited range, which the standard library would take for full.
+func fromVP8(ctx context.Context, m *image.YCbCr, alpha *ycc.Picture) (raster.Raster, error) {
+	p := ycc.Picture{
+		Sampling: ycc.Sampling{Bits: 8, Chroma: m.SubsampleRatio}, Size: m.Rect.Size(),
+		Planes: []ycc.Plane{{Pix: m.Y, Stride: m.YStride}, {Pix: m.Cb, Stride: m.CStride}, {Pix: m.Cr, Stride: m.CStride}},
+	}
+	return p.RGB(ctx, ycc.Signal{Matrix: ycc.BT601}, ycc.Exact, alpha)
 }
 
 func (out *output) encodeWebP(ctx context.Context, w io.Writer) (err error) {

@@ -2,6 +2,7 @@ package heif
 
 import (
 	"bytes"
+	"encoding/binary"
 	"iter"
 )
 
@@ -57,7 +58,7 @@ func (c *cursor) times(n uint64) iter.Seq[uint64] {
 
 type box struct {
 	cursor
-	kind []byte // a part of the file, so that it can be patched
+	kind, whole []byte // parts of the file, so that it can be patched
 }
 
 func (b box) is(kind string) bool { return string(b.kind) == kind }
@@ -66,6 +67,7 @@ func (b box) is(kind string) bool { return string(b.kind) == kind }
 func (c *cursor) boxes() iter.Seq[box] {
 	return func(yield func(box) bool) {
 		for len(c.data) >= 8 && !*c.overrun {
+			rest := c.data
 			size, kind, header := c.uint(4), c.take(4), uint64(8)
 			switch size {
 			case 0:
@@ -73,9 +75,34 @@ func (c *cursor) boxes() iter.Seq[box] {
 			case 1:
 				size, header = c.uint(8), 16
 			}
-			if body := c.take(size - header); *c.overrun || !yield(box{cursor{body, c.overrun}, kind}) {
+			if body := c.take(size - header); *c.overrun || !yield(box{cursor{body, c.overrun}, kind, rest[:size]}) {
 				return
 			}
 		}
 	}
+}
+
+// boxHeader is the length of a box's size and kind.
+const boxHeader = 8
+
+// fields joins strings, bytes and sized integers.
+func fields(values ...any) (data []byte) {
+	for _, value := range values {
+		switch value := value.(type) {
+		case string:
+			data = append(data, value...)
+		case []byte:
+			data = append(data, value...)
+		default:
+			data, _ = binary.Append(data, binary.BigEndian, value)
+		}
+	}
+	return data
+}
+
+// pack returns a box that holds the given [fields].
+func pack(kind string, values ...any) []byte {
+	data := fields(append([]any{uint32(0), kind}, values...)...)
+	binary.BigEndian.PutUint32(data, uint32(len(data)))
+	return data
 }

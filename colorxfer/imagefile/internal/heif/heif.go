@@ -2,7 +2,6 @@
 package heif
 
 import (
-	"bytes"
 	"image"
 	"math"
 	"slices"
@@ -10,13 +9,13 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/cicp"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/ycc"
 )
 
 // A Picture is what a file says of its primary picture.
 type Picture struct {
 	Width, Height int
-	Deep, Gray    bool
-	Chroma        image.YCbCrSubsampleRatio
+	ycc.Sampling
 	// Alpha says that there is an alpha plane, and Premultiplied that the
 	// colours were multiplied by it.
 	Alpha, Premultiplied bool
@@ -32,6 +31,12 @@ type Picture struct {
 	GainMap bool
 	// Truncated says that the file ends before the picture's data does.
 	Truncated bool
+
+	// Color is nil unless the picture is simply made of tiles. Opacity is its alpha, or nil.
+	Color, Opacity *Layer
+
+	signal *ycc.Signal
+	alpha  *item
 }
 
 // Parse reads the description of the primary picture. The start of the file is enough.
@@ -40,28 +45,34 @@ func Parse(file []byte) (*Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := new(Picture)
-	// A grid's tiles say how it is coded, and sometimes what its colours are.
-	tiles := m.primary.links["dimg"]
-	if len(tiles) > 0 {
-		for _, b := range m.propertiesOf(tiles[0]) {
-			p.readCoding(b)
-		}
-	}
-	for _, b := range m.propertiesOf(m.primary) {
-		p.readCoding(b)
-		p.readGeometry(b)
-	}
+	p := m.describe(m.primary)
 	for _, it := range m.items {
 		p.readCompanion(m, it)
 	}
-	for it := range setOf(append(tiles, m.primary)) {
+	for it := range setOf(append(m.primary.links["dimg"], m.primary)) {
 		_, complete := m.parts(it)
 		p.Truncated = p.Truncated || !complete
 	}
 	p.Premultiplied = len(m.primary.links["prem"]) > 0
 	p.More = len(m.otherPictures()) > 0 || isSequence(file)
+	p.Color, p.Opacity = m.layers(p)
 	return p, nil
+}
+
+// describe returns what an item's properties say.
+func (m *meta) describe(it *item) *Picture {
+	p := new(Picture)
+	// A grid's tiles say how it is coded, and sometimes what its colours are.
+	if tiles := it.links["dimg"]; len(tiles) > 0 {
+		for _, b := range m.propertiesOf(tiles[0]) {
+			p.readCoding(b)
+		}
+	}
+	for _, b := range m.propertiesOf(it) {
+		p.readCoding(b)
+		p.readGeometry(b)
+	}
+	return p
 }
 
 func setOf(items []*item) map[*item]bool {
@@ -88,17 +99,18 @@ func (p *Picture) readCoding(b box) {
 	case "av1C":
 		b.take(2)
 		flags := b.uint(1)
-		p.Deep, p.Gray = flags&0x40 != 0, flags&0x10 != 0
+		p.Bits, p.Gray = [...]int{8, 8, 10, 12}[flags>>5&3], flags&0x10 != 0
 		p.Chroma = [...]image.YCbCrSubsampleRatio{full, full, half, quarter}[flags>>2&3]
 	case "hvcC":
 		b.take(16)
 		chroma, extraBits := b.uint(1)&3, b.uint(1)&7
-		p.Deep, p.Gray = extraBits > 0, chroma == 0
+		p.Bits, p.Gray = 8+int(extraBits), chroma == 0
 		p.Chroma = [...]image.YCbCrSubsampleRatio{full, quarter, half, full}[chroma]
 	case "colr":
 		switch string(b.take(4)) {
 		case "nclx":
 			p.CICP = &cicp.Tags{Primaries: uint16(b.uint(2)), Transfer: uint16(b.uint(2))}
+			p.signal = &ycc.Signal{Matrix: uint16(b.uint(2)), FullRange: b.uint(1)&0x80 != 0}
 		case "prof", "rICC":
 			p.ICC = b.data
 		}
@@ -139,15 +151,27 @@ func (p *Picture) readCompanion(m *meta, it *item) {
 	case it.kind == "tmap":
 		p.GainMap = true
 	case slices.Contains(it.links["auxl"], m.primary):
-		for _, b := range m.propertiesOf(it) {
-			if b.is("auxC") {
-				b.fullBox()
-				role := b.text()
-				p.Alpha = p.Alpha || strings.HasSuffix(role, ":alpha") || role == "urn:mpeg:hevc:2015:auxid:1"
-				p.GainMap = p.GainMap || strings.HasSuffix(role, ":hdrgainmap")
-			}
+		if m.isAlpha(it) && !p.Alpha {
+			p.Alpha, p.alpha = true, it
+		}
+		p.GainMap = p.GainMap || strings.HasSuffix(m.role(it), ":hdrgainmap")
+	}
+}
+
+// role returns the name of what an auxiliary picture holds.
+func (m *meta) role(it *item) string {
+	for _, b := range m.propertiesOf(it) {
+		if b.is("auxC") {
+			b.fullBox()
+			return b.text()
 		}
 	}
+	return ""
+}
+
+func (m *meta) isAlpha(it *item) bool {
+	role := m.role(it)
+	return strings.HasSuffix(role, ":alpha") || role == "urn:mpeg:hevc:2015:auxid:1"
 }
 
 // contents returns an item's data, or nil if it is incomplete or, by repeating
@@ -180,26 +204,4 @@ func (m *meta) otherPictures() (others []*item) {
 		}
 	}
 	return others
-}
-
-// Still returns a copy of file in which decoders see the primary picture alone.
-// They see its alpha only if asked.
-func Still(file []byte, alpha bool) ([]byte, error) {
-	file = bytes.Clone(file)
-	m, err := parseMeta(file)
-	if err != nil {
-		return nil, err
-	}
-	for _, it := range m.items {
-		if it != m.primary && it.isPicture() {
-			it.flags[2] |= 1
-		}
-	}
-	for i := 0; !alpha && i < len(m.auxLinks); i++ {
-		copy(m.auxLinks[i], "free")
-	}
-	if brand := file[min(8, len(file)):]; bytes.HasPrefix(brand, []byte("avis")) {
-		copy(brand, "avif") // which makes decoders prefer the picture to the track
-	}
-	return file, nil
 }

@@ -42,7 +42,7 @@ func TestParse(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if p.Width != 8 || p.Height != 6 || !p.Deep || !p.Alpha || !p.More || p.Chroma != image.YCbCrSubsampleRatio420 || string(p.EXIF) != "MM\x00*" ||
+	if p.Width != 8 || p.Height != 6 || p.Bits != 10 || !p.Alpha || !p.More || p.Chroma != image.YCbCrSubsampleRatio420 || string(p.EXIF) != "MM\x00*" ||
 		*p.CICP != (cicp.Tags{Primaries: 12, Transfer: 13}) || p.Crop != image.Rect(1, 2, 5, 4) || p.Orientation != raster.FromEXIF(6) {
 		t.Errorf("the picture is %+v", p)
 	}
@@ -50,10 +50,18 @@ func TestParse(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(sample())
+	f.Add(av1Layer().Pack(av1Layer().Tiles))
+	f.Add(gridSample())
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := Parse(data)
 		if err != nil {
 			return
+		}
+		if p.Color != nil {
+			checkPacked(t, p.Color)
+		}
+		if _, err := Still(data, true); err != nil {
+			t.Fatal(err)
 		}
 		still, err := Still(data, false)
 		if err != nil {

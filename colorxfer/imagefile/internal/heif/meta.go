@@ -5,13 +5,16 @@ import "github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 // maxMetaBytes bounds the box that describes the items, and so the tables made from it.
 const maxMetaBytes = 16 << 20
 
+// maxProperties is as many as one list can give an item.
+const maxProperties = 255
+
 // An item is a picture, a tile or a block of metadata.
 type item struct {
 	id          uint64
 	kind        string
 	contentType string
-	flags       []byte // in the file; the lowest bit hides the item
-	properties  []int  // indices into meta.properties
+	flags       []byte   // in the file; the lowest bit hides the item
+	properties  [][]byte // in the file; see meta.property
 	links       map[string][]*item
 
 	inline  bool // the extents count from the start of meta.inline
@@ -28,7 +31,7 @@ type meta struct {
 	items      []*item // in the order listed
 	byID       map[uint64]*item
 	properties []box
-	auxLinks   [][]byte // the kinds of the links from alpha and other auxiliary pictures
+	linkLists  []box
 }
 
 func parseMeta(file []byte) (*meta, error) {
@@ -72,6 +75,7 @@ func (m *meta) read(parent box) {
 		case "iloc":
 			m.readLocations(b)
 		case "iref":
+			m.linkLists = append(m.linkLists, b)
 			m.readLinks(b)
 		case "iprp":
 			m.readProperties(b)
@@ -133,9 +137,6 @@ func (m *meta) readLinks(list box) {
 		for range b.times(b.uint(2)) {
 			from.links[kind] = append(from.links[kind], m.item(b.id(version > 0)))
 		}
-		if b.is("auxl") {
-			m.auxLinks = append(m.auxLinks, b.kind)
-		}
 	}
 }
 
@@ -154,8 +155,9 @@ func (m *meta) readProperties(parent box) {
 		for range b.times(b.uint(4)) {
 			it := m.item(b.id(version > 0))
 			for range b.times(b.uint(1)) {
-				// The top bit marks an essential property, and the indices count from 1.
-				it.properties = append(it.properties, int(b.uint(size)&(1<<(8*size-1)-1))-1)
+				if index := b.take(size); len(it.properties) < maxProperties {
+					it.properties = append(it.properties, index)
+				}
 			}
 		}
 	}
@@ -163,12 +165,24 @@ func (m *meta) readProperties(parent box) {
 
 // propertiesOf returns an item's properties in their order.
 func (m *meta) propertiesOf(it *item) (properties []box) {
-	for _, i := range it.properties {
-		if i >= 0 && i < len(m.properties) {
-			properties = append(properties, m.properties[i])
+	for _, index := range it.properties {
+		if b, ok := m.property(index); ok {
+			properties = append(properties, b)
 		}
 	}
 	return properties
+}
+
+// property looks up an index, which counts from 1. Its top bit marks an essential property.
+func (m *meta) property(index []byte) (b box, ok bool) {
+	i := int(index[0] & 0x7f)
+	if len(index) > 1 {
+		i = i<<8 | int(index[1])
+	}
+	if i < 1 || i > len(m.properties) {
+		return b, false
+	}
+	return m.properties[i-1], true
 }
 
 // parts returns the pieces of an item's data, and whether the file holds them all.

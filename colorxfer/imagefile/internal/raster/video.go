@@ -7,47 +7,6 @@ import (
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
-// OfVideo converts 4:2:0 samples in BT.601's limited range, which the standard
-// library would take for full range, and interpolates their chroma. alpha may be nil.
-func OfVideo(ctx context.Context, m *image.YCbCr, alpha *image.Alpha) (Raster, error) {
-	r := New(m.Rect.Dx(), m.Rect.Dy(), Layout{Alpha: alpha != nil})
-	lastX, lastY := (r.Width-1)/2, (r.Height-1)/2
-	err := r.Fill(ctx, func(y int, row []Pixel) {
-		near, far := y/2*m.CStride, neighbour(y, lastY)*m.CStride
-		cb0, cb1, cr0, cr1 := m.Cb[near:], m.Cb[far:], m.Cr[near:], m.Cr[far:]
-		for x, luma := range m.Y[y*m.YStride:][:r.Width] {
-			i, j := x/2, neighbour(x, lastX)
-			cb := 9*int(cb0[i]) + 3*(int(cb0[j])+int(cb1[i])) + int(cb1[j]) - 16*128
-			cr := 9*int(cr0[i]) + 3*(int(cr0[j])+int(cr1[i])) + int(cr1[j]) - 16*128
-			row[x] = fromVideo(int(luma)-16, cb, cr)
-			if alpha != nil {
-				row[x][3] = uint16(alpha.Pix[y*alpha.Stride+x]) * 257
-			}
-		}
-	})
-	return r.Trimmed(), err
-}
-
-// neighbour returns the second nearest chroma sample to luma sample i.
-func neighbour(i, last int) int { return max(0, min(last, i/2+2*(i&1)-1)) }
-
-// fromVideo takes luma in 0..219 and chroma in sixteenths of -112..112.
-func fromVideo(luma, cb, cr int) Pixel {
-	const (
-		shift  = 12
-		one    = Max << shift
-		chroma = one / (224 * 16)
-	)
-	base := luma * (one / 219)
-	clip := func(v int) uint16 { return uint16(max(0, min(Max, v>>shift))) }
-	return Pixel{
-		clip(base + cr*(chroma*1402/1000)),
-		clip(base - cb*(chroma*3441/10000) - cr*(chroma*7141/10000)),
-		clip(base + cb*(chroma*1772/1000)),
-		Max,
-	}
-}
-
 // Video returns an 8-bit colour raster as 4:2:0 samples in BT.601's limited
 // range. The four planes lie one after another in a single allocation.
 func (r Raster) Video(ctx context.Context) (*image.NYCbCrA, error) {
