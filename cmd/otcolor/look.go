@@ -20,9 +20,11 @@ import (
 const (
 	defaultCubeSize = 33
 	defaultHaldSize = 64
+	// maxPortableCubeSize is the largest table that OpenColorIO reads.
+	maxPortableCubeSize = 129
 )
 
-// readLook reads a .cube file or a Hald image, telling them apart by content.
+// readLook reads a look saved as text or as a picture, telling them apart by content.
 func (r *request) readLook(ctx context.Context) (*colorxfer.Transform, error) {
 	in, err := openInput(r.lookFile)
 	if err != nil {
@@ -36,7 +38,7 @@ func (r *request) readLook(ctx context.Context) (*colorxfer.Transform, error) {
 	}
 	var look *lut.LUT
 	if _, err = imagefile.Decode(ctx, bytes.NewReader(head), r.readOptions()); errors.Is(err, imagefile.ErrNotImage) {
-		look, err = lut.ReadCube(data)
+		look, err = lut.Read(data)
 	} else {
 		look, err = r.readHald(ctx, data)
 	}
@@ -86,6 +88,9 @@ func (r *request) writeLook(ctx context.Context, t *colorxfer.Transform, space *
 	look, err := t.LUT(cmp.Or(r.lutSize, defaultCubeSize), space)
 	if err != nil {
 		return err
+	}
+	if look.Size() > maxPortableCubeSize {
+		r.warnf("%s: programs that use OpenColorIO, such as Blender and Nuke, refuse a --lut-size above %d", r.lut, maxPortableCubeSize)
 	}
 	title := "otcolor"
 	if r.lut != stdio {

@@ -32,10 +32,14 @@ func (j Job) Done() bool { return isFile(j.Output) }
 
 // Check returns an error that wraps [imagefile.ErrUnsupported] if the job would
 // replace its source, read as file, with less than it held: the first of
-// several frames or pages. [Run] makes this check itself.
+// several frames or pages. If the source is cut short, so that replacing it would
+// hide the damage, the error wraps [imagefile.ErrMalformed]. [Run] makes this check itself.
 func (j Job) Check(file *imagefile.File) error {
-	if file.MoreFrames && samefile.Is(j.Source, j.Output) {
+	switch {
+	case file.MoreFrames && samefile.Is(j.Source, j.Output):
 		return fmt.Errorf("%s: %w: replacing it would lose all but its first frame or page; write to another file", j.Source, imagefile.ErrUnsupported)
+	case file.CutShort && samefile.Is(j.Source, j.Output):
+		return fmt.Errorf("%s: %w: the file is truncated, and replacing it would hide that; write to another file", j.Source, imagefile.ErrMalformed)
 	}
 	return nil
 }

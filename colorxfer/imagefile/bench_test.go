@@ -4,7 +4,9 @@ import (
 	"image"
 	"io"
 	"math/rand/v2"
+	"path/filepath"
 	"testing"
+	"time"
 
 	"golang.org/x/image/draw"
 
@@ -52,6 +54,32 @@ func BenchmarkOrient(b *testing.B) {
 				_, err := pixels.Orient(b.Context(), raster.FromEXIF(orientation))
 				check(b, err)
 			}
+		})
+	}
+}
+
+// BenchmarkHEIF reads 12 megapixels, and reports that as a multiple of another program's time.
+func BenchmarkHEIF(b *testing.B) {
+	heic := shared(b, "pillow-heif/arrow.heic")
+	avif := produce(b, "arrow.avif", "avifenc", "--speed", "10", "--jobs", "all", "--yuv", "420", saveAs(b, read(b, heic), imagefile.PNG))
+	for _, c := range []struct {
+		name, path string
+		peer       []string
+	}{
+		{"HEIC", heic, []string{"heif-convert", heic, filepath.Join(b.TempDir(), "out.y4m")}},
+		{"AVIF", avif, []string{"vips", "copy", avif, filepath.Join(b.TempDir(), "out.v")}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			var peer time.Duration
+			for b.Loop() {
+				read(b, c.path)
+				b.StopTimer()
+				start := time.Now()
+				run(b, c.peer[0], c.peer[1:]...)
+				peer += time.Since(start)
+				b.StartTimer()
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(peer), "x-"+c.peer[0])
 		})
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image/color"
 	"io"
+	"slices"
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
@@ -64,5 +65,43 @@ func TestNoDataFollowsTheOutput(t *testing.T) {
 	wantWarnings(t, warnings, "no-data")
 	if got := noDataTag(t, data); got != "" {
 		t.Errorf("magenta is written as %q", got)
+	}
+}
+
+func TestStackedBands(t *testing.T) {
+	const samples = "\x01\x02\x03\x04\x05"
+	for name, c := range map[string]struct {
+		bands    int
+		extras   []int
+		tag      ifd.Tag
+		want     color.Color
+		warnings []string
+	}{
+		"three":           {3, []int{0, 0}, 0, color.RGBA{1, 2, 3, 255}, []string{"bands"}},
+		"undescribed":     {4, nil, 0, color.RGBA{1, 2, 3, 255}, []string{"bands", "extra"}},
+		"with alpha":      {4, []int{0, 0, 2}, 0, color.NRGBA{1, 2, 3, 4}, []string{"bands"}},
+		"with infrared":   {5, []int{0, 0, 0, 2}, 0, color.NRGBA{1, 2, 3, 5}, []string{"bands", "extra"}},
+		"grey with alpha": {3, []int{2, 0}, 0, color.NRGBA{1, 1, 1, 2}, []string{"extra"}},
+		"from Photoshop":  {3, []int{0, 0}, 34377, color.Gray{1}, []string{"extra"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			const start = 512
+			data := tinyTIFF(func(d *ifd.Dir) {
+				d.SetUints(273, ifd.Long, start)
+				d.SetUints(277, ifd.Short, c.bands)
+				d.SetUints(279, ifd.Long, 4*c.bands)
+				if c.extras != nil {
+					d.SetUints(338, ifd.Short, c.extras...)
+				}
+				if c.tag != 0 {
+					d.SetUints(c.tag, ifd.Byte, 0)
+				}
+			})
+			f := decode(t, slices.Concat(data, make([]byte, start-len(data)), bytes.Repeat([]byte(samples[:c.bands]), 4)))
+			if got := f.Image.At(1, 1); got != c.want {
+				t.Errorf("the pixel is %#v, want %#v", got, c.want)
+			}
+			wantWarnings(t, f.Warnings, c.warnings...)
+		})
 	}
 }

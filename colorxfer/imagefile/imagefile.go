@@ -7,9 +7,15 @@
 //
 // All functions are safe for concurrent use, and none changes its arguments.
 //
-// Importing this package makes github.com/gen2brain/webp and
-// github.com/gen2brain/avif use their built-in codecs throughout the program,
-// never the system's, so that results are the same on every machine.
+// # Effects on a program
+//
+// AVIF and lossy WebP need github.com/gen2brain/avif and github.com/gen2brain/webp,
+// which register their formats with [image.Decode]. At start-up they also search
+// for the system's libavif and libwebp, and prefer those to their built-in copies.
+// Build with -tags nodynamic to stop that, and to get the same results on every machine.
+//
+// Reading HEIC or AVIF runs heif-dec, heif-convert or avifdec from PATH, on a copy
+// in the temporary folder.
 package imagefile
 
 import (
@@ -55,6 +61,8 @@ type File struct {
 	Chroma image.YCbCrSubsampleRatio
 	// MoreFrames says that the file has frames, pages or layers that were not read.
 	MoreFrames bool
+	// CutShort says that a JPEG ended within its last row of blocks, which was filled in.
+	CutShort bool
 	// NoData is the opaque colour of the pixels that a GeoTIFF's GDAL_NODATA tag
 	// marks as empty, or nil. TIFF output declares it in the same way.
 	NoData color.Color

@@ -86,7 +86,10 @@ func (s *source) openJPEG(data []byte) error {
 		s.MoreFrames = listsFrames(index[0])
 	}
 	s.decode = func(ctx context.Context, inks func([]raster.Pixel)) (raster.Raster, error) {
-		m, _, err := jpeg.Decode(ctx, data, int64(config.Width)*int64(config.Height))
+		m, decoded, err := jpeg.Decode(ctx, data, int64(config.Width)*int64(config.Height))
+		if s.CutShort = decoded.CutShort; s.CutShort {
+			s.warn("the file is truncated; what is missing of its last row of blocks is filled in")
+		}
 		pixels := raster.Raster{Width: config.Width, Height: config.Height}
 		switch m := m.(type) {
 		case *image.RGBA:

@@ -33,6 +33,9 @@ func (s *source) openTIFF(file *io.SectionReader) error {
 	if !page.MorePages && page.Dir.Find(ifd.PhotoshopLayers) != nil {
 		s.MoreFrames, s.framesWarning = true, "the TIFF's layers are dropped; the flattened picture is used"
 	}
+	if page.Stacked {
+		s.warn("the TIFF does not say what its bands are; the first three are read as red, green and blue")
+	}
 	if page.SpareChannels {
 		s.warn("the TIFF's extra channels are dropped")
 	}

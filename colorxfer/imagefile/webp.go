@@ -145,7 +145,7 @@ func fromVP8(ctx context.Context, m *image.YCbCr, alpha *ycc.Picture) (raster.Ra
 		Sampling: ycc.Sampling{Bits: 8, Chroma: m.SubsampleRatio}, Size: m.Rect.Size(),
 		Planes: []ycc.Plane{{Pix: m.Y, Stride: m.YStride}, {Pix: m.Cb, Stride: m.CStride}, {Pix: m.Cr, Stride: m.CStride}},
 	}
-	return p.RGB(ctx, ycc.Signal{Matrix: ycc.BT601}, ycc.Exact, alpha)
+	return p.RGB(ctx, ycc.Signal{Matrix: ycc.BT601}, ycc.Interpolate, alpha)
 }
 
 func (out *output) encodeWebP(ctx context.Context, w io.Writer) (err error) {

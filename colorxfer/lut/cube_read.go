@@ -11,13 +11,9 @@ import (
 	"unicode"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/internal/textfile"
 )
 
-const (
-	maxCurveSize = 65536 // from the specification
-	maxLine      = 1 << 16
-)
+const maxCurveSize = 65536 // from the specification
 
 // ReadCube reads a .cube file in Adobe's or DaVinci Resolve's dialect: a 3D
 // table, a 1D table or both, with DOMAIN_MIN and DOMAIN_MAX, input ranges and
@@ -28,26 +24,7 @@ const (
 // comments, tabs, commas between numbers or in place of decimal points. It
 // refuses, naming the line, whatever it would have to guess at, such as an
 // unknown keyword or a wrong number of rows.
-func ReadCube(r io.Reader) (*LUT, error) {
-	p := cubeParser{settings: map[string][]float64{}}
-	lines := textfile.NewScanner(r, maxLine)
-	for lines.Scan() {
-		if err := p.line(lines.Text()); err != nil {
-			if lines.Err() != nil { // the line was cut short by a failed read
-				break
-			}
-			return nil, fmt.Errorf("%w: line %d: %v", ErrInvalid, lines.Line(), err)
-		}
-	}
-	if err := lines.Err(); err != nil {
-		return nil, err
-	}
-	l, err := p.finish()
-	if err != nil {
-		return nil, fmt.Errorf("%w: %v", ErrInvalid, err)
-	}
-	return l, nil
-}
+func ReadCube(r io.Reader) (*LUT, error) { return parse(r, newCubeParser()) }
 
 // keywords gives the count of numbers that each keyword takes.
 var keywords = map[string]int{
@@ -64,6 +41,8 @@ type cubeParser struct {
 	// rows grows with the data, so that a size line alone allocates nothing.
 	rows [][3]float32
 }
+
+func newCubeParser() *cubeParser { return &cubeParser{settings: map[string][]float64{}} }
 
 func (p *cubeParser) wantRows() int { return p.curveSize + p.cubeSize*p.cubeSize*p.cubeSize }
 

@@ -14,6 +14,9 @@ const (
 	maxLevel = 16
 )
 
+// minStripSize is that of the smallest strips in use. Smaller ones are too like icons.
+const minStripSize = 16
+
 // HaldSize returns the smallest table size, not below size, that a Hald image
 // can hold: a square number from 4 to [MaxSize].
 func HaldSize(size int) int {
@@ -46,41 +49,61 @@ func (l *LUT) Hald(size int) *image.RGBA64 {
 
 // FromHald reads the table in a Hald image of level 2 to 16.
 //
-// Shaders and streaming programs use pictures of the same sizes in which each
-// level of blue is a square tile. FromHald reads those too, telling the
-// layouts apart by which gives the smoother table. It refuses a picture that
-// is smooth in neither, such as a photograph.
+// Shaders and streaming programs use pictures in which each level of blue is a
+// square tile: in a grid of the same size as a Hald image, or in one row or
+// column, such as a strip of 1024×32 pixels. FromHald reads those too, telling
+// the square layouts apart by which gives the smoother table. It refuses a
+// picture that is smooth in none, such as a photograph.
 func FromHald(img image.Image) (*LUT, error) {
 	bounds := img.Bounds()
-	side := bounds.Dx()
-	level := int(math.Round(math.Cbrt(float64(side))))
-	if bounds.Dy() != side || level*level*level != side || level < minLevel || level > maxLevel {
-		return nil, fmt.Errorf("%w: %d×%d is not the size of a Hald image, such as 512×512 or 1728×1728", ErrInvalid, side, bounds.Dy())
+	width, height := bounds.Dx(), bounds.Dy()
+	size := int(math.Round(math.Cbrt(float64(width) * float64(height))))
+	level := haldLevel(size)
+	isHald := width == height && width == level*level*level
+	isStrip := min(width, height) == size && max(width, height) == size*size && size >= minStripSize && size <= MaxSize
+	if !isHald && !isStrip {
+		return nil, fmt.Errorf("%w: %d×%d is not the size of a Hald image, such as 512×512, or of a strip, such as 1024×32", ErrInvalid, width, height)
 	}
-	size := level * level
-	rows := make([][3]float32, side*side)
+	rows := make([][3]float32, width*height)
 	for i := range rows {
-		r, g, b, a := img.At(bounds.Min.X+i%side, bounds.Min.Y+i/side).RGBA()
+		r, g, b, a := img.At(bounds.Min.X+i%width, bounds.Min.Y+i/width).RGBA()
 		if a != 0xffff {
-			return nil, fmt.Errorf("%w: a Hald image cannot have transparent pixels", ErrInvalid)
+			return nil, fmt.Errorf("%w: a Hald image or strip cannot have transparent pixels", ErrInvalid)
 		}
 		rows[i] = [3]float32{float32(r) / 0xffff, float32(g) / 0xffff, float32(b) / 0xffff}
 	}
 
+	across := width / size
 	inOrder := func(r, g, b int) [3]float32 { return rows[(b*size+g)*size+r] }
-	inTiles := func(r, g, b int) [3]float32 { return rows[(b/level*size+g)*side+b%level*size+r] }
-	rough, roughInTiles := roughness(size, inOrder), roughness(size, inTiles)
-	if min(rough, roughInTiles) > maxRoughness {
-		return nil, fmt.Errorf("%w: the picture has the size of a Hald image but not its smooth colours", ErrInvalid)
-	}
-	if roughInTiles < rough/2 {
-		ordered := make([][3]float32, len(rows))
-		for i := range ordered {
-			ordered[i] = inTiles(i%size, i/size%size, i/size/size)
+	inTiles := func(r, g, b int) [3]float32 { return rows[(b/across*size+g)*width+b%across*size+r] }
+	at, rough := inTiles, roughness(size, inTiles)
+	if isHald {
+		if roughInOrder := roughness(size, inOrder); rough >= roughInOrder/2 {
+			at, rough = inOrder, min(rough, roughInOrder)
 		}
-		return &LUT{cube: table{size, unitDomain, ordered}}, nil
+	} else if isUpsideDown(size, inTiles) {
+		at = func(r, g, b int) [3]float32 { return inTiles(r, size-1-g, b) }
 	}
-	return &LUT{cube: table{size, unitDomain, rows}}, nil
+	if rough > maxRoughness {
+		return nil, fmt.Errorf("%w: the picture has the size of a Hald image or strip but not its smooth colours", ErrInvalid)
+	}
+	return cubeOf(size, at), nil
+}
+
+// isUpsideDown reports whether green alone darkens the picture, as it seems to in
+// the strips of engines that count rows from the bottom.
+func isUpsideDown(size int, at lattice) bool {
+	var green, others float32
+	last := size - 1
+	for i := range size {
+		for j := range size {
+			for c := range 3 {
+				green += at(i, last, j)[c] - at(i, 0, j)[c]
+				others += at(last, i, j)[c] - at(0, i, j)[c] + at(i, j, last)[c] - at(i, j, 0)[c]
+			}
+		}
+	}
+	return green < 0 && others > 0
 }
 
 // maxRoughness is far above that of a look, which is 2 for the identity and
@@ -90,7 +113,7 @@ const maxRoughness = 16
 // roughness is how far the output travels, summed over the channels, on an
 // average walk along the green axis and one along the blue. The layouts agree
 // on red.
-func roughness(size int, at func(r, g, b int) [3]float32) float64 {
+func roughness(size int, at lattice) float64 {
 	var sum float64
 	for across := range size {
 		for along := 1; along < size; along++ {

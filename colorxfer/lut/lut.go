@@ -1,5 +1,6 @@
 // Package lut holds colour look-up tables, and reads and writes them as .cube
 // files and Hald images, the forms in which editors and ffmpeg exchange looks.
+// It also reads .3dl files, and the tiled pictures and strips of game engines.
 //
 // A table maps encoded RGB values, nominally from 0 to 1, to others in the
 // same colour space, which is sRGB unless [LUT.WithSpace] says otherwise.
@@ -68,6 +69,17 @@ func New(size int, f func(rgb [3]float64) [3]float64) (*LUT, error) {
 		}
 	}
 	return &LUT{cube: table{size, unitDomain, rows}}, nil
+}
+
+// A lattice gives the value at each point of a 3D table.
+type lattice func(r, g, b int) [3]float32
+
+func cubeOf(size int, at lattice) *LUT {
+	rows := make([][3]float32, size*size*size)
+	for i := range rows {
+		rows[i] = at(i%size, i/size%size, i/size/size)
+	}
+	return &LUT{cube: table{size, unitDomain, rows}}
 }
 
 // gridColor returns the input of row i of a 3D table on the unit domain.

@@ -60,11 +60,11 @@ func Planes(ctx context.Context, p *heif.Picture) (pixels raster.Raster, said st
 	if said = oneLine(strings.Join(complaints, "\n")); err != nil {
 		return pixels, said, err
 	}
-	arithmetic := ycc.Exact
+	method := ycc.Repeat
 	if p.Color.AV1 {
-		arithmetic = ycc.Libavif // which is the built-in decoder
+		method = ycc.Libavif // which is the built-in decoder
 	}
-	pixels, err = color.RGB(ctx, p.Color.Signal, arithmetic, alpha)
+	pixels, err = color.RGB(ctx, p.Color.Signal, method, alpha)
 	return pixels, said, err
 }
 

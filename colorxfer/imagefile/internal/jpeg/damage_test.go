@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/otcolor/otcolor/internal/simd"
@@ -16,12 +17,29 @@ import (
 )
 
 func TestEveryTruncationIsReported(t *testing.T) {
-	for _, flags := range []string{"", "-progressive", "-restart 2B", "-progressive -restart 1", "-grayscale"} {
+	for flags, sound := range map[string]int{"": 31, "-progressive": 32, "-restart 2B": 31, "-progressive -restart 1": 32, "-grayscale": 32, "-sample 1x1": 32} {
 		data := cjpeg(t, photo(t, 40, 35), flags)
+		whole, read := samples(decoded(t, data)), 0
 		for n := range len(data) - 3 {
-			if _, _, err := Decode(t.Context(), data[:n], 0); !errors.Is(err, ErrTruncated) {
-				t.Fatalf("%q cut to %d of %d bytes: %v", flags, n, len(data), err)
+			got, config, err := Decode(t.Context(), data[:n], 0)
+			if errors.Is(err, ErrTruncated) && read == 0 {
+				continue
 			}
+			if read++; err != nil || !config.CutShort {
+				t.Fatalf("%q cut to %d of %d bytes: %+v, %v", flags, n, len(data), config, err)
+			}
+			// A sequential file's last block repeats the pixels above it, and a progressive file's is coarser.
+			pix, stride := samples(got), len(whole)/35
+			want, tolerance := pix[sound*stride-1], 0
+			if strings.Contains(flags, "progressive") {
+				want, tolerance = whole[len(whole)-1], 30
+			}
+			if off := int(pix[len(pix)-1]) - int(want); max(off, -off) > tolerance || !bytes.Equal(pix[:sound*stride], whole[:sound*stride]) {
+				t.Fatalf("%q cut to %d of %d bytes: the picture is changed, or its last sample is off by %d", flags, n, len(data), off)
+			}
+		}
+		if _, config, err := Decode(t.Context(), data[:len(data)-2], 0); read == 0 || err != nil || config.CutShort {
+			t.Errorf("%q: %d cut files are read, and one without its end marker gives %+v, %v", flags, read, config, err)
 		}
 	}
 }
@@ -163,7 +181,8 @@ func FuzzDecode(f *testing.F) {
 			}
 			return
 		}
-		if header, _ := DecodeConfig(data); header != config || got.Bounds() != image.Rect(0, 0, config.Width, config.Height) {
+		header, _ := DecodeConfig(data)
+		if header.CutShort = config.CutShort; header != config || got.Bounds() != image.Rect(0, 0, config.Width, config.Height) {
 			t.Fatalf("header %+v, config %+v, bounds %v", header, config, got.Bounds())
 		}
 		if !bytes.Equal(samples(got), samples(twin)) {

@@ -18,6 +18,8 @@ type Config struct {
 	Channels int
 	// Subsampling is the coarsest setting of [Encode] that keeps all the file's colour detail.
 	Subsampling Subsampling
+	// CutShort is set by [Decode] if the file ends within its last row of blocks.
+	CutShort bool
 }
 
 // DecodeConfig reads the header. The start of a file is enough: the error wraps
@@ -65,7 +67,11 @@ func decode(ctx context.Context, data []byte, maxPixels int64, k *kernels, bandB
 	if err := d.run(ctx); err != nil {
 		return nil, Config{}, err
 	}
-	return m, f.config(), nil
+	config, last := f.config(), d.scans[len(d.scans)-1]
+	if config.CutShort = last.lost > 0; config.CutShort && !f.progressive {
+		d.fillLost(last)
+	}
+	return m, config, nil
 }
 
 // decoder turns scans into pixels, a band of rows at a time.

@@ -126,10 +126,10 @@ func (p *parser) readCoded(s *scan) error {
 	s.data = p.coded[:cap(p.coded)]
 	s.starts = []int{len(p.coded)}
 	for n := range ceilDiv(s.cols*s.rows, s.interval) {
-		if n > 0 {
-			if s.unterminated {
-				return errCutShort
-			}
+		if s.unterminated && !s.mayLose(n*s.interval) {
+			return errCutShort
+		}
+		if n > 0 && !s.unterminated {
 			if p.rest[1] != markerRST0+byte((n-1)%8) {
 				return malformed("a restart marker is missing")
 			}

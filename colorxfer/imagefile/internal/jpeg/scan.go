@@ -1,6 +1,9 @@
 package jpeg
 
-import "bytes"
+import (
+	"bytes"
+	"image"
+)
 
 var (
 	errBadData  = malformed("the picture data is damaged")
@@ -30,6 +33,9 @@ type scan struct {
 	data         []byte
 	starts       []int // of each interval in data, and the end of the last
 	unterminated bool  // no marker follows the data
+
+	cell image.Point // the pixels that an MCU covers
+	lost int         // MCUs at the end of the last row that the data does not reach
 }
 
 // A runDecoder decodes some MCUs that share a row and a restart interval. It stops
@@ -43,6 +49,9 @@ type cursor struct {
 	predicted [maxComponents]int16 // each component's last DC coefficient
 	emptyRun  int                  // blocks still to come that gain no new coefficient
 }
+
+// ranOut tells why a run failed: a bad code in the last bytes is the end of the data showing through.
+func (at cursor) ranOut() bool { return at.bitsBefore(at.end) < maxCodeLength }
 
 // coefficients holds the blocks of some rows of MCUs, in row order.
 type coefficients struct {
@@ -63,11 +72,13 @@ func (s *scan) layOut(f *frame, members []int, restartInterval int) {
 		c := &f.components[members[0]]
 		s.slots = []slot{{members[0], c.offset, 1}}
 		s.cols, s.rows, s.subrows, s.rowStride = ceilDiv(c.width, 8), ceilDiv(c.height, 8), c.v, c.stride
+		s.cell = image.Pt(8*f.maxH/c.h, 8*f.maxV/c.v)
 	} else {
 		for _, i := range members {
 			s.slots = f.appendSlots(s.slots, i)
 		}
 		s.cols, s.rows, s.subrows = f.mcuCols, f.mcuRows, 1
+		s.cell = image.Pt(8*f.maxH, 8*f.maxV)
 	}
 	s.interval = restartInterval
 	if s.interval == 0 {
@@ -86,9 +97,13 @@ func (s *scan) decode(at *cursor, b *band, from, to int) error {
 		row, col := from/s.cols, from%s.cols
 		n := min(to-from, s.cols-col, s.interval-from%s.interval)
 		start := (row/s.subrows-b.top)*b.frame.rowBlocks + row%s.subrows*s.rowStride
-		if !s.decodeRun(s, at, run{coefficients{b.blocks[start:], b.nonzero[start:]}, col, col + n}) {
-			// A bad code in the last bytes is the end of the data showing through.
-			if at.bitsBefore(at.end) < maxCodeLength {
+		r := run{coefficients{b.blocks[start:], b.nonzero[start:]}, col, col + n}
+		if s.mayLose(from) {
+			if whole, err := s.decodeToEnd(at, r); !whole {
+				return err
+			}
+		} else if !s.decodeRun(s, at, r) {
+			if at.ranOut() {
 				return s.errShort()
 			}
 			return errBadData

@@ -177,6 +177,9 @@ func (p *Page) decodeJPEG(ctx context.Context, source io.Reader) (io.Reader, err
 	if err != nil {
 		return nil, err
 	}
+	if config.CutShort {
+		return nil, io.ErrUnexpectedEOF
+	}
 	if config.Width != p.tileWidth || config.Channels != p.samples/p.planes {
 		return nil, fmt.Errorf("a JPEG of %d channels and width %d does not fit", config.Channels, config.Width)
 	}

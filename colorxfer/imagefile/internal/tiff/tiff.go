@@ -63,9 +63,9 @@ const (
 
 // Values of tagExtraSamples, tagPredictor and tagSampleFormat.
 const (
-	premultipliedAlpha, straightAlpha             = 1, 2
-	noPredictor, differencing, floatingDifference = 1, 2, 3
-	unsignedSamples, floatSamples, untypedSamples = 1, 3, 4
+	unspecified, premultipliedAlpha, straightAlpha = 0, 1, 2
+	noPredictor, differencing, floatingDifference  = 1, 2, 3
+	unsignedSamples, floatSamples, untypedSamples  = 1, 3, 4
 )
 
 const (
@@ -90,6 +90,8 @@ type Page struct {
 	// MorePages says that other pages follow, and SpareChannels that the page
 	// has channels beside colour and alpha.
 	MorePages, SpareChannels bool
+	// Stacked says that the first three bands are taken for RGB, though the page does not say what they are.
+	Stacked bool
 
 	compression, photometric, predictor uint64
 	bits, samples, planes               int
@@ -214,61 +216,6 @@ func (p *Page) readSamples() error {
 		return fault.Unsupported("a TIFF with predictor %d", p.predictor)
 	}
 	return p.checkCompression()
-}
-
-func (p *Page) readColors() error {
-	p.photometric = p.Dir.Uint(tagPhotometric, blackIsZero)
-	if p.Dir.Find(tagPhotometric) == nil && p.samples >= 3 {
-		p.photometric = rgb
-	}
-	stored := 3
-	switch {
-	case p.photometric == whiteIsZero || p.photometric == blackIsZero:
-		stored, p.Colors = 1, 1
-	case p.photometric == rgb || p.photometric == yCbCr && p.Lossy && p.planes == 1:
-		p.Colors = 3
-	case p.photometric == paletted && p.bits <= 16 && !p.Float:
-		stored, p.Colors = 1, 3
-		if err := p.readPalette(); err != nil {
-			return err
-		}
-	case p.photometric == separated && p.Dir.Uint(tagInkSet, 1) == 1:
-		stored, p.Colors = 4, 4
-	case p.photometric == yCbCr:
-		return fault.Unsupported("a YCbCr TIFF; save it as RGB")
-	case p.photometric >= 8 && p.photometric <= 10:
-		return fault.Unsupported("a Lab TIFF; save it as RGB")
-	default:
-		return fault.Unsupported("a TIFF of photometric interpretation %d; save it as RGB", p.photometric)
-	}
-	if p.samples < stored {
-		return fault.Malformed("a TIFF with %d channels where its colours need %d", p.samples, stored)
-	}
-	extras := p.Dir.Uints(tagExtraSamples)
-	if len(extras) == 0 && p.samples == stored+1 {
-		extras = []uint64{straightAlpha}
-	}
-	used := stored
-	i := slices.IndexFunc(extras, func(kind uint64) bool { return kind == premultipliedAlpha || kind == straightAlpha })
-	if i >= 0 && stored+i < p.samples {
-		p.alpha, p.premultiplied = stored+i, extras[i] == premultipliedAlpha
-		used++
-	}
-	p.SpareChannels = p.samples > used
-	return nil
-}
-
-func (p *Page) readPalette() error {
-	if p.palette = p.Dir.Uints(tagColorMap); len(p.palette) != 3<<p.bits {
-		return fault.Malformed("the TIFF's palette has the wrong length")
-	}
-	// Some writers leave the entries at 8 bits.
-	if slices.Max(p.palette) < 256 {
-		for i := range p.palette {
-			p.palette[i] *= 257
-		}
-	}
-	return nil
 }
 
 func (p *Page) tilesAcross() int { return (p.Width-1)/p.tileWidth + 1 }

@@ -9,12 +9,14 @@ import (
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
-// Arithmetic chooses how 8-bit samples are converted.
-type Arithmetic int
+// A Method is a way to convert 8-bit samples. Each format has that of its usual decoder.
+type Method int
 
 const (
-	// Exact interpolates chroma, and rounds only that and the result.
-	Exact Arithmetic = iota
+	// Interpolate interpolates chroma, and rounds only that and the result.
+	Interpolate Method = iota
+	// Repeat repeats chroma, and rounds only the result.
+	Repeat
 	// Libavif gives the bytes of the built-in AVIF decoder, which repeats chroma
 	// and has libyuv's factors of six binary places.
 	Libavif
@@ -22,13 +24,13 @@ const (
 
 // RGB converts p, for which [Converts] must hold.
 // alpha is nil, or a grey picture of the same size and depth with the full range.
-func (p *Picture) RGB(ctx context.Context, signal Signal, a Arithmetic, alpha *Picture) (raster.Raster, error) {
+func (p *Picture) RGB(ctx context.Context, signal Signal, method Method, alpha *Picture) (raster.Raster, error) {
 	out := raster.New(p.Size.X, p.Size.Y, raster.Layout{Deep: p.Bits > 8, Alpha: alpha != nil})
 	var err error
 	if out.Deep {
 		err = out.Fill(ctx, p.deepRows(signal, alpha))
 	} else {
-		err = p.convert8(ctx, out, signal, a, alpha)
+		err = p.convert8(ctx, out, signal, method, alpha)
 	}
 	return out.Trimmed(), err
 }
@@ -48,14 +50,14 @@ type matrix8 struct {
 	blueCb, greenCb, greenCr, redCr int32
 }
 
-func newMatrix8(signal Signal, a Arithmetic) *matrix8 {
+func newMatrix8(signal Signal, method Method) *matrix8 {
 	kr, kb := float64(weights[signal.Matrix][0]), float64(weights[signal.Matrix][1])
 	black, lumaGain, chromaGain := 0, 1.0, 2.0
 	if !signal.FullRange {
 		black, lumaGain, chromaGain = 16, 255.0/219, 2*255.0/224
 	}
 	factor := func(v float64) int32 {
-		if a == Libavif {
+		if method == Libavif {
 			return min(128, int32(math.Round(v*chromaGain*64))) << 10
 		}
 		return int32(math.Round(v * chromaGain * 65536))
@@ -71,7 +73,7 @@ func newMatrix8(signal Signal, a Arithmetic) *matrix8 {
 		}
 	}
 	for v := range m.luma {
-		if a == Libavif {
+		if method == Libavif {
 			m.luma[v] = int32(v*257*gain>>16+bias) << 10
 		} else {
 			m.luma[v] = int32(math.Round(float64(v-black)*lumaGain*65536)) + 1<<15
@@ -80,15 +82,15 @@ func newMatrix8(signal Signal, a Arithmetic) *matrix8 {
 	return m
 }
 
-func (p *Picture) convert8(ctx context.Context, out raster.Raster, signal Signal, a Arithmetic, alpha *Picture) error {
+func (p *Picture) convert8(ctx context.Context, out raster.Raster, signal Signal, method Method, alpha *Picture) error {
 	const bandRows = 32
-	m, width := newMatrix8(signal, a), p.Size.X
+	m, width := newMatrix8(signal, method), p.Size.X
 	return parallel.For(ctx, (p.Size.Y+bandRows-1)/bandRows, func(_, band int) error {
 		cb, cr := make([]byte, width), make([]byte, width)
 		for y := band * bandRows; y < min(p.Size.Y, (band+1)*bandRows); y++ {
 			row, luma := out.Row(y), p.Planes[0].row(y)[:width]
-			p.chroma8(cb, 1, y, a)
-			p.chroma8(cr, 2, y, a)
+			p.chroma8(cb, 1, y, method)
+			p.chroma8(cr, 2, y, method)
 			if signal.Matrix == Identity {
 				for x, green := range luma {
 					*(*[4]byte)(row[4*x:]) = [4]byte{cr[x], green, cb[x], 0xff}
@@ -107,7 +109,7 @@ func (p *Picture) convert8(ctx context.Context, out raster.Raster, signal Signal
 }
 
 // chroma8 fills dst with the chroma of row y, at full resolution.
-func (p *Picture) chroma8(dst []byte, plane, y int, a Arithmetic) {
+func (p *Picture) chroma8(dst []byte, plane, y int, method Method) {
 	if p.Gray {
 		for x := range dst {
 			dst[x] = 128
@@ -122,7 +124,7 @@ func (p *Picture) chroma8(dst []byte, plane, y int, a Arithmetic) {
 	nearY, farY := neighbours(y, p.Size.Y, shiftY)
 	n := (len(dst) + 1) / 2
 	near, far := p.Planes[plane].row(nearY)[:n], p.Planes[plane].row(farY)[:n]
-	if a == Libavif {
+	if method != Interpolate {
 		for x := range dst {
 			dst[x] = near[x>>1]
 		}

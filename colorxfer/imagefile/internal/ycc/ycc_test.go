@@ -32,7 +32,7 @@ func TestRGBInvertsTheStandard(t *testing.T) {
 			sample := binary.LittleEndian.AppendUint16(nil, uint16(min(top, math.Round(codes[i]))))[:s.sampleBytes()]
 			copy(plane.Pix, bytes.Repeat(sample, len(plane.Pix)))
 		}
-		out, err := p.RGB(t.Context(), signal, Exact, nil)
+		out, err := p.RGB(t.Context(), signal, Method(random.IntN(2)), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -80,7 +80,7 @@ func FuzzReadY4M(f *testing.F) {
 				if above := p.Planes[0].Pix[:2*p.Planes[0].Stride]; bytes.Count(above, []byte{0}) != len(above) {
 					t.Fatal("samples are written outside the tile")
 				}
-				if out, err := p.RGB(t.Context(), Signal{Matrix: BT601}, Exact, nil); err != nil || out.Alpha {
+				if out, err := p.RGB(t.Context(), Signal{Matrix: BT601}, Interpolate, nil); err != nil || out.Alpha {
 					t.Fatalf("the conversion gives %+v, %v", out.Layout, err)
 				}
 			}
