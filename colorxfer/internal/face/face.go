@@ -27,9 +27,10 @@ type Face struct {
 	Score       float64 // how sure the find is, up to 1
 }
 
-// Find returns the faces in an opaque sRGB picture, the surest first. The picture
-// starts at 0, 0, and need be no larger than about 640 pixels a side. The same
-// picture always gives the same faces, and Find is safe for concurrent use.
+// Find returns the faces in an opaque sRGB picture, the surest first: up to 32,
+// down to about a twentieth of its longer side. The picture starts at 0, 0, and
+// should be no larger than about 640 pixels a side. The same picture always gives
+// the same faces, and Find is safe for concurrent use.
 func Find(ctx context.Context, img *image.RGBA) ([]Face, error) {
 	nets, err := loadModels()
 	if err != nil || img.Rect.Empty() {

@@ -20,12 +20,13 @@ const (
 // other must agree, since the two are seldom fooled by the same thing.
 const (
 	closeSide, closeShare = 64, 0.6
-	doubtful, sure        = 0.55, 0.85
-	agreed                = 0.6
+	closeBorder           = 12 // pixels around the face, which do not count in its exposure
+	doubtful, sure        = 0.55, 0.82
+	agreed                = 1.35 // the two scores together
 )
 
 // Limits on the close looks, and so on the time.
-const maxFaces, maxMissesPerScan = 64, 6
+const maxFaces, maxMissesPerScan = 32, 6
 
 var machines = sync.Pool{New: func() any { return cnn.NewMachine() }}
 
@@ -81,7 +82,12 @@ func (s *search) scan(ctx context.Context, net *cnn.Net, v view, least float64) 
 		if slices.ContainsFunc(s.faces, candidate.same) {
 			continue
 		}
-		if f, ok := s.confirm(candidate); ok && !slices.ContainsFunc(s.faces, f.same) {
+		f, ok := s.confirm(candidate)
+		// A scan that saw the face in as much detail also saw more of the head.
+		if candidate.Score >= doubtful && candidate.Size/v.scale >= closeShare*closeSide {
+			f.Centre, f.Size = candidate.Centre, candidate.Size
+		}
+		if ok && !slices.ContainsFunc(s.faces, f.same) {
 			s.faces = append(s.faces, f)
 		} else {
 			misses++
@@ -94,7 +100,7 @@ func (s *search) scan(ctx context.Context, net *cnn.Net, v view, least float64) 
 func (s *search) confirm(candidate Face) (Face, bool) {
 	v := closeUp(candidate, closeSide, closeShare)
 	look := func(net *cnn.Net, least float64) (Face, bool) {
-		for _, f := range s.detect(net, v, closeSide/5, least) {
+		for _, f := range s.detect(net, v, closeBorder, least) {
 			if f.overlap(candidate) > sameOverlap {
 				return f, true
 			}
@@ -103,10 +109,7 @@ func (s *search) confirm(candidate Face) (Face, bool) {
 	}
 	f, ok := look(s.shortRange, doubtful)
 	if ok && f.Score < sure {
-		_, ok = look(s.fullRange, agreed)
-	}
-	if candidate.Score >= agreed { // its box was drawn with more of the head in sight
-		f.Centre, f.Size = candidate.Centre, candidate.Size
+		_, ok = look(s.fullRange, agreed-f.Score)
 	}
 	return f, ok
 }

@@ -12,8 +12,8 @@ import (
 
 // A Machine holds the memory in which nets run, one at a time.
 type Machine struct {
-	isa simd.Level
-	levels Levels
+	isa     simd.Level
+	levels  Levels
 	tensors []Tensor // by layer
 	memory  *memory
 

@@ -33,7 +33,9 @@ func (t *Tensor) run() int { return roundUp(t.Height*t.pitch, lanes) }
 
 // planes counts the planes of zeros that fill the last group too.
 func (t *Tensor) planes() int { return roundUp(t.Channels, group) }
-func (t *Tensor) size() int   { return t.planes()*t.stride + t.margin }
+
+// size leaves room after the last margin, for a run that starts off a vector's edge.
+func (t *Tensor) size() int { return t.planes()*t.stride + t.margin + lanes }
 
 // plane returns the data from a channel's first pixel onward.
 func (t *Tensor) plane(channel int) []float32 { return t.data[t.margin+channel*t.stride:] }

@@ -120,7 +120,9 @@ func (p *parser) tensor(tensors list, i int) table { return p.tensors.table(tens
 
 func (p *parser) contents(buffer int) []byte { return p.buffers.table(buffer).bytes(0) }
 
-func (p *parser) constant(tensors list, i int) halves { return p.contents(int(p.value(tensors, i).buffer)) }
+func (p *parser) constant(tensors list, i int) halves {
+	return p.contents(int(p.value(tensors, i).buffer))
+}
 
 func (p *parser) add(l layer) value {
 	l.index = len(p.net.layers)
@@ -213,7 +215,7 @@ func (p *parser) convolution(code int, inputs list, options table) (result value
 	}
 	if from.operation == input {
 		l.operation = entry
-		ok = step == 2 && (side == 3 || side == 5) && w.factors.len() == channels*side*side*3
+		ok = in.window == nil && step == 2 && (side == 3 || side == 5) && w.factors.len() == channels*side*side*3
 	} else {
 		ok = step == 1 && side == 1 && int(in.channels) == from.channels && w.factors.len() == channels*from.channels
 	}
