@@ -21,7 +21,9 @@ import (
 type batchRun struct {
 	*request
 	settings                batch.Options
-	all, mine               []batch.Job // of every shard, and of this one
+	all, mine               []batch.Job    // of every shard, and of this one
+	sampled                 []batch.Job    // for --shared
+	pairing                 *batch.Pairing // with --pair
 	done, skipped, failed   int
 	ignored, ignoredFolders int
 	spaces                  map[string]*colorspace.Space // of the sampled sources, by name
@@ -56,10 +58,7 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 		}
 		paths = append(paths, listed...)
 	}
-	listing, err := batch.List(ctx, paths, batch.Layout{
-		Dir: b.output, InPlace: b.inPlace, Recursive: b.recursive, Format: b.write.Format,
-		References: onDisk(b.refs), Auxiliary: onDisk(b.auxiliary()), Extra: onDisk(b.extras()),
-	})
+	listing, err := b.find(ctx, paths)
 	if err != nil {
 		return refusal(err)
 	}
@@ -67,8 +66,24 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 	if b.all = listing.Jobs; len(b.all) == 0 {
 		return b.noImages()
 	}
+	b.suggestPair(ctx, paths)
+	b.sampled = b.all
 	b.mine, err = batch.Shard(b.all, b.shard, max(b.shards, 1))
 	return err
+}
+
+func (b *batchRun) find(ctx context.Context, paths []string) (_ *batch.Listing, err error) {
+	layout := batch.Layout{
+		Dir: b.output, InPlace: b.inPlace, Recursive: b.recursive, Format: b.write.Format,
+		References: onDisk(b.refs), Auxiliary: onDisk(b.auxiliary()), Extra: onDisk(b.extras()),
+	}
+	if !b.pair {
+		return batch.List(ctx, paths, layout)
+	}
+	if b.pairing, err = batch.Pair(ctx, paths, b.refFolders[0], layout); err != nil {
+		return nil, err
+	}
+	return &b.pairing.Listing, nil
 }
 
 // noteIgnored warns, once for each kind, of what may hold pictures that the
@@ -79,16 +94,17 @@ func (b *batchRun) noteIgnored(ignored []batch.Ignored) {
 		b.verbosef("%s: ignored: %v", entry.Path, entry.Reason)
 		byReason[entry.Reason] = append(byReason[entry.Reason], entry.Path)
 	}
-	warn := func(reason batch.Reason, why string) {
-		if paths := byReason[reason]; len(paths) == 1 {
+	warn := func(paths []string, why string) {
+		if len(paths) == 1 {
 			b.warnf("ignoring %s: %s", paths[0], why)
 		} else if len(paths) > 1 {
 			b.warnf("ignoring %s and %d more: %s", paths[0], len(paths)-1, why)
 		}
 	}
-	warn(batch.Unsupported, "camera raw and some other formats cannot be read; export as TIFF or JPEG")
-	warn(batch.Subfolder, "subfolders are entered only with -r")
-	warn(batch.LinkedFolder, "links to folders are followed only when named as sources")
+	warn(byReason[batch.Unsupported], "camera raw and some other formats cannot be read; export as TIFF or JPEG")
+	warn(byReason[batch.Subfolder], "subfolders are entered only with -r")
+	warn(byReason[batch.LinkedFolder], "links to folders are followed only when named as sources")
+	warn(slices.DeleteFunc(slices.Clone(b.sources), func(name string) bool { return !isClip(name) }), "a clip is graded only as the one source")
 	b.ignored = len(byReason[batch.NotImage]) + len(byReason[batch.Unsupported])
 	b.ignoredFolders = len(byReason[batch.Subfolder])
 }
@@ -107,6 +123,7 @@ func (b *batchRun) noImages() error {
 }
 
 // prepare reads what all the jobs share, makes the output folder and saves the look.
+// The look is nil if each source is to be fitted to its partner.
 func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
 	if err := checkFolders(b.extras(), b.output); err != nil {
 		return nil, err
@@ -114,7 +131,17 @@ func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
 	if b.settings, err = b.batchOptions(ctx); err != nil {
 		return nil, err
 	}
-	target, err := b.readTarget(ctx)
+	var target target
+	switch {
+	case !b.pair:
+		target, err = b.readTarget(ctx)
+	case b.shared:
+		if err = b.poolPartners(); err == nil {
+			target, err = b.readTarget(ctx)
+		}
+	case len(b.refMasks) > 0:
+		b.pairing.ReferenceMask, err = b.readMask(ctx, b.refMasks[0])
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -137,6 +164,9 @@ func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
 			return nil, err
 		}
 	}
+	if b.pair {
+		return nil, nil
+	}
 	return batch.Match(target.palette, b.options), nil
 }
 
@@ -145,10 +175,10 @@ func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colo
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	start := time.Now()
-	b.startProgress("sampling", len(b.all))
+	b.startProgress("sampling", len(b.sampled))
 	defer b.endProgress()
 	b.spaces = map[string]*colorspace.Space{}
-	src, err := batch.Analyze(ctx, b.all, b.settings, func(r batch.Result) {
+	src, err := batch.Analyze(ctx, b.sampled, b.settings, func(r batch.Result) {
 		if r.Err == nil {
 			b.spaces[lut.SpaceName(r.Space)] = r.Space
 		}
@@ -169,7 +199,7 @@ func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colo
 	}
 	shared, err := colorxfer.Fit(ctx, src, ref, b.options)
 	if err == nil {
-		b.verbosef("sampled %s and fitted the shared look in %s; %v", count(len(b.all), "source"), brief(time.Since(start)), fitOf(shared))
+		b.verbosef("sampled %s and fitted the shared look in %s; %v", count(len(b.sampled), "source"), brief(time.Since(start)), fitOf(shared))
 	}
 	return shared, err
 }
@@ -195,7 +225,7 @@ func (b *batchRun) grade(ctx context.Context, look batch.Look) error {
 	}
 	b.startProgress("grading", steps)
 	defer b.endProgress()
-	for r := range batch.Run(ctx, b.mine, look, b.settings) {
+	for r := range b.results(ctx, look) {
 		if err := b.count(r); err != nil {
 			return err
 		}

@@ -21,7 +21,7 @@ func (r *request) isBatch() bool {
 
 // check finds wrong usage before any picture is read.
 func (r *request) check() error {
-	if err := cmp.Or(r.checkFlags(), r.checkStreams(), r.checkExtras()); err != nil {
+	if err := cmp.Or(r.checkClips(), r.checkFlags(), r.checkStreams(), r.checkExtras()); err != nil {
 		return err
 	}
 	if r.isBatch() {
@@ -38,6 +38,8 @@ func (r *request) checkFlags() error {
 		return usagef("an argument is empty; is a shell variable unset?")
 	case !r.writesPictures() && len(r.extras()) == 0 && r.isBatch():
 		return usagef("there is no output; add -o and a file name, or a folder for several sources")
+	case !r.writesPictures() && len(r.extras()) == 0 && isClip(r.sources[0]):
+		return usagef("there is no output; add -o out.mp4")
 	case !r.writesPictures() && len(r.extras()) == 0:
 		return usagef("there is no output; add -o out.jpg")
 	case r.inPlace && r.output == "" && r.write.Format != 0:
@@ -104,6 +106,10 @@ func (r *request) checkBatch() error {
 // singleJob finds where and in what format the one source is to be written.
 // It leaves the format 0 when that should follow the source's content.
 func (r *request) singleJob() (job batch.Job, format imagefile.Format, err error) {
+	if isClip(r.sources[0]) {
+		job, err = r.clipJob()
+		return job, 0, err
+	}
 	job = batch.Job{Source: r.sources[0], Output: r.output}
 	switch {
 	case job.Source == stdio && (r.inPlace || namesFolder(r.output)):
@@ -149,7 +155,7 @@ func (r *request) checkOverwrites(job batch.Job) error {
 		if input, ok := others.Find(name); ok {
 			return usagef("%s %v %s; choose another name, as only a source can be replaced", name, batch.ErrOverwrite, input)
 		}
-		if input, ok := source.Find(name); ok && i > 0 {
+		if input, ok := source.Find(name); ok && (i > 0 || isClip(job.Source)) {
 			return usagef("%s %v %s; choose another name", name, batch.ErrOverwrite, input)
 		} else if ok && !r.inPlace {
 			return usagef("%s %v %s; choose another name, or allow it with --in-place", name, batch.ErrOverwrite, input)

@@ -130,6 +130,15 @@ func (c *console) stepProgress() {
 	}
 }
 
+// setProgress counts n steps in all as done.
+func (c *console) setProgress(n int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Set(n)
+	}
+}
+
 // statusf shows a line that replaces the last one, for work of unknown length.
 // It may be called as often as is convenient.
 func (c *console) statusf(format string, args ...any) {

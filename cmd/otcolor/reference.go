@@ -2,9 +2,11 @@ package main
 
 import (
 	"context"
+	"image"
 	"path/filepath"
 	"time"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/preview"
@@ -28,22 +30,16 @@ func (r *request) readTarget(ctx context.Context) (t target, err error) {
 	}
 	// One reference at a time, so that many need no more memory than one.
 	var pool colorxfer.Pooler
-	var pic colorxfer.Picture
+	var mask image.Image
 	for i, name := range r.refs {
 		if i < len(r.refMasks) {
-			if pic.Mask, err = r.readMask(ctx, r.refMasks[i]); err != nil {
+			if mask, err = r.readMask(ctx, r.refMasks[i]); err != nil {
 				return t, err
 			}
 		}
-		file, err := r.readImage(ctx, name)
+		palette, pic, err := r.readReference(ctx, name, mask)
 		if err != nil {
 			return t, err
-		}
-		r.warnAbout(name, file.Warnings)
-		pic = batch.Options{Mask: pic.Mask}.Picture(file)
-		palette, err := colorxfer.Analyze(ctx, pic)
-		if err != nil {
-			return t, blame(name, err)
 		}
 		if err := pool.Add(i, palette); err != nil {
 			return t, err
@@ -56,4 +52,23 @@ func (r *request) readTarget(ctx context.Context) (t target, err error) {
 	}
 	t.palette, err = pool.Palette()
 	return t, err
+}
+
+// readReference samples an image or a clip, and returns a picture that shows it.
+func (r *request) readReference(ctx context.Context, name string, mask image.Image) (_ *colorxfer.Palette, shown colorxfer.Picture, _ error) {
+	if isClip(name) {
+		clip, err := video.Open(ctx, name, r.maxPixels)
+		if err != nil {
+			return nil, shown, err
+		}
+		return sampleClip(ctx, clip, colorxfer.Picture{Mask: mask}, func() {})
+	}
+	file, err := r.readImage(ctx, name)
+	if err != nil {
+		return nil, shown, err
+	}
+	r.warnAbout(name, file.Warnings)
+	shown = batch.Options{Mask: mask}.Picture(file)
+	palette, err := colorxfer.Analyze(ctx, shown)
+	return palette, shown, blame(name, err)
 }

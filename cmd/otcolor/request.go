@@ -26,7 +26,9 @@ type request struct {
 
 	sources          []string
 	refs, refMasks   []string // the main job's
-	lookFile         string   // apply's
+	refFolders       []string // those given to --ref, whose images are pooled or paired
+	pair             bool
+	lookFile         string // apply's
 	mask, sampleMask string
 	options          colorxfer.Options
 
@@ -80,6 +82,7 @@ func (r *request) fittingFlags(flags *pflag.FlagSet) {
 	pathFlag(flags, &r.lut, "lut", "")
 	intFlag(flags, &r.lutSize, "lut-size", "", lut.MinSize, lut.MaxSize)
 	flags.BoolVar(&r.shared, "shared", false, "")
+	flags.BoolVar(&r.pair, "pair", false, "")
 }
 
 func (r *request) setMatch(name string) error {

@@ -17,11 +17,12 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/preview"
 )
 
-// A single is the work on one picture. Unlike a job in a batch it may use
+// A single is the work on one picture or clip. Unlike a job in a batch it may use
 // pipes, and yields a look and a preview as well.
 type single struct {
 	*request
-	job batch.Job
+	job      batch.Job
+	unpaired error // why --pair found no reference
 	// target waits for the references, which load while the source does.
 	target func() (target, error)
 }
@@ -31,9 +32,13 @@ func (r *request) runSingle(ctx context.Context) (err error) {
 	if s.job, r.write.Format, err = r.singleJob(); err != nil {
 		return err
 	}
+	if r.pair {
+		s.unpaired = r.takePartner(ctx)
+	}
 	if err := r.checkOverwrites(s.job); err != nil {
 		return err
 	}
+	r.suggestPair(ctx, r.sources)
 	var result batch.Result
 	skipped := r.skipExisting && s.job.Output != stdio && s.job.Done()
 	if !skipped {
@@ -55,7 +60,7 @@ func (r *request) runSingle(ctx context.Context) (err error) {
 }
 
 func (s *single) grade(ctx context.Context, output string) (result batch.Result) {
-	if result.Err = checkFolders(given(s.job.Output, s.lut, s.preview), s.folder()); result.Err != nil {
+	if result.Err = cmp.Or(s.unpaired, checkFolders(given(s.job.Output, s.lut, s.preview), s.folder())); result.Err != nil {
 		return result
 	}
 	work, ctx := errgroup.WithContext(ctx)
@@ -69,9 +74,14 @@ func (s *single) grade(ctx context.Context, output string) (result batch.Result)
 		if err != nil {
 			return err
 		}
-		options.SkipExisting = false // already decided
-		grader := batch.Grader{Options: options, Open: s.open, Choose: s.choose, Review: s.writeExtras, Save: s.save}
-		result = grader.Grade(ctx, batch.Job{Source: inputName(s.job.Source), Output: output})
+		if isClip(s.job.Source) {
+			result, err = s.gradeClip(ctx, options, output)
+			result.Err = err
+		} else {
+			options.SkipExisting = false // already decided
+			grader := batch.Grader{Options: options, Open: s.open, Choose: s.choose, Review: s.writeExtras, Save: s.save}
+			result = grader.Grade(ctx, batch.Job{Source: inputName(s.job.Source), Output: output})
+		}
 		if errors.Is(result.Err, errNoTarget) {
 			return nil // the cause comes from above
 		}

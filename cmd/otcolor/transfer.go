@@ -20,11 +20,15 @@ func runTransfer(ctx context.Context, a *app, args []string) error {
 	if len(r.sources) > 0 && commands[r.sources[0]] != nil && !exists(r.sources[0]) {
 		return usagef("%s must come before its flags; try 'otcolor %[1]s ...'", r.sources[0])
 	}
-	if len(r.refs) == 0 {
-		if err := r.takeLastAsReference(); err != nil {
-			return err
-		}
-	} else if err := r.openReferenceFolders(ctx); err != nil {
+	switch {
+	case r.pair:
+		err = r.takePartnerFolder()
+	case len(r.refs) == 0:
+		err = r.takeLastAsReference()
+	default:
+		err = r.openReferenceFolders(ctx)
+	}
+	if err != nil {
 		return err
 	}
 	if n := len(r.refMasks); n > 1 && n != len(r.refs) {
@@ -75,7 +79,7 @@ func (r *request) takeLastAsReference() error {
 	case isCubeName(ref):
 		return usagef("%s is a look, not a reference; try 'otcolor apply %[1]s SRC -o OUT'", ref)
 	case isFolder(ref):
-		return usagef("the last argument is the reference, but %s is a folder; name an image, or pool the folder with --ref", ref)
+		return usagef("the last argument is the reference, but %s is a folder; name an image, pool the folder with --ref, or match by name with --pair", ref)
 	case !endsWildcard(r.sources, ref):
 		// It was chosen.
 	case r.inPlace:
@@ -111,9 +115,12 @@ func (r *request) openReferenceFolders(ctx context.Context) error {
 		if err != nil {
 			return refusal(err)
 		}
-		if len(listing.Jobs) == 0 {
+		if len(listing.Jobs) == 0 && r.recursive {
+			return usagef("%s holds no image to be a reference; name one with --ref, or add --pair if its subfolders mirror the sources'", ref)
+		} else if len(listing.Jobs) == 0 {
 			return usagef("%s holds no image to be a reference; name one with --ref", ref)
 		}
+		r.refFolders = append(r.refFolders, ref)
 		for _, job := range listing.Jobs {
 			refs = append(refs, job.Source)
 		}

@@ -15,8 +15,8 @@ Usage:
     otcolor apply LOOK SRC... -o OUT
     otcolor distance A B
 
-SRC is an image, a folder of images, or - for standard input. REF is the image
-whose colours to take: the last argument, unless --ref is given.
+SRC is an image, a folder of images, a video clip, or - for standard input. REF
+is the image or clip whose colours to take: the last argument, or else --ref.
 
 Look:
     --match KIND        scene: the same things get the same colours. look: take
@@ -41,12 +41,15 @@ Look:
     --preview FILE      Draw the three pictures, their colours and the curve.
 
 ` + batchUsage + `    --shared            Fit one look to all the sources, so that none flickers.
+    --pair              Give each source the image of its name in --ref DIR.
 
 ` + commonUsage + `
 Examples:
     $ otcolor portrait.jpg sunset.jpg -o warm.jpg
     $ otcolor portrait.jpg sunset.jpg -o warm.jpg --strength 0.6 --luminance 0
     $ otcolor -r wedding/ --ref hero.jpg -o graded/
+    $ otcolor retouched/ --ref originals/ --pair -o matched/
+    $ otcolor clip.mp4 film.jpg -o graded.mp4
     $ otcolor frames/ film.jpg --shared --lut film.cube
     $ otcolor apply film.cube holiday/ -o graded/
     $ cat in.png | otcolor - sunset.jpg -o - --format jpeg > out.jpg
@@ -55,7 +58,7 @@ Exit status: 0 on success, 1 if work failed, 2 for wrong usage, 130 if
 interrupted. 'otcolor apply --help' and 'otcolor distance --help' say more.
 `
 
-const applyUsage = `otcolor apply grades pictures with a saved look.
+const applyUsage = `otcolor apply grades pictures or a video clip with a saved look.
 
 Usage:
     otcolor apply LOOK SRC -o OUT
@@ -78,13 +81,14 @@ Examples:
     $ otcolor portrait.jpg sunset.jpg --lut sunset.cube
     $ otcolor apply sunset.cube beach.jpg -o warm.jpg --strength 0.7
     $ otcolor apply film.png -r holiday/ -o graded/
+    $ otcolor apply film.cube clip.mp4 -o graded.mp4
 `
 
 const outputUsage = `Output:
     -o, --output PATH   Write to this file or folder, or - for standard output.
     --format NAME       Write jpeg, png, tiff or webp (default: by the output's
                         extension, or else as the source).
-    --quality N         JPEG and WebP quality, 1 to 100 (default 92).
+    --quality N         JPEG, WebP and video quality, 1 to 100 (default 92).
     --strip             Drop EXIF, XMP and IPTC. The colour profile stays.
     --in-place          Replace the sources.
 `

@@ -1,0 +1,192 @@
+package video
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/imagefile"
+	"github.com/otcolor/otcolor/internal/samefile"
+)
+
+var clipExtensions = strings.Fields(".3gp .avi .dv .flv .m2ts .m4v .mkv .mov .mp4 .mpeg .mpg .mts .mxf .ogv .ts .vob .webm .wmv .y4m")
+
+// IsClip reports whether a file is named as a video.
+func IsClip(name string) bool {
+	return slices.Contains(clipExtensions, strings.ToLower(filepath.Ext(name)))
+}
+
+// A Clip is a video file that can be sampled and graded.
+type Clip struct {
+	// Name is the path that was given to [Open].
+	Name string
+	// Size is that of a frame as it is shown: upright, and with square pixels.
+	Size image.Point
+	// Space is the colour space of the frames. Nil means sRGB.
+	Space *colorspace.Space
+	// Frames is the number of frames, or an estimate if the file does not say.
+	Frames int
+
+	path    string // absolute
+	file    *description
+	picture stream // the one that is graded
+	layout  layout
+	coding  coding
+	turn    orientation
+	seconds float64
+}
+
+// A description is what ffprobe says of a file, and of its own build.
+type description struct {
+	Streams []stream
+	Format  struct {
+		Duration string
+		Tags     map[string]string
+	}
+	Layouts   []layout `json:"pixel_formats"`
+	Libraries []struct {
+		Name    string
+		Version int
+	} `json:"library_versions"`
+}
+
+type stream struct {
+	Index         int
+	Kind          string `json:"codec_type"`
+	Codec         string `json:"codec_name"`
+	Tag           string `json:"codec_tag_string"`
+	Width, Height int
+	PixelShape    string `json:"sample_aspect_ratio"`
+	Layout        string `json:"pix_fmt"`
+	FieldOrder    string `json:"field_order"`
+	colourTags
+	TimeBase    string `json:"time_base"`
+	Rate        string `json:"avg_frame_rate"`
+	Frames      string `json:"nb_frames"`
+	Duration    string
+	Tags        map[string]string
+	Disposition struct {
+		Cover int `json:"attached_pic"`
+	}
+	SideData []struct {
+		Kind   string `json:"side_data_type"`
+		Matrix string `json:"displaymatrix"`
+	} `json:"side_data_list"`
+}
+
+func (s stream) isMoving() bool { return s.Kind == "video" && s.Disposition.Cover == 0 }
+
+// specifier selects s for -map.
+func (s stream) specifier() string { return "0:" + strconv.Itoa(s.Index) }
+
+func (s stream) interlaced() bool { return len(s.FieldOrder) == 2 } // tt, bb, tb or bt
+
+// Open describes the clip at path. It refuses one that is HDR, or whose frames
+// have more than maxPixels, where 0 is the limit for images. Its errors, like
+// those of a clip's methods, name the file.
+func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	c := &Clip{Name: path, path: samefile.Resolve(path)}
+	if !info.Mode().IsRegular() {
+		return nil, c.blame(errors.New("a clip is read more than once, so it must be a regular file"))
+	}
+	if err := findPrograms(); err != nil {
+		return nil, c.blame(err)
+	}
+	if c.file, err = describe(ctx, c.path); err != nil {
+		return nil, c.blame(fmt.Errorf("cannot be read as a video: %w", err))
+	}
+	if err := c.choosePicture(cmp.Or(maxPixels, imagefile.DefaultMaxPixels)); err != nil {
+		return nil, c.blame(err)
+	}
+	if err := c.measure(ctx); err != nil {
+		return nil, c.blame(err)
+	}
+	return c, nil
+}
+
+func (c *Clip) blame(err error) error { return fmt.Errorf("%s: %w", c.Name, err) }
+
+func describe(ctx context.Context, path string) (*description, error) {
+	args := strings.Fields("-of json -show_streams -show_format -show_pixel_formats -show_library_versions")
+	out, err := process{program: "ffprobe", args: append(args, input(path)...)}.output(ctx)
+	if err != nil && strings.Contains(err.Error(), "not on whitelist") {
+		return nil, errors.New("it is a playlist, an image or another kind of file")
+	} else if err != nil {
+		return nil, err
+	}
+	d := new(description)
+	return d, json.Unmarshal(out, d)
+}
+
+func (c *Clip) choosePicture(maxPixels int64) (err error) {
+	at := slices.IndexFunc(c.file.Streams, stream.isMoving)
+	if at < 0 {
+		return errors.New("the file holds no video")
+	}
+	s := c.file.Streams[at]
+	c.picture, c.layout, c.turn = s, c.file.layout(s.Layout), orientationOf(s)
+	if s.Width <= 0 || s.Height <= 0 || len(c.layout.Components) == 0 {
+		return fmt.Errorf("ffmpeg cannot decode its video, which is %s", cmp.Or(s.Codec, s.Tag))
+	}
+	width := float64(s.Width)
+	if shape := number(strings.Replace(s.PixelShape, ":", "/", 1)); shape > 0.25 && shape < 4 {
+		width = math.Ceil(width * shape)
+	}
+	if max(width, float64(s.Width))*float64(s.Height) > float64(maxPixels) {
+		return fmt.Errorf("%w: %.0f×%d pixels is more than the limit of %d", imagefile.ErrTooLarge, width, s.Height, maxPixels)
+	}
+	if c.Size = image.Pt(int(width), s.Height); c.turn.transposed {
+		c.Size = image.Pt(s.Height, int(width))
+	}
+	if c.coding, err = codingOf(s, c.layout); err != nil {
+		return err
+	}
+	c.Space, err = spaceOf(s)
+	return err
+}
+
+// measure finds the clip's length. A recording that was never closed, such as
+// a browser's, does not state it, and is read through.
+func (c *Clip) measure(ctx context.Context) error {
+	c.seconds = cmp.Or(number(c.picture.Duration), clockTime(c.picture.Tags["DURATION"]), number(c.file.Format.Duration))
+	c.Frames = int(cmp.Or(number(c.picture.Frames), math.Round(c.seconds*number(c.picture.Rate))))
+	if c.seconds > 0 && c.Frames > 0 {
+		return nil
+	}
+	count := ffmpeg(input(c.path), []string{"-map", c.picture.specifier(), "-c", "copy", "-f", "null", "-"})
+	_, err := count.follow(ctx, func(end position) { c.Frames, c.seconds = end.frames, end.seconds })
+	return err
+}
+
+// clockTime reads Matroska's 01:02:03.5 as seconds.
+func clockTime(text string) (seconds float64) {
+	for part := range strings.SplitSeq(text, ":") {
+		seconds = 60*seconds + number(part)
+	}
+	return seconds
+}
+
+// everyFrame returns the option that keeps ffmpeg from dropping or repeating
+// frames to make their rate constant. It was renamed in ffmpeg 5.1.
+func (d *description) everyFrame() []string {
+	for _, library := range d.Libraries {
+		if library.Name == "libavformat" && library.Version < 59<<16|27<<8 {
+			return []string{"-vsync", "passthrough"}
+		}
+	}
+	return []string{"-fps_mode", "passthrough"}
+}

@@ -1,0 +1,141 @@
+package video
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A container is a kind of file that clips are written to.
+type container struct {
+	muxer string
+	// quickTime says that it is of that family, which records rotation.
+	quickTime bool
+	// codecs are those to choose from, best first. It also keeps a few more
+	// for clips that come in them.
+	codecs, keeps []string
+	// sound and subtitles are the encoders, with options, for streams that it
+	// cannot hold as they are.
+	sound, subtitles string
+}
+
+var (
+	mp4 = container{"mp4", true, []string{"h264", "hevc"}, []string{"vp9", "av1"}, "aac -b 320k", "mov_text"}
+
+	containers = map[string]container{
+		".mp4":  mp4,
+		".m4v":  mp4,
+		".mov":  {"mov", true, []string{"h264", "prores"}, []string{"hevc", "dnxhd", "png", "qtrle"}, "pcm_s24le", "mov_text"},
+		".mkv":  {"matroska", false, []string{"h264", "ffv1"}, []string{"hevc", "vp9", "av1", "prores", "dnxhd"}, "flac", "ass"},
+		".webm": {"webm", false, []string{"vp9"}, []string{"av1"}, "libopus -b 256k", "webvtt"},
+	}
+)
+
+// ExtensionHint says how to name a clip that is to be written.
+const ExtensionHint = "end the name in .mp4, .mov, .mkv or .webm"
+
+func containerOf(name string) (container, bool) {
+	box, ok := containers[strings.ToLower(filepath.Ext(name))]
+	return box, ok
+}
+
+// Writable reports whether a clip can be written under a name.
+func Writable(name string) bool {
+	_, ok := containerOf(name)
+	return ok
+}
+
+// OutputName returns the name, without a folder, for the result of the clip at
+// source: its own if that is [Writable], and otherwise with .mov.
+func OutputName(source string) string {
+	name := filepath.Base(source)
+	if Writable(name) {
+		return name
+	}
+	return strings.TrimSuffix(name, filepath.Ext(name)) + ".mov"
+}
+
+// A track is a stream of the clip, and the options with which it is written.
+type track struct {
+	stream
+	options []string // each followed by its value
+}
+
+// mapTracks returns the arguments that write the tracks in their order.
+func mapTracks(tracks []track) (args []string) {
+	for i, t := range tracks {
+		args = append(args, "-map", t.specifier())
+		for pair := range slices.Chunk(t.options, 2) {
+			args = append(args, pair[0]+":"+strconv.Itoa(i), pair[1])
+		}
+	}
+	return args
+}
+
+// sideTracks decides what becomes of the streams beside the picture. Which
+// codecs a container takes differs between versions of ffmpeg, so it is asked.
+func (j *job) sideTracks(ctx context.Context) (kept []track, err error) {
+	var tracks []track
+	for _, s := range j.file.Streams {
+		switch {
+		case s.Index == j.picture.Index:
+		case s.Kind == "data" && (s.Tag == "tmcd" || s.Tag == "text"):
+			// The muxer makes timecodes and chapters anew, from the metadata.
+		case s.Kind == "data" || s.Disposition.Cover != 0 && (j.Strip || !j.box.quickTime):
+			j.leaveOut(s)
+		default:
+			tracks = append(tracks, track{s, []string{"-c", "copy"}})
+		}
+	}
+	if len(tracks) == 0 || j.holds(ctx, tracks...) {
+		return tracks, nil
+	}
+	for _, t := range tracks {
+		converter := map[string]string{"audio": j.box.sound, "subtitle": j.box.subtitles}[t.Kind]
+		converted := track{t.stream, strings.Fields("-c " + converter)}
+		switch {
+		case j.holds(ctx, t):
+			kept = append(kept, t)
+		case converter == "":
+			j.leaveOut(t.stream)
+		case j.holds(ctx, converted):
+			kept = append(kept, converted)
+			j.warnf("%s does not fit in %s, so it was converted with %s", t.describe(), j.box.muxer, converted.options[1])
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		default:
+			return nil, fmt.Errorf("%s does not fit in %s; write the kind of file that it came in, or .mkv", t.describe(), j.box.muxer)
+		}
+	}
+	return kept, nil
+}
+
+// holds reports whether ffmpeg can start a file with the tracks.
+func (j *job) holds(ctx context.Context, tracks ...track) bool {
+	trial := ffmpeg(input(j.path), mapTracks(tracks), []string{"-t", "0.1", "-f", j.box.muxer, "trial"})
+	trial.dir = j.scratch
+	_, err := trial.output(ctx)
+	return err == nil
+}
+
+func (j *job) leaveOut(s stream) {
+	if !j.Strip || s.isMoving() {
+		j.warnf("%s was left out", s.describe())
+	}
+}
+
+func (s stream) describe() string {
+	kind, codec := s.Kind, s.Codec
+	if s.Disposition.Cover != 0 {
+		kind = "cover picture"
+	}
+	if s.Kind == "attachment" {
+		codec = s.Tags["filename"]
+	} else if codec == "" || codec == "bin_data" {
+		codec = s.Tag
+	}
+	return fmt.Sprintf("stream %d (%s, %s)", s.Index, kind, codec)
+}

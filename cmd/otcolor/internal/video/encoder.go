@@ -1,0 +1,109 @@
+package video
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// defaultQuality is that of stills. It gives x264 and x265 a CRF of 16.
+const defaultQuality = 92
+
+// An encoder is one of ffmpeg's, with what it takes to use it well.
+type encoder struct {
+	name string
+	// knob is the option that trades size for quality, from worst to best.
+	knob        string
+	worst, best float64
+	// options fix the number of threads where the bytes depend on it.
+	options string
+}
+
+// encoders are listed by the codec that they write.
+var encoders = map[string]encoder{
+	"h264":   {"libx264", "-crf", 51, 13, "-threads 16"},
+	"hevc":   {"libx265", "-crf", 51, 13, "-threads 4 -x265-params log-level=error:info=0"},
+	"vp9":    {"libvpx-vp9", "-crf", 63, 10, "-b 0 -row-mt 1 -cpu-used 3 -threads 8"},
+	"av1":    {"libsvtav1", "-crf", 63, 12, "-preset 8"},
+	"prores": {"prores_ks", "-qscale", 32, 1, "-vendor apl0"},
+	"dnxhd":  {name: "dnxhd"},
+	"ffv1":   {name: "ffv1", options: "-level 3"},
+	"png":    {name: "png"},
+	"qtrle":  {name: "qtrle"},
+}
+
+// An encoding is how the graded frames are stored.
+type encoding struct {
+	codec  string
+	layout layout
+}
+
+var listedLayouts = regexp.MustCompile(`Supported pixel formats:(.*)`)
+
+// chooseEncoding keeps the clip's codec if the container and this ffmpeg allow
+// it. Otherwise it takes the codec that comes nearest to the pixel format.
+func (c *Clip) chooseEncoding(ctx context.Context, box container) (best encoding, err error) {
+	own := c.picture.Codec
+	candidates := box.codecs
+	// ffmpeg writes DNxHD as DNxHR, which is never interlaced.
+	if slices.Contains(slices.Concat(box.codecs, box.keeps), own) && !(own == "dnxhd" && c.picture.interlaced()) {
+		candidates = append([]string{own}, candidates...)
+	}
+	nearest := math.MaxInt
+	for _, codec := range candidates {
+		help, err := ffmpeg([]string{"-h", "encoder=" + encoders[codec].name}).output(ctx)
+		if err != nil {
+			return best, err
+		}
+		listed := listedLayouts.FindSubmatch(help)
+		if listed == nil {
+			continue
+		}
+		for _, name := range strings.Fields(string(listed[1])) {
+			l := c.file.layout(name)
+			if distance := c.layout.distance(l); distance < nearest {
+				nearest, best = distance, encoding{codec, l}
+			}
+		}
+		if codec == own || nearest <= 1 {
+			break
+		}
+	}
+	if best.codec == "" {
+		return best, fmt.Errorf("this ffmpeg has no encoder for it; install one that has %s", encoders[box.codecs[0]].name)
+	}
+	return best, nil
+}
+
+// options returns the encoder's options and their values, for frames that come
+// from s. Quality is from 1 to 100, or 0 for the default.
+func (e encoding) options(s stream, box container, quality int) []string {
+	enc := encoders[e.codec]
+	args := append([]string{"-c", enc.name}, strings.Fields(enc.options)...)
+	// A ProRes profile sets its own rate.
+	if enc.knob != "" && (e.codec != "prores" || quality != 0) {
+		setting := enc.worst + (enc.best-enc.worst)*float64(cmp.Or(quality, defaultQuality)-1)/99
+		args = append(args, enc.knob, strconv.Itoa(int(math.Round(setting))))
+	}
+	switch {
+	case e.codec == "hevc" && box.quickTime:
+		args = append(args, "-tag", "hvc1") // Apple's players take no other
+	case e.codec == "prores":
+		profile := map[string]string{"apco": "proxy", "apcs": "lt", "apcn": "standard", "ap4x": "4444xq"}[s.Tag]
+		if e.layout.HalvedX == 0 {
+			profile = cmp.Or(profile, "4444")
+		}
+		args = append(args, "-profile", cmp.Or(profile, "hq"))
+	case e.codec == "dnxhd":
+		args = append(args, "-profile", cmp.Or(map[string]string{"yuv422p": "dnxhr_hq", "yuv422p10le": "dnxhr_hqx"}[e.layout.Name], "dnxhr_444"))
+	}
+	if s.interlaced() && (e.codec == "h264" || e.codec == "prores") {
+		args = append(args, "-flags", "+ildct+ilme")
+	}
+	return args
+}
