@@ -68,7 +68,7 @@ func (s *source) decodeHEIF(ctx context.Context, data []byte, p *heif.Picture) (
 		if pixels, err = decodeAVIF(ctx, data, p); err != nil && said != "" {
 			err = fmt.Errorf("%w; %s", err, said)
 		} else if said != "" {
-			said = "the slow built-in decoder is used, because of " + said
+			said = said + "; the slow built-in decoder is used instead"
 		}
 	}
 	if err != nil {
