@@ -14,10 +14,6 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/lut"
 )
 
-// clipTableSize has a node wherever the usual table of 33 has one, and so
-// repeats it exactly.
-const clipTableSize = 65
-
 func isClip(name string) bool { return video.IsClip(name) && !isFolder(name) }
 
 // checkClips refuses by name what cannot be done with the clips among the sources.
@@ -141,7 +137,13 @@ func (s *single) gradeClip(ctx context.Context, o batch.Options, output string) 
 
 func (s *single) writeClip(ctx context.Context, clip *video.Clip, t *colorxfer.Transform, mask image.Image, output string) (warnings []string, err error) {
 	o := video.Options{Quality: s.write.Quality, Strip: s.write.Strip}
-	if o.Look, err = t.LUT(clipTableSize, clip.Space); err != nil {
+	// A saved look may be rough, and a wide gamut needs more nodes. Halving the
+	// steps keeps those of the usual table.
+	size := defaultCubeSize
+	if s.lookFile != "" || clip.Space != nil {
+		size = 2*size - 1
+	}
+	if o.Look, err = t.LUT(size, clip.Space); err != nil {
 		return nil, err
 	}
 	if o.Weights, err = clipWeights(ctx, clip.Size, mask, t.Report().Blank.Picture); err != nil {

@@ -247,7 +247,7 @@ func BenchmarkClip(b *testing.B) {
 		return time.Since(start).Seconds()
 	}
 	timed("ffmpeg", "-loop", "1", "-i", testenv.Photo(b, "rocket.jpg"), "-t", "5", "-preset", "veryfast", "-colorspace", "bt709",
-		"-vf", "scale=2400:1600:out_color_matrix=bt709,format=yuv420p,crop=1920:1080:t*90:t*40,noise=alls=4:allf=t", "clip.mp4")
+		"-vf", "scale=2400:1600:out_color_matrix=bt709,format=yuv420p,setsar=1,crop=1920:1080:t*90:t*40,noise=alls=4:allf=t", "clip.mp4")
 	var ours, theirs float64
 	for b.Loop() {
 		ours += timed("otcolor", "clip.mp4", testenv.Photo(b, "coffee.png"), "-o", "ours.mp4", "--lut", "look.cube")
