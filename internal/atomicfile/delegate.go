@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+
+	"github.com/otcolor/otcolor/internal/filemode"
 )
 
 var errNotRegular = errors.New("not a regular file")
@@ -16,7 +18,7 @@ var errNotRegular = errors.New("not a regular file")
 // and seek in, but not replace. A device or a pipe at path is refused.
 func Delegate(ctx context.Context, path string, fill func(name string) error) error {
 	old, err := os.Stat(path)
-	if err == nil && !old.Mode().IsRegular() {
+	if err == nil && !filemode.IsFile(old.Mode()) {
 		return failure(path, errNotRegular)
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return failure(path, err)

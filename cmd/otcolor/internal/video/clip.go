@@ -16,6 +16,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
+	"github.com/otcolor/otcolor/internal/filemode"
 	"github.com/otcolor/otcolor/internal/samefile"
 )
 
@@ -100,7 +101,7 @@ func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 		return nil, err
 	}
 	c := &Clip{Name: path, path: samefile.Resolve(path)}
-	if !info.Mode().IsRegular() {
+	if !filemode.IsFile(info.Mode()) {
 		return nil, c.blame(errors.New("a clip is read more than once, so it must be a regular file"))
 	}
 	if err := findPrograms(); err != nil {
