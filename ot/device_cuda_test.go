@@ -65,6 +65,16 @@ func TestCUDASolvesAsTheCPUDoes(t *testing.T) {
 	}
 }
 
+// The device runs the coarse levels, and the host the cumulative iteration.
+func TestCUDAAgreesOnALargeGrid(t *testing.T) {
+	cudatest.Use(t)
+	p := ripples(66, 65)
+	got, want := solveOn(t, ot.CUDA, p, ot.Options{}), solveOn(t, ot.CPU, p, ot.Options{})
+	if got.Kernel = want.Kernel; !reflect.DeepEqual(got, want) {
+		t.Errorf("the results differ: got %+v, want %+v", got.Bounds, want.Bounds)
+	}
+}
+
 func TestCUDABoundsEncloseDOTmarkCosts(t *testing.T) {
 	cudatest.Use(t)
 	largest := 32 // the stand-in is slow
@@ -145,6 +155,7 @@ func TestCUDAIsLeftAloneUnlessWanted(t *testing.T) {
 }
 
 // BenchmarkCUDASolve times whole solves, the start of the driver's context included.
+// It uses a method that keeps to bands, which are what the GPU runs.
 func BenchmarkCUDASolve(b *testing.B) {
 	if !cudatest.OnHardware() {
 		b.Skip("the stand-in's speed means nothing")
@@ -154,7 +165,7 @@ func BenchmarkCUDASolve(b *testing.B) {
 		for _, device := range []ot.Device{ot.CPU, ot.CUDA, ot.Auto} {
 			b.Run(fmt.Sprintf("%d/%v", side, device), func(b *testing.B) {
 				for b.Loop() {
-					solveOn(b, device, p, ot.Options{})
+					solveOn(b, device, p, ot.Options{Method: ot.UniformHOT})
 				}
 			})
 		}

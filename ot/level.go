@@ -91,12 +91,28 @@ func (l *level) status() (status Status, stopped bool) {
 	return IterationLimit, l.iterations >= l.MaxIterations
 }
 
-// run iterates until the level stops, an epoch at a time. Every epoch ends in
-// a restart, with new bands, steps and bounds.
+// run iterates until the level stops.
 func (l *level) run(ctx context.Context) error {
 	if l.report() {
 		return nil
 	}
+	if l.suitsCumulative() {
+		if stopped, err := l.runCumulative(ctx); stopped || err != nil {
+			return err
+		}
+	}
+	return l.runBands(ctx)
+}
+
+// epochLength returns the iterations of the next epoch, after those taken on
+// this level.
+func (l *level) epochLength(first, taken int) int {
+	return min(max(first, taken/epochGrowth), l.MaxIterations-l.iterations)
+}
+
+// runBands runs the band iteration an epoch at a time. Every epoch ends in a
+// restart, with new bands, steps and bounds.
+func (l *level) runBands(ctx context.Context) error {
 	it := l.iterate()
 	it.price(bandMargin*l.spacing, true)
 
@@ -112,13 +128,13 @@ func (l *level) run(ctx context.Context) error {
 		epoch.Relaxation = admmRelaxation
 	}
 	for taken := 0; ; taken += epoch.Iterations {
-		epoch.Iterations = min(max(firstEpoch, taken/epochGrowth), l.MaxIterations-l.iterations)
+		epoch.Iterations = l.epochLength(firstEpoch, taken)
 		useSteps(sigma)
 		if err := l.engine.Run(ctx, &it.state, epoch); err != nil {
 			return err
 		}
 		l.iterations += epoch.Iterations
-		balanced := rebalance(sigma, &it.state)
+		balanced := sigma * rebalance(it.state.Movement())
 		if escaped := l.restart(it); !escaped {
 			sigma = balanced
 		}
@@ -128,16 +144,15 @@ func (l *level) run(ctx context.Context) error {
 	}
 }
 
-// rebalance moves σ halfway, in ratio, to the value at which the flow and the
-// potentials would have moved equally far. An epoch in which one of them stood
-// still says little, so the change is limited.
-func rebalance(sigma float64, state *band.State) float64 {
+// rebalance returns the factor that moves σ halfway, in ratio, to the value at
+// which the flow and the potentials would have moved equally far. An epoch in
+// which one of them stood still says little, so the change is limited.
+func rebalance(flow, potential float64) float64 {
 	const maxFactor = 10
-	flow, potential := state.Movement()
 	if factor := math.Sqrt(flow / potential); !math.IsNaN(factor) {
-		sigma *= min(max(factor, 1.0/maxFactor), maxFactor)
+		return min(max(factor, 1.0/maxFactor), maxFactor)
 	}
-	return sigma
+	return 1
 }
 
 // restart rebuilds the bands and updates the bounds from the iterate.

@@ -18,7 +18,8 @@ type Options struct {
 	// that are nearly the same.
 	AbsTolerance float64
 	// KKTTolerance, if set, also stops the run when the paper's relative KKT
-	// residual is this small. That proves nothing about the gap.
+	// residual is this small. That proves nothing about the gap, and keeps the
+	// full grid to steps on single arcs, which can be far slower.
 	KKTTolerance float64
 	// MaxIterations limits the iterations over all grid levels together. The
 	// default is 1,000,000.
@@ -57,7 +58,10 @@ type Method int
 const (
 	// HOT is the Halpern iteration with restarts. It takes the paper's step on
 	// the coarsest grid, and on finer ones scales each arc's step to its mass,
-	// which needs several times fewer iterations.
+	// which needs several times fewer iterations. From 64×64 bins, unless the
+	// mass is scattered, it steps whole lines and solves for the potentials by
+	// multigrid, which needs tens of iterations at any size. That runs on the
+	// CPU, whatever the Device.
 	HOT Method = iota
 	// UniformHOT keeps to the paper's step, one σ for all arcs, on every grid.
 	UniformHOT

@@ -89,8 +89,8 @@ type Result struct {
 	// KKTResidual is the relative KKT residual (equation 29 of the HOT paper)
 	// of the last iterate of [Solve]. Other solvers leave it 0.
 	KKTResidual float64
-	// Kernel names the code that ran the last iterations of [Solve]: "go", "avx2",
-	// "avx512" or "cuda".
+	// Kernel names the code that ran the last steps of [Solve] on single arcs:
+	// "go", "avx2", "avx512" or "cuda".
 	Kernel string
 }
 

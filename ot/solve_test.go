@@ -188,7 +188,8 @@ func TestResultDoesNotDependOnCores(t *testing.T) {
 	source := slices.Clone(p.Source)
 	solve := func(cores int) *ot.Result {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
-		return mustSolve(t, p, ot.Options{Tolerance: 0.02, Device: ot.CPU})
+		// A KKT tolerance keeps the full grid to the band iteration.
+		return mustSolve(t, p, ot.Options{Tolerance: 0.02, KKTTolerance: 1e-15, Device: ot.CPU})
 	}
 	if want := solve(1); !reflect.DeepEqual(solve(2), want) || !reflect.DeepEqual(solve(7), want) {
 		t.Error("the result depends on GOMAXPROCS")
