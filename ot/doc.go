@@ -10,5 +10,6 @@
 // [Flow] into a [Plan].
 //
 // The subpackages share these problem and result types: simplex is exact for
-// any costs, sinkhorn gives smooth plans, and cloud handles scattered points.
+// any costs, sinkhorn gives smooth plans, cloud handles scattered points, and
+// baseline has general methods to compare them with.
 package ot

@@ -8,18 +8,21 @@ import (
 	"testing"
 
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/baseline"
 	"github.com/otcolor/otcolor/ot/cloud"
 	"github.com/otcolor/otcolor/ot/internal/ottest"
 	"github.com/otcolor/otcolor/ot/simplex"
 	"github.com/otcolor/otcolor/ot/sinkhorn"
 )
 
-// everySolver lists each way to solve a grid problem, at its default tolerance.
-var everySolver = []struct {
+type namedSolver struct {
 	name  string
 	exact bool
 	solve func(context.Context, ot.GridProblem) (*ot.Result, error)
-}{
+}
+
+// everySolver lists each way to solve a grid problem, at its default tolerance.
+var everySolver = []namedSolver{
 	{"hot", false, func(ctx context.Context, p ot.GridProblem) (*ot.Result, error) {
 		return ot.Solve(ctx, p, ot.Options{})
 	}},
@@ -47,6 +50,18 @@ var everySolver = []struct {
 	{"cloud on the grid", false, func(ctx context.Context, p ot.GridProblem) (*ot.Result, error) {
 		return cloud.Solve(ctx, binsAsClouds(p), cloud.Options{Solver: cloud.Grid})
 	}},
+	baselineSolver("primal-admm", baseline.PrimalADMM),
+	baselineSolver("entropic-admm", baseline.EntropicADMM),
+	baselineSolver("penalty", baseline.Penalty),
+	baselineSolver("admm-penalty", baseline.ADMMPenalty),
+	baselineSolver("alm", baseline.ALM),
+	baselineSolver("interior", baseline.Interior),
+}
+
+func baselineSolver(name string, method baseline.Method) namedSolver {
+	return namedSolver{name, false, func(ctx context.Context, p ot.GridProblem) (*ot.Result, error) {
+		return baseline.Solve(ctx, ottest.Matrix(p), baseline.Options{Method: method})
+	}}
 }
 
 func binsAsClouds(p ot.GridProblem) cloud.Problem {

@@ -43,6 +43,9 @@ Examples:
     $ otcolor distance before.png after.png --size 128
     $ otcolor distance a.csv b.csv --solver exact --plan plan.csv --json
     $ otcolor distance --points shops.csv homes.csv
+
+To compare methods on small problems, --solver also takes primal-admm,
+entropic-admm, penalty, admm-penalty, alm and interior. They are much slower.
 `
 
 // A distanceJob is one run of "otcolor distance".

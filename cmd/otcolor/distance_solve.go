@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/otcolor/otcolor/ot"
+	"github.com/otcolor/otcolor/ot/baseline"
 	"github.com/otcolor/otcolor/ot/cloud"
 	"github.com/otcolor/otcolor/ot/simplex"
 	"github.com/otcolor/otcolor/ot/sinkhorn"
@@ -25,10 +26,22 @@ const (
 	solverGreenkhorn solverName = "greenkhorn"
 )
 
+// baselines are the solvers that are there only for comparison.
+var baselines = map[solverName]baseline.Method{
+	"primal-admm": baseline.PrimalADMM, "entropic-admm": baseline.EntropicADMM, "penalty": baseline.Penalty,
+	"admm-penalty": baseline.ADMMPenalty, "alm": baseline.ALM, "interior": baseline.Interior,
+}
+
+// needsMatrix reports whether the solver takes only a matrix of costs.
+func (s solverName) needsMatrix() bool {
+	_, isBaseline := baselines[s]
+	return isBaseline || s == solverGreenkhorn
+}
+
 func (s *solverName) set(name string) error {
 	*s = solverName(strings.ToLower(name))
-	if !slices.Contains([]solverName{solverHOT, solverExact, solverADMM, solverSinkhorn, solverGreenkhorn}, *s) {
-		return errors.New("use hot, exact, admm, sinkhorn or greenkhorn")
+	if !s.needsMatrix() && !slices.Contains([]solverName{solverHOT, solverExact, solverADMM, solverSinkhorn}, *s) {
+		return errors.New("use hot, exact, admm, sinkhorn or greenkhorn; --help ends with a few more")
 	}
 	return nil
 }
@@ -39,12 +52,12 @@ func (j *distanceJob) measureGrids(ctx context.Context) (result *ot.Result, err 
 		return nil, err
 	}
 	defer j.timeSolve(time.Now())
-	switch j.solver {
-	case solverExact:
+	switch {
+	case j.solver == solverExact:
 		result, err = simplex.SolveGrid(ctx, p, simplex.Options{Progress: j.progress()})
-	case solverSinkhorn:
+	case j.solver == solverSinkhorn:
 		result, err = sinkhorn.SolveGrid(ctx, p, j.entropicOptions())
-	case solverGreenkhorn:
+	case j.solver.needsMatrix():
 		result, err = j.solveBinsAsPoints(ctx, p)
 	default:
 		return ot.Solve(ctx, p, j.hotOptions())
@@ -58,11 +71,12 @@ func (j *distanceJob) measurePoints(ctx context.Context) (*ot.Result, error) {
 		return nil, err
 	}
 	defer j.timeSolve(time.Now())
+	if j.solver == solverSinkhorn || j.solver.needsMatrix() {
+		result, err := j.solveMatrix(ctx, p)
+		return result, withAdvice(err, "use --solver exact")
+	}
 	opts := cloud.Options{Grid: j.hotOptions(), Progress: j.progress()}
 	switch j.solver {
-	case solverSinkhorn, solverGreenkhorn:
-		result, err := j.solveEntropic(ctx, p)
-		return result, withAdvice(err, "use --solver exact")
 	case solverHOT, solverADMM:
 		opts.Solver = cloud.Grid
 		result, err := cloud.Solve(ctx, p, opts)
@@ -73,10 +87,13 @@ func (j *distanceJob) measurePoints(ctx context.Context) (*ot.Result, error) {
 	return cloud.Solve(ctx, p, opts)
 }
 
-func (j *distanceJob) solveEntropic(ctx context.Context, p cloud.Problem) (*ot.Result, error) {
+func (j *distanceJob) solveMatrix(ctx context.Context, p cloud.Problem) (*ot.Result, error) {
 	matrix, err := p.Matrix(ctx, sinkhorn.MaxArcs)
 	if err != nil {
 		return nil, err
+	}
+	if method, ok := baselines[j.solver]; ok {
+		return baseline.Solve(ctx, matrix, baseline.Options{Method: method, Tolerance: j.tolerance, MaxIterations: j.maxIterations, Progress: j.progress()})
 	}
 	if j.solver == solverGreenkhorn {
 		return sinkhorn.Greenkhorn(ctx, matrix, j.entropicOptions())
@@ -97,7 +114,7 @@ func (j *distanceJob) solveBinsAsPoints(ctx context.Context, p ot.GridProblem) (
 	}
 	source, from := occupied(p.Source)
 	target, to := occupied(p.Target)
-	result, err := j.solveEntropic(ctx, cloud.Problem{Source: source, Target: target})
+	result, err := j.solveMatrix(ctx, cloud.Problem{Source: source, Target: target})
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/color"
 	"image/png"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -69,7 +70,8 @@ func TestDistancePlans(t *testing.T) {
 	}
 	exact := distanceBounds(t, grids[0], grids[1], "--solver=exact").Cost
 
-	for _, solver := range []solverName{solverHOT, solverExact, solverADMM, solverSinkhorn, solverGreenkhorn} {
+	solvers := []solverName{solverHOT, solverExact, solverADMM, solverSinkhorn, solverGreenkhorn}
+	for _, solver := range slices.AppendSeq(solvers, maps.Keys(baselines)) {
 		for _, inputs := range [][]string{grids, append(lists, "--points")} {
 			path := filepath.Join(t.TempDir(), "plan.csv")
 			bounds := distanceBounds(t, append([]string{"--solver", string(solver), "--tol=5e-4", "--plan", path}, inputs...)...)
