@@ -1,10 +1,12 @@
-// Command solverbench times "otcolor distance" on DOTmark images and rewrites
-// the solver tables in docs/. Run it from the top of the repository:
+// Command solverbench times "otcolor distance" on DOTmark images and random
+// fields, and rewrites the solver tables in docs/.
+// Run it from the top of the repository:
 //
 //	go run ./ot/internal/solverbench -dotmark DIR
 //
 // DIR holds the images as NAME.png, and exact.csv with the columns source,
 // target, size and cost. Every result is checked against the costs known.
+// "-tables rough" makes its own grids, and needs no DIR.
 //
 // A table replaces the lines between <!-- solverbench:NAME --> and
 // <!-- /solverbench --> in its page.
@@ -34,6 +36,7 @@ type config struct {
 	peer                 string
 	peerMax              int
 	tables, solvers      []string
+	baselines            []string
 	sizes                []int // nil leaves each table its own
 	runs                 int
 	timeout              time.Duration
@@ -48,7 +51,8 @@ type table struct {
 
 var tables = map[string]table{
 	"hot":     {"performance.md", []int{32, 64, 128, 256, 512, 1024}, (*bench).hotTable},
-	"solvers": {"choosing-a-solver.md", []int{32, 64, 128}, (*bench).solversTable},
+	"rough":   {"performance.md", []int{128, 256, 512, 1024}, (*bench).roughTable},
+	"solvers": {"choosing-a-solver.md", []int{16, 32, 64, 128}, (*bench).solversTable},
 }
 
 func main() {
@@ -75,9 +79,10 @@ func parseFlags(args []string) (c config, err error) {
 	flags.IntVar(&c.peerMax, "peer-max", 128, "largest `size` to give the peer")
 	flags.IntVar(&c.runs, "runs", 3, "take the fastest of this many runs of a command that ends within 2 s")
 	flags.DurationVar(&c.timeout, "timeout", 30*time.Second, "limit on one run of otcolor in the solvers table")
-	names := flags.String("tables", "hot,solvers", "tables to make")
-	solvers := flags.String("solvers", "hot,admm,exact,sinkhorn,greenkhorn", "rows of the solvers table")
-	flags.Func("sizes", "grid `sizes` (default 32 to 1024 for hot, and 32,64,128 for solvers)", func(list string) error {
+	names := flags.String("tables", "hot,rough,solvers", "tables to make")
+	solvers := flags.String("solvers", "hot,admm,exact,sinkhorn,greenkhorn", "rows of the solvers table at every size")
+	baselines := flags.String("baselines", "primal-admm,entropic-admm,penalty,admm-penalty,alm,interior", "more rows, at its first size only")
+	flags.Func("sizes", "grid `sizes` (default: each table's own)", func(list string) error {
 		for text := range strings.SplitSeq(list, ",") {
 			size, err := strconv.Atoi(text)
 			if err != nil {
@@ -89,12 +94,13 @@ func parseFlags(args []string) (c config, err error) {
 		return nil
 	})
 	_ = flags.Parse(args) // exits on an error
-	c.tables, c.solvers = strings.Split(*names, ","), strings.Split(*solvers, ",")
+	list := func(text string) []string { return strings.FieldsFunc(text, func(r rune) bool { return r == ',' }) }
+	c.tables, c.solvers, c.baselines = list(*names), list(*solvers), list(*baselines)
 	switch {
-	case c.dotmark == "" || flags.NArg() > 0:
+	case c.dotmark == "" && !slices.Equal(c.tables, []string{"rough"}) || flags.NArg() > 0:
 		return c, errors.New("give the images' folder with -dotmark; -h lists the flags")
 	case slices.ContainsFunc(c.tables, func(name string) bool { return tables[name].rows == nil }):
-		return c, errors.New("-tables takes hot, solvers or both")
+		return c, errors.New("-tables takes any of hot, rough and solvers")
 	}
 	return c, nil
 }
@@ -128,7 +134,7 @@ func run(ctx context.Context, c config, stdout io.Writer) error {
 		if err != nil {
 			return err
 		}
-		text = "\n" + text + "\n" + b.caption() + "\n\n"
+		text = "\n" + text + b.method() + "\n\n"
 		fmt.Fprint(stdout, text)
 		if err := c.rewritePage(ctx, name, text); err != nil {
 			return err

@@ -29,7 +29,7 @@ func fixture(t *testing.T, exact string, args ...string) config {
 		"classic1.png":         picture(9, 0, 0, 0),
 		"classic2.png":         picture(0, 0, 0, 9),
 		"exact.csv":            "source,target,size,cost\nclassic1,classic2,2," + exact + "\n",
-		"performance.md":       "above\n<!-- solverbench:hot -->\nstale\n<!-- /solverbench -->\nbelow\n",
+		"performance.md":       "above\n<!-- solverbench:hot -->\nstale\n<!-- /solverbench -->\nbelow\n<!-- solverbench:rough -->\n<!-- /solverbench -->\n",
 		"choosing-a-solver.md": "<!-- solverbench:solvers -->\n<!-- /solverbench -->\n",
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
@@ -48,13 +48,14 @@ func TestRewritesPages(t *testing.T) {
 		t.Skip("builds otcolor")
 	}
 	testenv.Program(t, "go")
-	c := fixture(t, "2", "-sizes=2", "-solvers=exact,greenkhorn")
+	c := fixture(t, "2", "-sizes=2", "-solvers=exact,greenkhorn", "-baselines=interior")
 	if err := run(t.Context(), c, io.Discard); err != nil {
 		t.Fatal(err)
 	}
 	for table, want := range map[string]string{
-		"hot":     `^above\n<!-- solverbench:hot -->\n\n\| Grid .*\n.*\n\| 2² \| [.\d]+ s \|.*\n\nDOTmark pairs classic1 → classic2(.|\n)*\n<!-- /solverbench -->\nbelow\n$`,
-		"solvers": `\| 2² \| .exact. \| [.\d]+ s \| 0 \| 0 \|.*\n\| 2² \| .greenkhorn. \|`,
+		"hot":     `^above\n<!-- solverbench:hot -->\n\n\| Grid .*\n.*\n\| 2² \| [.\d]+ s \|.*\n\nDOTmark pairs classic1 → classic2(.|\n)*\n<!-- /solverbench -->\nbelow\n`,
+		"rough":   `below\n<!-- solverbench:rough -->\n\n.*\n.*\n\| 2² \| Rough \| [.\d]+ s .*\n\| 2² \| White noise \|`,
+		"solvers": `\| 2² \| .exact. \| [.\d]+ s \| 0 \| 0 \|.*\n\| 2² \| .greenkhorn. \|.*\n\| 2² \| .interior. \|`,
 	} {
 		if page, err := os.ReadFile(c.page(table)); err != nil || !regexp.MustCompile(want).Match(page) {
 			t.Errorf("%s: %v\n%s", table, err, page)
@@ -68,7 +69,7 @@ func TestWrongAnswerIsAnError(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, wrong := range []outcome{{Cost: 1.99}, {Cost: 3, LowerBound: 2.01}} {
-		if _, err := b.summarise("test", 2, func(pair) (outcome, error) { return wrong, nil }); err == nil {
+		if _, err := b.summarise("test", b.chosen, 2, func(pair) (outcome, error) { return wrong, nil }); err == nil {
 			t.Errorf("%+v passed for 2", wrong)
 		}
 	}

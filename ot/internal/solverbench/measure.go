@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/otcolor/otcolor/internal/dotmark"
+	"github.com/otcolor/otcolor/ot/simplex"
 )
 
 // rounding is the relative precision of the known costs.
@@ -41,13 +42,16 @@ type bench struct {
 }
 
 func newBench(c config, scratch string) (*bench, error) {
-	cases, err := dotmark.Cases(c.dotmark)
-	if err != nil {
-		return nil, err
-	}
 	b := &bench{
 		config: c, scratch: scratch, otcolor: filepath.Join(scratch, "otcolor.exe"),
 		exact: map[problem]float64{}, peerRuns: map[int]summary{},
+	}
+	if c.dotmark == "" {
+		return b, nil
+	}
+	cases, err := dotmark.Cases(c.dotmark)
+	if err != nil {
+		return nil, err
 	}
 	for _, known := range cases {
 		p := pair{known.Source, known.Target}
@@ -81,8 +85,8 @@ type outcome struct {
 	peakBytes int64
 }
 
-func (b *bench) summarise(name string, size int, solve func(pair) (outcome, error)) (s summary, err error) {
-	for _, p := range b.chosen {
+func (b *bench) summarise(name string, pairs []pair, size int, solve func(pair) (outcome, error)) (s summary, err error) {
+	for _, p := range pairs {
 		o, err := solve(p)
 		if err != nil {
 			return s, fmt.Errorf("%s on %s and %s at %d²: %w", name, p.source, p.target, size, err)
@@ -95,8 +99,8 @@ func (b *bench) summarise(name string, size int, solve func(pair) (outcome, erro
 			}
 			miss = math.Abs(o.Cost-exact) / exact
 		}
-		s.seconds += o.seconds / float64(len(b.chosen))
-		s.iterations += float64(o.Iterations) / float64(len(b.chosen))
+		s.seconds += o.seconds / float64(len(pairs))
+		s.iterations += float64(o.Iterations) / float64(len(pairs))
 		s.gap, s.miss, s.peakBytes = max(s.gap, o.Gap), max(s.miss, miss), max(s.peakBytes, o.peakBytes)
 	}
 	return s, nil
@@ -104,18 +108,54 @@ func (b *bench) summarise(name string, size int, solve func(pair) (outcome, erro
 
 // runSolver measures "otcolor distance". A timeout of 0 is none.
 func (b *bench) runSolver(ctx context.Context, solver string, size int, timeout time.Duration, flags ...string) (summary, error) {
-	return b.summarise(solver, size, func(p pair) (outcome, error) {
-		args := append([]string{"distance", "--json", "--device=cpu", "--solver", solver, "--size", strconv.Itoa(size)}, flags...)
-		args = append(args, "--", filepath.Join(b.dotmark, p.source+".png"), filepath.Join(b.dotmark, p.target+".png"))
-		o, stdout, err := b.execute(ctx, timeout, b.otcolor, args...)
-		if err == nil {
-			err = json.Unmarshal(stdout, &o)
-		}
-		if o.Kernel != "" {
-			b.kernel = o.Kernel
-		}
-		return o, err
+	return b.summarise(solver, b.chosen, size, func(p pair) (outcome, error) {
+		args := append([]string{"--solver", solver, "--size", strconv.Itoa(size)}, flags...)
+		return b.distance(ctx, timeout, append(args, "--", filepath.Join(b.dotmark, p.source+".png"), filepath.Join(b.dotmark, p.target+".png"))...)
 	})
+}
+
+// runFields measures the default solver on three pairs of random fields.
+func (b *bench) runFields(ctx context.Context, draw func(size int, seed uint64) []float64, size int) (summary, error) {
+	var seed uint64
+	return b.summarise("hot", []pair{{"0", "1"}, {"2", "3"}, {"4", "5"}}, size, func(p pair) (outcome, error) {
+		source, sourceErr := b.writeCSV(p.source, draw(size, seed), size)
+		target, targetErr := b.writeCSV(p.target, draw(size, seed+1), size)
+		if err := errors.Join(sourceErr, targetErr); err != nil {
+			return outcome{}, err
+		}
+		seed += 2
+		return b.distance(ctx, 0, "--plan", filepath.Join(b.scratch, "plan"), "--", source, target)
+	})
+}
+
+func (b *bench) distance(ctx context.Context, timeout time.Duration, args ...string) (outcome, error) {
+	o, stdout, err := b.execute(ctx, timeout, b.otcolor, append([]string{"distance", "--json", "--device=cpu"}, args...)...)
+	if err == nil {
+		err = json.Unmarshal(stdout, &o)
+	}
+	if o.Kernel != "" {
+		b.kernel = o.Kernel
+	}
+	return o, err
+}
+
+// learnExact has the exact solver fill in the costs that are not on record at a size.
+func (b *bench) learnExact(ctx context.Context, size int) error {
+	for _, p := range b.chosen {
+		if _, known := b.exact[problem{p, size}]; known {
+			continue
+		}
+		grids, err := dotmark.Case{Source: p.source, Target: p.target, Size: size}.Problem(b.dotmark)
+		if err != nil {
+			return err
+		}
+		exact, err := simplex.SolveGrid(ctx, grids, simplex.Options{})
+		if err != nil {
+			return err
+		}
+		b.exact[problem{p, size}] = exact.Cost
+	}
+	return nil
 }
 
 func (b *bench) hasPeer(size int) bool { return b.peer != "" && size <= b.peerMax }
@@ -124,7 +164,7 @@ func (b *bench) runPeer(ctx context.Context, size int) (summary, error) {
 	if s, done := b.peerRuns[size]; done {
 		return s, nil
 	}
-	s, err := b.summarise("LEMON", size, func(p pair) (outcome, error) {
+	s, err := b.summarise("LEMON", b.chosen, size, func(p pair) (outcome, error) {
 		source, sourceErr := b.writeGrid(p.source, size)
 		target, targetErr := b.writeGrid(p.target, size)
 		if err := errors.Join(sourceErr, targetErr); err != nil {
@@ -146,6 +186,10 @@ func (b *bench) writeGrid(name string, size int) (path string, err error) {
 	if err != nil {
 		return "", err
 	}
+	return b.writeCSV(name, grid, size)
+}
+
+func (b *bench) writeCSV(name string, grid []float64, size int) (path string, err error) {
 	var text []byte
 	for row := range slices.Chunk(grid, size) {
 		for _, mass := range row {

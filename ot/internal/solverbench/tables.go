@@ -9,8 +9,10 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 
+	"github.com/otcolor/otcolor/internal/dotmark"
 	"github.com/otcolor/otcolor/ot"
 )
 
@@ -36,7 +38,25 @@ func (b *bench) hotTable(ctx context.Context, sizes []int) (string, error) {
 		}
 		rows = append(rows, row)
 	}
-	return markdown(rows), nil
+	return markdown(rows) + b.pairNames(), nil
+}
+
+// roughTable is like hotTable, for random fields in the manner of DOTmark's two rough classes.
+func (b *bench) roughTable(ctx context.Context, sizes []int) (string, error) {
+	rows := [][]string{{"Grid", "Field", "Time", "Iterations", "Certified gap", "Peak memory"}}
+	for _, size := range sizes {
+		for _, field := range []struct {
+			name string
+			draw func(size int, seed uint64) []float64
+		}{{"Rough", dotmark.RoughField}, {"White noise", dotmark.WhiteNoise}} {
+			s, err := b.runFields(ctx, field.draw, size)
+			if err != nil {
+				return "", err
+			}
+			rows = append(rows, []string{square(size), field.name, seconds(s.seconds), fmt.Sprintf("%.0f", s.iterations), fraction(s.gap), megabytes(s.peakBytes)})
+		}
+	}
+	return markdown(rows) + "\nThree pairs of each field, from seeds 0 to 5, read as CSV.\n", nil
 }
 
 // solversTable compares the solvers at the default tolerance.
@@ -45,8 +65,15 @@ func (b *bench) solversTable(ctx context.Context, sizes []int) (string, error) {
 	add := func(size int, name string, s summary) {
 		rows = append(rows, []string{square(size), name, seconds(s.seconds), fraction(s.miss), fraction(s.gap), megabytes(s.peakBytes)})
 	}
-	for _, size := range sizes {
-		for _, solver := range b.solvers {
+	for n, size := range sizes {
+		solvers := b.solvers
+		if n == 0 {
+			solvers = slices.Concat(solvers, b.baselines)
+			if err := b.learnExact(ctx, size); err != nil {
+				return "", err
+			}
+		}
+		for _, solver := range solvers {
 			name := "`" + solver + "`"
 			switch s, err := b.runSolver(ctx, solver, size, b.timeout); {
 			case err == nil:
@@ -69,15 +96,19 @@ func (b *bench) solversTable(ctx context.Context, sizes []int) (string, error) {
 			add(size, "LEMON", s)
 		}
 	}
-	return markdown(rows), nil
+	return markdown(rows) + b.pairNames(), nil
 }
 
-// caption says what was measured, and on what.
-func (b *bench) caption() string {
+func (b *bench) pairNames() string {
 	var pairs []string
 	for _, p := range b.chosen {
 		pairs = append(pairs, p.source+" → "+p.target)
 	}
+	return "\nDOTmark pairs " + strings.Join(pairs, ", ") + ".\n"
+}
+
+// method says how a table was measured, and on what.
+func (b *bench) method() string {
 	machine := []string{runtime.GOOS + "/" + runtime.GOARCH, fmt.Sprint(runtime.GOMAXPROCS(0), " cores"), runtime.Version()}
 	cpuinfo, _ := os.ReadFile("/proc/cpuinfo")
 	if model := regexp.MustCompile(`model name\s*: (.*)`).FindSubmatch(cpuinfo); model != nil {
@@ -86,8 +117,8 @@ func (b *bench) caption() string {
 	if b.kernel != "" {
 		machine = append(machine, b.kernel+" kernel")
 	}
-	return fmt.Sprintf("DOTmark pairs %s.\nTimes are for the whole process. Times and iterations are means over the pairs; the rest are the worst.\nMeasured on %s.",
-		strings.Join(pairs, ", "), strings.Join(machine, ", "))
+	return "Times are for the whole process. Times and iterations are means over the pairs; the rest are the worst.\nMeasured on " +
+		strings.Join(machine, ", ") + "."
 }
 
 // markdown lays out rows under the first, padding the short ones.
