@@ -51,9 +51,6 @@ func Shared(t testing.TB, elem ...string) string {
 // Program returns the path of an installed program.
 func Program(t testing.TB, name string) string {
 	t.Helper()
-	if name == "go" && Emulator() != "" {
-		t.Skip("the go command would build programs that cannot start outside qemu")
-	}
 	path, err := exec.LookPath(name)
 	if err != nil {
 		Missing(t, "the program "+name)
