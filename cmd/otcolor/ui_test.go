@@ -120,6 +120,9 @@ func TestPageEndsAtAnInterrupt(t *testing.T) {
 }
 
 func TestPageDownloadsAreWhatItsCommandsWrite(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs a POSIX shell, and names that Windows forbids")
+	}
 	manyFits(t)
 	w := newWorkshop(t)
 	photo := testimage.Photo(t, "chelsea.png", 90)

@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -146,7 +147,11 @@ func TestNoRequestNamesAPath(t *testing.T) {
 		f.want(200, f.request("POST", "sources?name="+url.QueryEscape(name), bytes.NewReader(data)))
 	}
 	j := job{contents: f.album.contents()}
-	if got, want := strings.Join(j.outputNames(), " "), "chelsea.png up.jpg _._.._up.jpg"; got != want {
+	want := "chelsea.png up.jpg _._.._up.jpg"
+	if runtime.GOOS == "windows" { // where a backslash ends a folder's name too
+		want = "chelsea.png up.jpg up-2.jpg"
+	}
+	if got := strings.Join(j.outputNames(), " "); got != want {
 		t.Errorf("the archive has %s, want %s", got, want)
 	}
 	set, _ := f.parse(url.Values{"mask": {path}, "output": {path}, "ref": {path}, "lut": {path}})
