@@ -220,11 +220,13 @@ func converted(img *image.RGBA, space *colorspace.Space) colorxfer.Picture {
 func TestSpacesDoNotChangeTheLook(t *testing.T) {
 	long(t)
 	src, ref := photo(t, "chelsea.png"), photo(t, "rocket.jpg")
-	want := labs(transfer(t, src, ref, colorxfer.Options{}), nil)
-	for name, space := range map[string]*colorspace.Space{"Adobe": colorspace.AdobeRGB(), "ProPhoto": colorspace.ProPhoto(), "linear": linearSRGB(t)} {
-		pic := converted(src, space)
-		out := apply(t, fitted(t, pic, converted(ref, space), colorxfer.Options{}), pic)
-		atMost(t, name+" against sRGB", meanDistance(labs(out, space), want), 0.7)
+	for opts, limit := range map[colorxfer.Options]float64{byPalette: 0.7, {}: 0.85} {
+		want := labs(transfer(t, src, ref, opts), nil)
+		for name, space := range map[string]*colorspace.Space{"Adobe": colorspace.AdobeRGB(), "ProPhoto": colorspace.ProPhoto(), "linear": linearSRGB(t)} {
+			pic := converted(src, space)
+			out := apply(t, fitted(t, pic, converted(ref, space), opts), pic)
+			atMost(t, name+" against sRGB", meanDistance(labs(out, space), want), limit)
+		}
 	}
 }
 

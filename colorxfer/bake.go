@@ -45,7 +45,7 @@ func (t *Transform) bakeModel(ctx context.Context, space *colorspace.Space) (pix
 	// detail too. Otherwise grain is never amplified.
 	maxGain := 1 + t.report.Alignment
 	grade := pixel.Grade{
-		Regrain:    t.regrain,
+		Regrain:    t.regrain * (1 - t.model.Fidelity),
 		MaxGain:    maxGain,
 		ChromaGain: num.Lerp(1, min(t.model.ChromaGain, maxGain), t.strength*t.chroma),
 	}
@@ -85,21 +85,32 @@ func (t *Transform) bakeLook(ctx context.Context, space *colorspace.Space) (grad
 // withTable returns grade with t sampled into its table.
 func (t *Transform) withTable(ctx context.Context, grade pixel.Grade, size int, space *colorspace.Space) (_ pixel.Grade, err error) {
 	grade.Rooted = space.NearlyLinear()
-	grade.Table, err = pixel.NewTable(ctx, size, func(rgb [3]float64) [3]float64 {
-		if !grade.Rooted {
-			return t.Map(rgb, space)
-		}
-		out := t.Map([3]float64{rgb[0] * rgb[0], rgb[1] * rgb[1], rgb[2] * rgb[2]}, space)
-		return [3]float64{math.Sqrt(out[0]), math.Sqrt(out[1]), math.Sqrt(out[2])}
-	})
+	f := func(rgb [3]float64) [3]float64 { return t.Map(rgb, space) }
+	if grade.Rooted {
+		f = through(f, func(v float64) float64 { return v * v }, math.Sqrt)
+	}
+	if t.gains.any() {
+		in, out := t.gains.inValues(space, grade.Rooted, t.strength*t.luminance)
+		f = through(f, func(v float64) float64 { return v / in }, func(v float64) float64 { return v * out })
+		grade.InGain, grade.OutGain, grade.Exact = in, out, f
+	}
+	grade.Table, err = pixel.NewTable(ctx, size, f)
 	return grade, err
+}
+
+// through returns f with a function of each value before it, and one after.
+func through(f func([3]float64) [3]float64, before, after func(float64) float64) func([3]float64) [3]float64 {
+	return func(rgb [3]float64) [3]float64 {
+		out := f([3]float64{before(rgb[0]), before(rgb[1]), before(rgb[2])})
+		return [3]float64{after(out[0]), after(out[1]), after(out[2])}
+	}
 }
 
 // asApplied returns the map that pixels go through. Where a fit bends sharply,
 // as at the edge of the gamut, its table cuts the corner, and a finer look
 // sampled from the fit itself would not repeat the picture.
 func (t *Transform) asApplied(space *colorspace.Space) (func([3]float64) [3]float64, error) {
-	if t.look != nil || space.NearlyLinear() {
+	if t.look != nil || space.NearlyLinear() || t.gains.any() {
 		return func(rgb [3]float64) [3]float64 { return t.Map(rgb, space) }, nil
 	}
 	grade, err := t.grade(context.Background(), space)

@@ -127,7 +127,7 @@ func TestReport(t *testing.T) {
 	t.Parallel()
 	// Between flat colours, pre-alignment leaves nothing to transport.
 	blue, orange := flat(2, 2, [3]float64{0.2, 0.4, 0.8}), flat(2, 2, [3]float64{0.8, 0.5, 0.2})
-	if r := fitted(t, colorxfer.Picture{Image: blue}, colorxfer.Picture{Image: orange}, colorxfer.Options{}).Report(); r.Alignment != 1 || r.Cost > 0.01 {
+	if r := fitted(t, colorxfer.Picture{Image: blue}, colorxfer.Picture{Image: orange}, byPalette).Report(); r.Alignment != 1 || r.Cost > 0.01 {
 		t.Errorf("flat to flat: %+v", r)
 	}
 
@@ -137,10 +137,10 @@ func TestReport(t *testing.T) {
 	for _, c := range colors {
 		want += (c.A*c.A + c.B*c.B) / float64(len(colors))
 	}
-	r := fitted(t, colorxfer.Picture{Image: flat(2, 2, [3]float64{0.5, 0.5, 0.5})}, ref, colorxfer.Options{}).Report()
+	r := fitted(t, colorxfer.Picture{Image: flat(2, 2, [3]float64{0.5, 0.5, 0.5})}, ref, byPalette).Report()
 	atMost(t, "relative error of the cost from grey", math.Abs(r.Cost/want-1), 0.02)
 
-	_, transform := catToCoffee(t, colorxfer.Options{})
+	_, transform := catToCoffee(t, byPalette)
 	if r := transform.Report(); r.LowerBound > r.Cost || r.Gap() > 0.05 || r.Iterations == 0 || r.Kernel == "" {
 		t.Errorf("photo to photo: %+v", r)
 	}

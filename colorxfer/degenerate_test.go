@@ -28,7 +28,7 @@ func TestFlatSourceTakesTheAverageColour(t *testing.T) {
 		for name, src := range flatImages() {
 			t.Run(name+" to "+refName, func(t *testing.T) {
 				t.Parallel()
-				out := transfer(t, src, ref, colorxfer.Options{})
+				out := transfer(t, src, ref, byPalette)
 				atMost(t, "distance from the average", meanColour(labs(out, nil)).Distance(want), 1)
 				if n := countColours(out); n != 1 {
 					t.Errorf("one colour became %d", n)
@@ -42,7 +42,7 @@ func TestFlatReferenceTintsAndKeepsDetail(t *testing.T) {
 	long(t)
 	src := photo(t, "chelsea.png")
 	for name, ref := range flatImages() {
-		out := labs(transfer(t, src, ref, colorxfer.Options{}), nil)
+		out := labs(transfer(t, src, ref, byPalette), nil)
 		mean, want := meanColour(out), meanColour(labs(ref, nil))
 		squares := 0.0
 		for _, c := range out {
@@ -62,7 +62,7 @@ func TestLines(t *testing.T) {
 	for _, r := range []image.Rectangle{image.Rect(200, 0, 201, 300), image.Rect(0, 150, 451, 151)} {
 		line := cat.SubImage(r)
 		for _, pair := range [][2]image.Image{{line, ref}, {ref, line}} {
-			out := transfer(t, pair[0], pair[1], colorxfer.Options{})
+			out := transfer(t, pair[0], pair[1], byPalette)
 			atMost(t, "palette", paletteDistance(labs(out, nil), labs(pair[1], nil)), 4)
 		}
 	}

@@ -4,12 +4,14 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/fit"
 )
 
 // Fit finds the transform that gives pictures with the colours of src those
-// of ref. It costs the same for pictures of any size.
-func Fit(ctx context.Context, src, ref *Palette, opts Options) (*Transform, error) {
+// of ref. It costs the same for pictures of any size. Under [MatchScene], the
+// error wraps [ErrNothingShared] if they show different things.
+func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, err error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
@@ -19,11 +21,81 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (*Transform, erro
 	if err := ref.validate(); err != nil {
 		return nil, fmt.Errorf("reference: %w", err)
 	}
-	s := opts.settings()
-	model, err := fit.Palette(ctx, src.colors, ref.colors, s.fit)
+	t := &Transform{settings: opts.settings(), gains: gains{src.gain, ref.gain}}
+	if t.keepBlank {
+		t.noteBlank(src, ref)
+		if src.content == nil {
+			t.model, t.strength = &fit.Model{Map: func(c colorspace.Lab) colorspace.Lab { return c }}, 0
+			return t, ctx.Err()
+		}
+	}
+
+	var shared sharedContent
+	if t.match == MatchAuto || t.match == MatchScene {
+		if shared, err = findShared(ctx, src, ref, t.keepBlank); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case shared.pairs != nil:
+		err = t.fitScene(ctx, shared)
+	case t.match == MatchScene:
+		err = ErrNothingShared
+	case t.match == MatchPalette:
+		t.report.Match = MatchPalette
+		t.model, err = fit.Palette(ctx, src.sample(false), ref.sample(false), t.fit)
+	default:
+		err = t.fitLook(ctx, src, ref)
+	}
 	if err != nil {
 		return nil, err
 	}
-	report := Report{Bounds: model.Bounds, Iterations: model.Iterations, Kernel: model.Kernel, Alignment: model.Alignment(), Match: MatchPalette}
-	return &Transform{settings: s, model: model, report: report}, nil
+
+	for _, ground := range src.grounds {
+		if ground != nil && t.keepBlank {
+			t.model.Pin(*ground)
+		}
+	}
+	r, m := &t.report, t.model
+	r.Bounds, r.Iterations, r.Kernel, r.Alignment = m.Bounds, m.Iterations, m.Kernel, m.Alignment
+	return t, nil
+}
+
+func (t *Transform) noteBlank(src, ref *Palette) {
+	t.report.Blank, t.report.ReferenceBlank = src.blank, ref.blank
+	if len(src.shots) > 0 {
+		t.sourceAreas.Blank = src.shots[0].blankMask()
+	}
+	if len(ref.shots) > 0 {
+		t.referenceAreas.Blank = ref.shots[0].blankMask()
+	}
+}
+
+func (t *Transform) fitScene(ctx context.Context, shared sharedContent) (err error) {
+	t.report.Match, t.report.Shared = MatchScene, shared.share
+	t.sourceAreas.Shared, t.referenceAreas.Shared = shared.inSource, shared.inReference
+	t.model, err = fit.Scene(ctx, shared.pairs, shared.space, t.fit)
+	return err
+}
+
+func (t *Transform) fitLook(ctx context.Context, src, ref *Palette) (err error) {
+	from, to := fit.Sample{Colors: src.sample(t.keepBlank)}, fit.Sample{Colors: ref.sample(t.keepBlank)}
+	if t.fit.Skin > 0 {
+		if from.Faces, err = src.skin(ctx); err != nil {
+			return err
+		}
+	}
+	if len(from.Faces) > 0 {
+		// The reference's people matter only as complexions to keep off these.
+		if to.Faces, err = ref.skin(ctx); err != nil {
+			return err
+		}
+		seen, _ := src.shots[0].faces()
+		for _, f := range seen {
+			t.sourceAreas.Faces = append(t.sourceAreas.Faces, f.box)
+		}
+	}
+	t.report.Match, t.report.Faces = MatchLook, len(from.Faces)
+	t.model, err = fit.Look(ctx, from, to, t.fit)
+	return err
 }

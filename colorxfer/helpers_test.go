@@ -24,6 +24,8 @@ func long(t *testing.T) {
 	t.Parallel()
 }
 
+var byPalette = colorxfer.Options{Match: colorxfer.MatchPalette}
+
 var photos sync.Map
 
 // photo returns a fresh copy of a picture in testdata.

@@ -58,7 +58,7 @@ func meanScores(t *testing.T, read func(name string) *image.RGBA, pairs [][2]str
 	n := float64(len(pairs))
 	for _, pair := range pairs {
 		src, ref := read(pair[0]), read(pair[1])
-		out := labs(transfer(t, src, ref, colorxfer.Options{}), nil)
+		out := labs(transfer(t, src, ref, byPalette), nil)
 		g, r := roughness(labs(src, nil), out, src.Rect.Dx())
 		palette, grain, tear = palette+paletteDistance(out, labs(ref, nil))/n, grain+g/n, tear+r/n
 	}
@@ -140,7 +140,7 @@ func TestStretchedSkyHasNoBands(t *testing.T) {
 	long(t)
 	for _, size := range []struct{ width, height, band int }{{256, 400, 10}, {256, 800, 40}, {512, 1000, 50}, {256, 2000, 100}, {250, 333, 9}} {
 		levels := float64(size.height / size.band)
-		out := transfer(t, sky(size.width, size.height, levels), sky(64, 1000, 3*levels), colorxfer.Options{})
+		out := transfer(t, sky(size.width, size.height, levels), sky(64, 1000, 3*levels), byPalette)
 		greens := make([]float64, size.height)
 		for y := range greens {
 			for x := range size.width {
@@ -173,17 +173,19 @@ func TestCrowdedZonesDrawNoContours(t *testing.T) {
 	ref := painted(64, 256, func(_, y int) [3]float64 {
 		return colorspace.SRGB().FromLab(colorspace.Lab{L: 30 + float64(y)/5, B: 30 - 60*float64(y/64%2)})
 	})
-	transform := fitted(t, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, colorxfer.Options{})
-	srgb := colorspace.SRGB()
-	grey := func(l float64) colorspace.Lab {
-		return srgb.ToLab(transform.Map(srgb.FromLab(colorspace.Lab{L: l}), nil))
+	// A look lifts what is lighter than the source into the tip of the gamut.
+	for opts, top := range map[colorxfer.Options]float64{byPalette: 100, {}: 96} {
+		transform, srgb := fitted(t, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, opts), colorspace.SRGB()
+		grey := func(l float64) colorspace.Lab {
+			return srgb.ToLab(transform.Map(srgb.FromLab(colorspace.Lab{L: l}), nil))
+		}
+		steepest := 0.0
+		for l := 1.0; l < top; l++ {
+			p, q := grey(l), grey(l+1)
+			steepest = max(steepest, math.Hypot(p.A-q.A, p.B-q.B))
+		}
+		atMost(t, "change of colour for a unit of lightness", steepest, 2)
 	}
-	steepest := 0.0
-	for l := 1.0; l < 100; l++ {
-		p, q := grey(l), grey(l+1)
-		steepest = max(steepest, math.Hypot(p.A-q.A, p.B-q.B))
-	}
-	atMost(t, "change of colour for a unit of lightness", steepest, 2)
 }
 
 func TestToneCurveKeepsItsSlope(t *testing.T) {

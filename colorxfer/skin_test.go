@@ -5,7 +5,6 @@ import (
 	"math"
 	"testing"
 
-	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 )
 
@@ -38,7 +37,7 @@ func TestFacesDoNotTurnGreen(t *testing.T) {
 		return v
 	})
 	for name, src := range map[string]*image.RGBA{"light": portrait, "dark": darker} {
-		out := transfer(t, src, meadow, colorxfer.Options{}).(*image.RGBA)
+		out := transfer(t, src, meadow, byPalette).(*image.RGBA)
 		if hue, chroma := hueAndChroma(meanColour(labs(out.SubImage(face), nil))); hue < 30 || hue > 85 || chroma < 5 {
 			t.Errorf("%s skin has hue %.0f° and chroma %.1f", name, hue, chroma)
 		}
@@ -49,7 +48,7 @@ func TestBrownHillsMayTurnGreen(t *testing.T) {
 	t.Parallel()
 	moor := landscape(colorspace.Lab{L: 85}, colorspace.Lab{L: 38, A: 16, B: 24})
 	hills := image.Rect(0, 40, 64, 64)
-	out := transfer(t, moor, meadow, colorxfer.Options{}).(*image.RGBA)
+	out := transfer(t, moor, meadow, byPalette).(*image.RGBA)
 	atMost(t, "distance from the meadow's green", meanError(out.SubImage(hills), meadow.SubImage(hills)), 3)
 }
 
@@ -57,7 +56,7 @@ func TestGuardingSkinInventsNoColour(t *testing.T) {
 	t.Parallel()
 	night := landscape(colorspace.Lab{L: 45, A: 0, B: -28}, colorspace.Lab{L: 20, A: -2, B: -10})
 	for _, name := range []string{"astronaut.png", "coffee.png"} {
-		atMost(t, name+": purple under a blue reference", meanColour(labs(transfer(t, photo(t, name), night, colorxfer.Options{}), nil)).A, 1)
+		atMost(t, name+": purple under a blue reference", meanColour(labs(transfer(t, photo(t, name), night, byPalette), nil)).A, 1)
 	}
-	atMost(t, "red left in a wooden table", meanColour(labs(transfer(t, photo(t, "coffee.png"), meadow, colorxfer.Options{}), nil)).A, -6)
+	atMost(t, "red left in a wooden table", meanColour(labs(transfer(t, photo(t, "coffee.png"), meadow, byPalette), nil)).A, -6)
 }

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/blank"
 	"github.com/otcolor/otcolor/colorxfer/internal/fit"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
@@ -19,6 +20,7 @@ type Transform struct {
 	// A transform has either a fitted model or a saved look.
 	model  *fit.Model
 	look   *lut.LUT
+	gains  gains // under which the model was fitted
 	report Report
 	// sourceAreas and referenceAreas are those of the first of each.
 	sourceAreas, referenceAreas Areas
@@ -72,8 +74,8 @@ func (t *Transform) Map(rgb [3]float64, space *colorspace.Space) [3]float64 {
 
 // mapModel makes the share of the fitted change that the options ask for.
 func (t *Transform) mapModel(c colorspace.Lab) colorspace.Lab {
-	to, lightness, chroma := t.model.Map(c), t.strength*t.luminance, t.strength*t.chroma
-	return colorspace.Lab{L: num.Lerp(c.L, to.L, lightness), A: num.Lerp(c.A, to.A, chroma), B: num.Lerp(c.B, to.B, chroma)}
+	to := t.gains.reference.dim(t.model.Map(t.gains.source.brighten(c)))
+	return fit.Blend(c, to, t.strength*t.luminance, t.strength*t.chroma)
 }
 
 // mapLook does not clip, since a look may hold values past 0 and 1 that shape
@@ -112,7 +114,9 @@ func (t *Transform) LUT(size int, space *colorspace.Space) (*lut.LUT, error) {
 }
 
 // Apply returns a graded copy of a picture, with the same bounds, colour space
-// and alpha. Pixels under a black mask keep their values exactly.
+// and alpha. Pixels under a black mask keep their values exactly. So do
+// those without data and, for a fitted transform, bars and frames, unless
+// [Options.GradeBlank] or [MatchPalette] was asked for.
 //
 // An *image.RGBA, NRGBA, RGBA64 or NRGBA64 gives its own type. Any other image
 // gives the smallest of those four that holds its depth and alpha.
@@ -142,14 +146,22 @@ func (t *Transform) apply(ctx context.Context, pic Picture, inPlace bool) (image
 			return nil, err
 		}
 	}
-	if t.strength == 0 {
+	area := pic.Image.Bounds()
+	if t.keepBlank && t.model != nil {
+		// Each picture of a series is looked at, since bars and fades come and go.
+		area = blank.Inside(pic.Image, t.gains.source.factor())
+	}
+	if t.strength == 0 || area.Empty() {
 		return canvas.Image, nil
 	}
 	grade, err := t.grade(ctx, pic.Space)
 	if err != nil {
 		return nil, err
 	}
-	grade.Mask = pic.Mask
+	grade.Mask, grade.Area = pic.Mask, area.Sub(pic.Image.Bounds().Min)
+	if t.keepBlank {
+		grade.NoData = pic.NoData
+	}
 	if err := grade.Apply(ctx, canvas); err != nil {
 		return nil, err
 	}

@@ -52,8 +52,8 @@ func TestPlainPicturesAsSourceAndReference(t *testing.T) {
 			w := newWorkshop(t)
 			w.put("plain.png", c.img)
 			w.put("photo.png", photo)
-			w.run("otcolor", "plain.png", "photo.png", "-o", "from.png")
-			w.run("otcolor", "photo.png", "plain.png", "-o", "to.png")
+			w.run("otcolor", "plain.png", "photo.png", "-o", "from.png", "--match", "palette")
+			w.run("otcolor", "photo.png", "plain.png", "-o", "to.png", "--match", "palette")
 			testimage.CheckGraded(t, w.get("from.png"), c.img, photo)
 			testimage.CheckGraded(t, w.get("to.png"), photo, c.img)
 			if off := testimage.MeansApart(w.get("from.png"), photo); c.flat && off > 1.5 {

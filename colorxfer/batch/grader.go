@@ -98,7 +98,7 @@ func (g Grader) do(ctx context.Context, _ int, file *imagefile.File, r *Result) 
 
 // Picture returns a source as it is analysed and graded.
 func (o Options) Picture(file *imagefile.File) colorxfer.Picture {
-	return colorxfer.Picture{Image: file.Image, Space: file.Space, Mask: o.Mask, SampleMask: o.SampleMask}
+	return colorxfer.Picture{Image: file.Image, Space: file.Space, Mask: o.Mask, SampleMask: o.SampleMask, NoData: file.NoData}
 }
 
 func (g Grader) choose(ctx context.Context, source colorxfer.Picture, r *Result) (err error) {

@@ -7,11 +7,12 @@ import (
 
 	"github.com/disintegration/imaging"
 
+	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 )
 
 // photos fills a frame with one photo, or with several in two columns.
-func (s *sheet) photos(ctx context.Context, frame image.Rectangle, photos []Photo) error {
+func (s *sheet) photos(ctx context.Context, frame image.Rectangle, photos []Photo, found colorxfer.Areas) error {
 	const gap = 6
 	s.fill(frame, panel)
 	across, down := min(len(photos), 2), (len(photos)+1)/2
@@ -21,13 +22,16 @@ func (s *sheet) photos(ctx context.Context, frame image.Rectangle, photos []Phot
 		}
 		step := image.Pt((frame.Dx()+gap)/across, (frame.Dy()+gap)/down)
 		corner := frame.Min.Add(image.Pt(i%2*step.X, i/2*step.Y))
-		s.photo(image.Rectangle{corner, corner.Add(step).Sub(image.Pt(gap, gap))}, photo)
+		drawn := s.photo(image.Rectangle{corner, corner.Add(step).Sub(image.Pt(gap, gap))}, photo)
+		if i == 0 {
+			s.mark(drawn, photo.Image.Bounds(), found)
+		}
 	}
 	return nil
 }
 
 // photo centres the whole of p in frame, in sRGB and over a chequerboard.
-func (s *sheet) photo(frame image.Rectangle, p Photo) {
+func (s *sheet) photo(frame image.Rectangle, p Photo) (drawn image.Rectangle) {
 	size := p.Image.Bounds().Size()
 	scale := min(float64(frame.Dx())/float64(size.X), float64(frame.Dy())/float64(size.Y))
 	fit := func(length, room int) int {
@@ -54,4 +58,5 @@ func (s *sheet) photo(frame image.Rectangle, p Photo) {
 			s.blend(corner.X+x, corner.Y+y, rgb, float64(c.A)/255)
 		}
 	}
+	return small.Rect.Add(corner)
 }

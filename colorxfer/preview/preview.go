@@ -1,6 +1,6 @@
 // Package preview draws one picture that explains a colour transfer: the
 // source, the reference and the result, their distributions in the a*b* plane
-// of CIE-Lab, and the tone curve.
+// of CIE-Lab, and the tone curve. The first two also show what the fit found.
 package preview
 
 import (
@@ -51,6 +51,9 @@ func Draw(ctx context.Context, s Scene) (*image.RGBA, error) {
 	if err != nil {
 		return nil, err
 	}
+	if columns[0].found, columns[1].found = s.Transform.Areas(); len(columns) == 2 {
+		columns[1].found = colorxfer.Areas{} // it is the result
+	}
 	size := s.Source.Image.Bounds().Size()
 	photoWidth, plotSide := cellWidth(len(columns)), min(cellWidth(len(columns)+1), 480)
 	photoHeight := min(max(photoWidth*size.Y/size.X, 280), 800)
@@ -74,7 +77,7 @@ func Draw(ctx context.Context, s Scene) (*image.RGBA, error) {
 	for i, c := range columns {
 		frame := cell(i, photoWidth, photoTop, photoHeight)
 		sheet.label(frame, c.title, c.name())
-		if err := sheet.photos(ctx, frame, c.photos); err != nil {
+		if err := sheet.photos(ctx, frame, c.photos, c.found); err != nil {
 			return nil, err
 		}
 		if outline != nil && i == 1 {
@@ -84,6 +87,7 @@ func Draw(ctx context.Context, s Scene) (*image.RGBA, error) {
 		}
 		plane.draw(sheet, plot(i), plane.density(c.colors), outline)
 	}
+	sheet.legend(margin, sheet.Rect.Dy()-18, s.Transform.Report().Findings(), columns[0].found, columns[1].found)
 	sheet.label(plot(len(columns)), "Tone curve", "L* of greys")
 	drawTone(sheet, plot(len(columns)), s.Transform, columns[0].colors, columns[len(columns)-1].colors)
 	return sheet.RGBA, nil
@@ -97,6 +101,7 @@ type column struct {
 	title  string
 	photos []Photo
 	colors []colorspace.Lab
+	found  colorxfer.Areas // in the first photo
 }
 
 func (c column) name() string {
@@ -135,7 +140,7 @@ func (s Scene) columns(ctx context.Context) (columns []column, err error) {
 				return nil, err
 			}
 		}
-		columns = append(columns, column{part.title, part.photos[:min(len(part.photos), MaxReferences)], part.palette.Colors()})
+		columns = append(columns, column{title: part.title, photos: part.photos[:min(len(part.photos), MaxReferences)], colors: part.palette.Colors()})
 	}
 	return columns, nil
 }

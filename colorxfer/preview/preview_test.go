@@ -102,3 +102,19 @@ func TestDrawRefuses(t *testing.T) {
 		t.Errorf("cancelled: %v", err)
 	}
 }
+
+func TestFindingsAreMarked(t *testing.T) {
+	s, err := newSheet(100, 100)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The top third is blank, the middle third shared, and a face lies in that.
+	third := func(pix ...uint8) *image.Gray { return &image.Gray{Pix: pix, Stride: 1, Rect: image.Rect(0, 0, 1, 3)} }
+	s.mark(image.Rect(5, 5, 95, 95), image.Rect(0, 0, 900, 900), colorxfer.Areas{
+		Blank: third(255, 0, 0), Shared: third(0, 255, 0), Faces: []image.Rectangle{image.Rect(350, 350, 550, 550)},
+	})
+	blank, shared, unshared, face := s.RGBAAt(20, 20), s.RGBAAt(10, 50), s.RGBAAt(20, 80), s.RGBAAt(40, 45)
+	if blank.B <= blank.R || shared.R != backdrop.Y || unshared.R <= unshared.B || face != (color.RGBA{255, 217, 51, 255}) {
+		t.Errorf("blank is %v, shared %v, unshared %v and the face's edge %v", blank, shared, unshared, face)
+	}
+}

@@ -39,7 +39,7 @@ func fitAlignment(src, ref []colorspace.Lab) alignment {
 	if slices.Equal(src, ref) {
 		return alignment{} // exactly the identity, where the map below is only nearly
 	}
-	src, ref = src[:alignSamples], ref[:alignSamples]
+	src, ref = src[:min(len(src), alignSamples)], ref[:min(len(ref), alignSamples)]
 	srcMean, srcCov := gaussian(src)
 	refMean, refCov := gaussian(ref)
 

@@ -17,6 +17,14 @@ func (s shift) times(k float64) shift { return shift{s.a * k, s.b * k} }
 func (s shift) dot(t shift) float64   { return s.a*t.a + s.b*t.b }
 func (s shift) squared() float64      { return s.a*s.a + s.b*s.b }
 
+func (s shift) length() float64 { return math.Sqrt(s.squared()) }
+
+// capped shortens s smoothly, to less than a length.
+func (s shift) capped(most float64) shift { return s.times(most / math.Sqrt(most*most+s.squared())) }
+
+// hue is in degrees.
+func (s shift) hue() float64 { return math.Atan2(s.b, s.a) * 180 / math.Pi }
+
 func (s shift) towards(t shift, share float64) shift {
 	return shift{s.a + share*(t.a-s.a), s.b + share*(t.b-s.b)}
 }

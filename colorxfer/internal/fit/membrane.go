@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
@@ -16,47 +18,78 @@ import (
 // common ones and no gradient in the picture is torn apart.
 type membrane struct {
 	*field
-	mass []float64 // the samples at each node
-	pull []shift   // the sum of their shifts
+	limits
+	common float64   // the mass from which a node's colours are not rare
+	mass   []float64 // the samples at each node
+	pull   []shift   // the sum of their shifts
 	// springs[n][axis] joins node n to the next along that axis, if there is one.
 	springs [][3]float64
 	rest    [][3]float64 // the springs before any tightening
 	places  []place      // of the samples
+	anchors []anchor
 }
 
-const (
-	// maxChromaGain limits how far the map may pull two colours apart.
-	maxChromaGain = 2.8
-	// maxTwist limits the change in shift for each unit of lightness. Past it,
-	// the shading of a sky or a face turns into coloured contours.
-	maxTwist = 1.5
-	// minSpring, in samples·ΔE², is what holds where there are no colours.
-	minSpring = 1.0
-)
+// An anchor asks for a colour to take a chroma, with the weight of so many samples.
+type anchor struct {
+	colour colorspace.Lab
+	goal   shift
+	weight float64
+}
+
+// rareGain is the most by which rare colours are pulled apart. It also holds
+// from about this lightness on, where channels clip one by one, and their
+// differences would become blobs in a sky.
+const rareGain, nearWhite, clipped = 1.1, 86, 95
+
+// minSpring, in samples·ΔE², is what holds where there are no colours.
+const minSpring = 1.0
 
 // fitMembrane returns a membrane at rest near the chroma matched to each colour.
-func fitMembrane(colors []colorspace.Lab, match *chromaMatch, smooth float64) *membrane {
-	f := newField(colors, min(match.gain, 1))
-	m := &membrane{field: f, mass: make([]float64, len(f.shifts)), pull: make([]shift, len(f.shifts))}
+func (t *transport) fitMembrane(match *chromaMatch) *membrane {
+	colors, covered := t.src, slices.Clip(t.src)
+	for _, a := range t.anchors {
+		covered = append(covered, a.colour)
+	}
+	f := newField(covered, min(match.gain, t.keep))
+	m := &membrane{field: f, limits: t.limits, anchors: t.anchors, mass: make([]float64, len(f.shifts)), pull: make([]shift, len(f.shifts))}
 	m.places = make([]place, len(colors))
 	counts := make([]shift, len(f.shifts))
 	for i, c := range colors {
 		m.places[i] = f.placeOf(c)
-		f.spread(m.pull, m.places[i], match.goals[i].minus(f.kept(c)))
+		f.spread(m.pull, m.places[i], t.protect(c, match.goals[i]).minus(f.kept(c)))
 		f.spread(counts, m.places[i], shift{a: 1})
+	}
+	for _, a := range t.anchors {
+		p := f.placeOf(a.colour)
+		f.spread(m.pull, p, a.goal.minus(f.kept(a.colour)).times(a.weight))
+		f.spread(counts, p, shift{a: a.weight})
 	}
 	for n, count := range counts {
 		m.mass[n] = count.a
 	}
-	m.fit(smooth)
+	m.fit(t.Smooth)
 	return m
 }
 
 func (m *membrane) fit(smooth float64) {
+	m.common = m.commonMass()
 	m.start(smooth)
 	m.rest = m.restingSprings(smooth)
 	m.springs = slices.Clone(m.rest)
 	m.settle(5)
+}
+
+func (m *membrane) commonMass() float64 {
+	if m.rare == 0 {
+		return 0
+	}
+	left := m.rare * floats.Sum(m.mass)
+	for _, mass := range slices.Sorted(slices.Values(m.mass)) {
+		if left -= mass; left < 0 {
+			return mass
+		}
+	}
+	return 0
 }
 
 // nudge asks for each sample to move from where it now lands by its correction.
@@ -66,6 +99,10 @@ func (m *membrane) nudge(corrections []shift) {
 	}
 	for i, p := range m.places {
 		m.spread(m.pull, p, corrections[i])
+	}
+	for _, a := range m.anchors {
+		p := m.placeOf(a.colour)
+		m.spread(m.pull, p, a.goal.minus(m.move(a.colour, p)).times(a.weight))
 	}
 	m.settle(2)
 }
@@ -83,7 +120,7 @@ func (m *membrane) settle(rounds int) {
 // start sets the field from a coarser membrane, since relaxing spreads a
 // change by only a few nodes at a time.
 func (m *membrane) start(smooth float64) {
-	coarse := &membrane{field: &field{keep: m.keep}}
+	coarse := &membrane{field: &field{keep: m.field.keep, origin: m.origin}, limits: m.limits}
 	for axis, n := range m.size {
 		coarse.size[axis], coarse.step[axis] = (n/2+1)|1, 2*m.step[axis]
 	}
@@ -154,16 +191,27 @@ func (m *membrane) restingSprings(smooth float64) [][3]float64 {
 // tighten stiffens the springs that are stretched past a limit, and lets the
 // others ease back towards rest.
 func (m *membrane) tighten() {
-	limits := [3]float64{maxTwist, maxChromaGain, maxChromaGain}
 	// own is the difference between two neighbours' chroma before any shift.
-	own := [3]shift{1: {a: m.keep * m.step[1]}, 2: {b: m.keep * m.step[2]}}
-	for axis, stride := range m.strides() {
-		scale, own := math.Pow(limits[axis]*m.step[axis], -2), own[axis]
-		for n, next := range m.shifts[stride:] {
-			// A spring that is not there is 0, and stays so.
-			spring := &m.springs[n][axis]
-			strain := next.minus(m.shifts[n]).plus(own).squared() * scale
-			*spring = num.Clamp(*spring*num.Clamp(strain, 0.5, 8), m.rest[n][axis], math.MaxFloat64)
+	own := [3]shift{1: {a: m.field.keep * m.step[1]}, 2: {b: m.field.keep * m.step[2]}}
+	layer := m.strides()[0]
+	for first := 0; first < len(m.shifts); first += layer {
+		gain := m.chromaGain
+		if m.rare > 0 {
+			gain = num.Lerp(gain, rareGain, num.Ramp(m.origin[0]+float64(first/layer)*m.step[0], nearWhite, clipped))
+		}
+		for axis, stride := range m.strides() {
+			limit := [3]float64{m.twist, gain, gain}[axis]
+			scale, own := math.Pow(limit*m.step[axis], -2), own[axis]
+			for n := first; n < min(first+layer, len(m.shifts)-stride); n++ {
+				strain := m.shifts[n+stride].minus(m.shifts[n]).plus(own).squared() * scale
+				if mass := (m.mass[n] + m.mass[n+stride]) / 2; axis > 0 && mass < m.common {
+					allowed := num.Lerp(rareGain/gain, 1, mass/m.common)
+					strain /= allowed * allowed
+				}
+				// A spring that is not there is 0, and stays so.
+				spring := &m.springs[n][axis]
+				*spring = num.Clamp(*spring*num.Clamp(strain, 0.5, 8), m.rest[n][axis], math.MaxFloat64)
+			}
 		}
 	}
 }

@@ -9,8 +9,9 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-// A skinGuard keeps colours like skin from turning sickly. Transport goes by
-// rank, so beside an orange coat a face counts as one of the greener things in
+// A skinGuard keeps colours like skin from turning sickly in a [Palette], which
+// knows of no faces. Transport goes by rank,
+// so beside an orange coat a face counts as one of the greener things in
 // the picture and takes the reference's greens, which nobody wants.
 //
 // The guard knows colours and not faces. It therefore follows a reference that

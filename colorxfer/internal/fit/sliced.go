@@ -77,7 +77,6 @@ const (
 	// maxCorrection, in ΔE, limits one round's pull. Without it a few outlying
 	// colours would be flung at whatever the rest cannot reach.
 	maxCorrection = 8.0
-	refineRounds  = 6
 	// refineStep overshoots, since the springs take back part of every step.
 	// The factor of 3 makes up for an axis seeing a third of a move.
 	refineStep = 3 * 1.5
@@ -87,16 +86,17 @@ const (
 // destinations, over neighbouring zones and along the springs. Each round
 // compares the result so far with the reference along a few axes, and pulls
 // the membrane to close the difference, within the same limits as before.
-func refine(ctx context.Context, m *membrane, src []colorspace.Lab, tone *toneCurve, ref []colorspace.Lab, skin skinGuard, zones int) error {
+func (t *transport) refine(ctx context.Context, m *membrane, tone *toneCurve, ref []colorspace.Lab) error {
+	src := t.src
 	// With one zone, colour must not come to depend on lightness here either.
-	depth := 1 - 1/float64(zones)
+	depth := 1 - 1/float64(t.Zones)
 	result, corrections := make([]colorspace.Lab, len(src)), make([]shift, len(src))
 	for i, c := range src {
 		result[i].L = tone.at(c.L)
 	}
 	views := new([6]slice)
-	for round := range refineRounds {
-		axes := slicingAxes(math.Pi * float64(round) / float64(refineRounds))
+	for round := range t.rounds {
+		axes := slicingAxes(math.Pi * float64(round) / float64(t.rounds))
 		for k := range axes {
 			axes[k].L *= depth
 		}
@@ -119,7 +119,7 @@ func refine(ctx context.Context, m *membrane, src []colorspace.Lab, tone *toneCu
 		err = parallel.Runs(ctx, len(src), func(first, end int) {
 			for i := first; i < end; i++ {
 				now := shift{result[i].A, result[i].B}
-				corrections[i] = skin.protect(src[i], now.plus(correction(result[i], &axes, views))).minus(now)
+				corrections[i] = t.protect(src[i], now.plus(correction(result[i], &axes, views))).minus(now)
 			}
 		})
 		if err != nil {
@@ -134,6 +134,5 @@ func correction(c colorspace.Lab, axes *[6]colorspace.Lab, views *[6]slice) (sum
 	for k, axis := range axes {
 		sum = sum.plus(shift{axis.A, axis.B}.times(views[k].moves[binAlong(axis, c)]))
 	}
-	sum = sum.times(refineStep / float64(len(axes)))
-	return sum.times(maxCorrection / math.Sqrt(maxCorrection*maxCorrection+sum.squared()))
+	return sum.times(refineStep / float64(len(axes))).capped(maxCorrection)
 }

@@ -59,9 +59,6 @@ func knotBelow(l float64) (knot int, share float64) {
 }
 
 const (
-	// Matching quantiles exactly would flatten detail in some places and pull
-	// a sky apart into bands in others, so the curve's slope has limits.
-	minSlope, maxSlope = 0.35, 2.5
 	// A face that is both lifted towards white and flattened is washed out.
 	minSkinSlope = 0.7
 	// stiffness weighs the curve's bending, and slack its straying from slope
@@ -73,7 +70,7 @@ const (
 )
 
 // fitTone returns the smooth curve nearest to a plan between the levels.
-func fitTone(src, ref ranking, plan ot.Plan, skin skinGuard) (*toneCurve, error) {
+func (t *transport) fitTone(src, ref ranking, plan ot.Plan) (*toneCurve, error) {
 	var (
 		wishes []wish
 		wanted [toneKnots]float64 // the highest lightness asked for in each step
@@ -87,22 +84,21 @@ func fitTone(src, ref ranking, plan ot.Plan, skin skinGuard) (*toneCurve, error)
 		wanted[knot] = max(wanted[knot], to)
 		darkest, lightest = min(darkest, knot), max(lightest, knot)
 	}
-	slope, bend := []float64{-1 / toneStep, 1 / toneStep}, []float64{1 / toneStep, -2 / toneStep, 1 / toneStep}
-	skinPresent := skin.presence(src.colors)
+	bend := []float64{1 / toneStep, -2 / toneStep, 1 / toneStep}
 	for knot := range toneKnots - 1 {
-		least := num.Lerp(minSlope, minSkinSlope, skinPresent[knot]*num.Ramp(wanted[knot], 70, 85))
+		least := num.Lerp(t.minSlope, minSkinSlope, t.shadesSkin[knot]*num.Ramp(wanted[knot], 70, 85))
 		// Where the source has no detail to lose, the curve may lie flat. That
 		// lets a black source reach a white reference.
 		if knot < darkest || knot > lightest {
 			least = 0
 		}
-		wishes = append(wishes, wish{knot, slope, least, maxSlope, firm}, wish{knot, slope, 1, 1, slack})
+		wishes = append(wishes, wishSlope(knot, least, t.maxSlope), wish{knot, slopeFactors, 1, 1, slack})
 		if knot < toneKnots-2 {
 			wishes = append(wishes, wish{knot, bend, 0, 0, stiffness})
 		}
 	}
 	wishes = append(wishes, wish{0, []float64{1}, 0, 100, firm}, wish{toneKnots - 1, []float64{1}, 0, 100, firm})
-	return bestCurve(wishes)
+	return bestCurve(append(wishes, t.wishes...))
 }
 
 // reachable returns the reference's colours at the lightness that the curve,
@@ -126,6 +122,17 @@ type wish struct {
 	first             int
 	factors           []float64
 	low, high, weight float64
+}
+
+var slopeFactors = []float64{-1 / toneStep, 1 / toneStep}
+
+// wishSlope limits the slope from a knot to the next.
+func wishSlope(knot int, low, high float64) wish { return wish{knot, slopeFactors, low, high, firm} }
+
+// wishAt limits what becomes of a lightness. It gives way to the limits on slope.
+func wishAt(l, low, high float64) wish {
+	knot, share := knotBelow(l)
+	return wish{knot, []float64{1 - share, share}, low, high, firm / 100}
 }
 
 // miss returns how far the curve's sum is past the wish's range.

@@ -141,6 +141,13 @@ func (c *Canvas) pixelBytes() int {
 	return 4
 }
 
+// part returns a canvas over some of c's pixels, counted from its top left.
+func (c *Canvas) part(r image.Rectangle) *Canvas {
+	part := *c
+	part.pix, part.width, part.height = c.pix[r.Min.Y*c.stride+r.Min.X*c.pixelBytes():], r.Dx(), r.Dy()
+	return &part
+}
+
 func (c *Canvas) row(y int) []byte { return c.pix[y*c.stride:][:c.width*c.pixelBytes()] }
 
 // span returns the bytes of up to a block of a row's pixels.

@@ -3,6 +3,7 @@ package pixel
 import (
 	"context"
 	"image"
+	"image/color"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -32,6 +33,16 @@ type Grade struct {
 	MaxGain, ChromaGain float64
 	// Mask, if set, scales the change to each pixel.
 	Mask image.Image
+	// Area, unless it is empty, is the only part to change. It counts from the
+	// canvas's top left.
+	Area image.Rectangle
+	// NoData, if set, is the colour of pixels that keep it, and that no other
+	// pixel may take.
+	NoData color.Color
+	// InGain and OutGain, if set, have multiplied the table's inputs and
+	// outputs, so that it covers dark data finely. Exact is then only for the
+	// colours past its end.
+	InGain, OutGain float64
 }
 
 // Apply grades c in place. After an error part of c may be graded.
@@ -46,6 +57,9 @@ type job struct {
 	kernels   *kernels
 	guide     *guide // nil without regrain
 	finishing finishing
+	absent    *absence
+	// whole is the size of the canvas, of which only Area may be in hand.
+	whole image.Point
 	// borders keeps the rows either side of each boundary between strips as
 	// they were, since a strip's neighbour may be graded before it.
 	borders map[int][]byte
@@ -58,7 +72,11 @@ const (
 )
 
 func (g Grade) apply(ctx context.Context, c *Canvas, k *kernels) error {
-	j := &job{Grade: g, canvas: c, kernels: k}
+	j := &job{Grade: g, kernels: k, absent: newAbsence(g.NoData), whole: image.Pt(c.width, c.height)}
+	if !g.Area.Empty() {
+		c = c.part(g.Area)
+	}
+	j.canvas = c
 	j.finishing = finishing{minGain: minGain, maxGain: float32(g.MaxGain), chromaGain: float32(g.ChromaGain)}
 	if g.Regrain > 0 {
 		var err error
@@ -86,8 +104,13 @@ func (g Grade) apply(ctx context.Context, c *Canvas, k *kernels) error {
 
 func (j *job) load(dst *block, span []byte) (straight bool) {
 	straight = j.canvas.load(j.kernels, dst, span)
+	n := len(span) / j.canvas.pixelBytes()
+	j.absent.hide(dst, n)
 	if j.Rooted {
-		dst.each(len(span)/j.canvas.pixelBytes(), func(v float32) float32 { return float32(math.Sqrt(float64(v) * 255)) })
+		dst.each(n, func(v float32) float32 { return float32(math.Sqrt(float64(v) * 255)) })
+	}
+	if j.InGain != 0 {
+		dst.scale(n, j.InGain)
 	}
 	return straight
 }
@@ -99,6 +122,10 @@ func (b *block) each(n int, f func(float32) float32) {
 			b[ch][i] = f(v)
 		}
 	}
+}
+
+func (b *block) scale(n int, factor float64) {
+	b.each(n, func(v float32) float32 { return v * float32(factor) })
 }
 
 const ditherRows = 64

@@ -24,7 +24,7 @@ type (
 type kernels struct {
 	load8, load16   func(dst *block, span []byte) (opaque bool)
 	store8, store16 func(span []byte, src *block)
-	accumulate      func(sums *columnSums, src *block, n int)
+	accumulate      func(sums *columnSums, src *block, share float32, n int)
 	despeckle       func(base, src, left, right, up, down *block, amount float32, n int)
 	soften          func(base, above, below *block, share float32, n int)
 	widen           func(dst *block, lines []line, cell, n int)
@@ -100,10 +100,10 @@ func energy(r, g, b float32) float32 {
 
 func luma(r, g, b float32) float32 { return float32(r*0.25) + float32(g*0.65) + float32(b*0.1) }
 
-// accumulate adds a row to the sums, weighted by the alpha in its fourth plane.
-func accumulate(sums *columnSums, src *block, n int) {
+// accumulate adds a share of a row to the sums, weighted by the alpha in its fourth plane.
+func accumulate(sums *columnSums, src *block, share float32, n int) {
 	for i := range min(n, blockSize) {
-		r, g, b, alpha := src[0][i], src[1][i], src[2][i], src[3][i]
+		r, g, b, alpha := src[0][i], src[1][i], src[2][i], float32(share*src[3][i])
 		sums[0][i] += float32(alpha * r)
 		sums[1][i] += float32(alpha * g)
 		sums[2][i] += float32(alpha * b)

@@ -71,7 +71,7 @@ func store8AVX2(pix *byte, src *block, n int)
 func store16AVX2(pix *byte, src *block, n int)
 
 //go:noescape
-func accumulateAVX2(sums *columnSums, src *block, n int)
+func accumulateAVX2(sums *columnSums, src *block, share float32, n int)
 
 //go:noescape
 func widen8AVX2(dst *block, lines *line, n int)

@@ -54,7 +54,7 @@ func (j *job) gather(ctx context.Context, cell int) (*momentGrid, error) {
 		for y := top; y < bottom; y++ {
 			for i := range s.sums {
 				j.load(&s.src, c.span(c.row(y), i*blockSize))
-				j.kernels.accumulate(&s.sums[i], &s.src, min(blockSize, c.width-i*blockSize))
+				j.kernels.accumulate(&s.sums[i], &s.src, 1, min(blockSize, c.width-i*blockSize))
 			}
 		}
 		for k, cells := range grid.row(top / cell) {

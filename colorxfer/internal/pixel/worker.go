@@ -7,6 +7,7 @@ type worker struct {
 	*job
 	mask    *Mask
 	weights []float32
+	before  []byte // the row in hand, if it may have pixels without data
 	// Three rows of the picture as it was, and two rows of the guide at full
 	// width.
 	originals, widened rowCache
@@ -40,7 +41,7 @@ func (j *job) newWorker() *worker {
 	width := j.canvas.width
 	w := &worker{job: j}
 	if j.Mask != nil {
-		w.mask, w.weights = NewMask(j.Mask, width, j.canvas.height), make([]float32, width+blockSize)
+		w.mask, w.weights = NewMask(j.Mask, j.whole.X, j.whole.Y), make([]float32, j.whole.X+blockSize)
 	}
 	if j.guide == nil {
 		w.originals = newRowCache(1, width)
@@ -121,7 +122,11 @@ func (w *worker) gradeRow(y int) {
 		around = w.surroundings(y)
 	}
 	if w.mask != nil {
-		w.mask.Row(w.weights, y)
+		w.mask.Row(w.weights, w.Area.Min.Y+y)
+	}
+	if w.absent != nil {
+		w.before = append(w.before[:0], w.canvas.row(y)...)
+		defer w.absent.restore(w.canvas.row(y), w.before, w.canvas.deep)
 	}
 	row, noise := w.original(y), &ditherTile()[y%ditherRows]
 	for i := range row.blocks {
@@ -137,8 +142,14 @@ func (w *worker) gradeRow(y int) {
 			w.mapExactly(base, n)
 		}
 		w.kernels.finish(&w.out, src, base, noise, &w.finishing, n)
+		if w.InGain != 0 {
+			w.out.scale(n, 1/w.OutGain)
+			w.scratch[0] = *src
+			src = &w.scratch[0]
+			src.scale(n, 1/w.InGain)
+		}
 		if w.mask != nil {
-			w.kernels.blend(&w.out, src, (*plane)(w.weights[x:]), n)
+			w.kernels.blend(&w.out, src, (*plane)(w.weights[w.Area.Min.X+x:]), n)
 		}
 		if w.Rooted {
 			w.out.each(n, func(v float32) float32 { return v * abs(v) / 255 })
@@ -152,6 +163,9 @@ func (w *worker) gradeRow(y int) {
 
 func (w *worker) mapExactly(base *block, n int) {
 	for i := range n {
+		if w.InGain != 0 && max(base[0][i], base[1][i], base[2][i]) <= 255 {
+			continue
+		}
 		rgb := w.Exact([3]float64{float64(base[0][i]) / 255, float64(base[1][i]) / 255, float64(base[2][i]) / 255})
 		w.out[0][i], w.out[1][i], w.out[2][i] = float32(255*rgb[0]), float32(255*rgb[1]), float32(255*rgb[2])
 	}

@@ -29,10 +29,10 @@ func luma(v rgb) op {
 func size(v rgb) op { return add(add(abs(v[0]), abs(v[1])), abs(v[2])) }
 
 func accumulate() {
-	kernel("accumulate", "(sums *columnSums, src *block, n int)", func() func() {
-		sums, src := planesOf("sums"), planesOf("src")
+	kernel("accumulate", "(sums *columnSums, src *block, share float32, n int)", func() func() {
+		sums, src, share := planesOf("sums"), planesOf("src"), floatArgument("share")
 		return func() {
-			v, alpha := src.colour(), load(src.at(3))
+			v, alpha := src.colour(), mul(share, src.at(3))
 			for i, term := range []op{mul(alpha, v[0]), mul(alpha, v[1]), mul(alpha, v[2]), alpha, mul(alpha, energy(v))} {
 				sums.set(i, add(term, sums.at(i)))
 			}

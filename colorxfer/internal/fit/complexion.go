@@ -1,0 +1,62 @@
+package fit
+
+import (
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// A complexion is the skin of one face.
+type complexion struct {
+	// features are the rest of the face: lips, teeth, eyes and some hair.
+	skin, features    []colorspace.Lab
+	chroma            shift   // the mean
+	lightness         float64 // the mean
+	shadow, highlight float64
+}
+
+// complexions picks the skin out of each face's colours. It goes by the face's
+// own median, and assumes nothing of what colour skin has.
+func complexions(faces [][]colorspace.Lab) (people []complexion) {
+	for _, colors := range faces {
+		if len(colors) == 0 {
+			continue
+		}
+		median := shift{
+			quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.A }),
+			quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.B }),
+		}
+		p := complexion{chroma: median, lightness: quantile(colors, 0.5, lightnessOf)}
+		var chroma shift
+		var lightness float64
+		for _, c := range colors {
+			if p.likeness(c) > 0.3 {
+				p.skin, chroma, lightness = append(p.skin, c), chroma.plus(chromaOf(c)), lightness+c.L
+			} else {
+				p.features = append(p.features, c)
+			}
+		}
+		if n := float64(len(p.skin)); n > 0 {
+			p.chroma, p.lightness = chroma.times(1/n), lightness/n
+			p.shadow, p.highlight = quantile(p.skin, 0.03, lightnessOf), quantile(p.skin, 0.97, lightnessOf)
+			people = append(people, p)
+		}
+	}
+	return people
+}
+
+// likeness is 1 for the colours that this skin takes in light and shade, which
+// are much of one hue, and falls to 0 for eyes, teeth and hair.
+func (p *complexion) likeness(c colorspace.Lab) float64 {
+	own := chromaOf(c)
+	richness := num.Clamp(own.dot(p.chroma)/(p.chroma.squared()+1e-9), 0.5, 1.4)
+	reach := 5 + 0.3*p.chroma.length()
+	return num.Ramp(own.minus(p.chroma.times(richness)).length(), reach, 0.4*reach) * num.Ramp(c.L, 0.2*p.lightness, 0.45*p.lightness)
+}
+
+func likeSkin(people []complexion, c colorspace.Lab) (most float64) {
+	for i := range people {
+		// A grey face cannot be told from anything else by colour.
+		most = max(most, people[i].likeness(c)*num.Ramp(people[i].chroma.length(), 5, 10))
+	}
+	return most
+}

@@ -1,0 +1,112 @@
+package fit
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// A curveMixer moves a colour by a sum of terms that each depend on one of its
+// channels: a straight line, and a curve that levels off where nothing was
+// observed. That holds any white balance, curves and channel mixer.
+type curveMixer [3 * mixerTerms]rgb
+
+const (
+	mixerKnots = 25
+	mixerTerms = mixerKnots + 1 // the last is the line's slope
+)
+
+// mixerTermsAt returns the terms that a colour depends on, and by how much.
+func mixerTermsAt(v rgb) (terms [9]int, shares [9]float64) {
+	for c, level := range v {
+		knot, share := cellOf(level, mixerKnots)
+		terms[3*c], terms[3*c+1], terms[3*c+2] = c*mixerTerms+knot, c*mixerTerms+knot+1, c*mixerTerms+mixerKnots
+		shares[3*c], shares[3*c+1], shares[3*c+2] = 1-share, share, level
+	}
+	return terms, shares
+}
+
+// cellOf places a level between two of n even knots from 0 to 1.
+func cellOf(level float64, n int) (knot int, share float64) {
+	x := num.Clamp(level, 0, 1) * float64(n-1)
+	knot = min(int(x), n-2)
+	return knot, x - float64(knot)
+}
+
+func (m *curveMixer) move(v rgb) (sum rgb) {
+	for c, level := range v {
+		knot, share := cellOf(level, mixerKnots)
+		curve := m[c*mixerTerms:][:mixerTerms]
+		for out := range sum {
+			sum[out] += num.Lerp(curve[knot][out], curve[knot+1][out], share) + level*curve[mixerKnots][out]
+		}
+	}
+	return sum
+}
+
+// A stiffening is the cost of a curve's bending, of its straying from its
+// line, and of the line's slope.
+type stiffening struct{ bend, stray, slope float64 }
+
+var (
+	// A channel's own curve is freer than what it adds to the others.
+	ownCurve   = stiffening{1e-4, 1e-5, 1e-7}
+	crossCurve = stiffening{3e-2, 1e-3, 1e-6}
+)
+
+func (m *curveMixer) fit(seen []observation, noise float64) error {
+	const n = len(m)
+	data := make([]float64, n*n) // the upper half of the normal equations
+	var pull curveMixer
+	for _, o := range seen {
+		terms, shares := mixerTermsAt(o.at)
+		for i, term := range terms {
+			row, share := data[term*n:][:n], o.weight*shares[i]
+			pull[term] = plus(pull[term], times(o.move, share))
+			for j := i; j < len(terms); j++ {
+				row[terms[j]] += share * shares[j]
+			}
+		}
+	}
+	for out := range 3 {
+		normal := slices.Clone(data)
+		penalise := func(first int, weight float64, factors ...float64) {
+			for i, f := range factors {
+				for j := i; j < len(factors); j++ {
+					normal[(first+i)*n+first+j] += noise * weight * f * factors[j]
+				}
+			}
+		}
+		for c := range 3 {
+			s, first := crossCurve, c*mixerTerms
+			if c == out {
+				s = ownCurve
+			}
+			for knot := range mixerKnots - 1 {
+				if penalise(first+knot, s.stray, -1, 1); knot > 0 {
+					penalise(first+knot-1, s.bend, 1, -2, 1)
+				}
+			}
+			penalise(first+mixerKnots, s.slope/noise, 1)
+			penalise(first, 1e-9, 1) // the three curves share one constant
+		}
+		x := make([]float64, n)
+		for term := range pull {
+			x[term] = pull[term][out]
+		}
+		factor, ok := lapack64.Potrf(blas64.Symmetric{N: n, Stride: n, Data: normal, Uplo: blas.Upper})
+		if !ok {
+			return errors.New("the curves between the pictures are not determined")
+		}
+		lapack64.Potrs(factor, blas64.General{Rows: n, Cols: 1, Stride: 1, Data: x})
+		for term := range m {
+			m[term][out] = x[term]
+		}
+	}
+	return nil
+}

@@ -1,0 +1,175 @@
+package fit
+
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// A wedge is a range of hue, in degrees, and of chroma.
+type wedge struct{ red, yellow, dull, rich float64 }
+
+var (
+	// Under white light, the mean of a face of any complexion lies in natural.
+	natural = wedge{red: 26, yellow: 76, dull: 9, rich: 40}
+	// typical is the middle of it.
+	typical = shift{15, 18}
+)
+
+// nearest returns the chroma in w that is nearest to s.
+func (w wedge) nearest(s shift) shift {
+	middle := (w.red + w.yellow) / 2
+	hue := middle + math.Remainder(s.hue()-middle, 360)
+	sin, cos := math.Sincos(num.Clamp(hue, w.red, w.yellow) * math.Pi / 180)
+	axis := shift{cos, sin}
+	return axis.times(num.Clamp(s.dot(axis), w.dull, w.rich))
+}
+
+// A light is what a picture's colours suggest of the light in it.
+type light struct {
+	// tint is the mood of the whole picture, and white the colour of its lightest things.
+	tint, white shift
+	// colourful is 0 for a monochrome picture, toned or not, and 1 for most others.
+	colourful float64
+}
+
+func lightOf(colors []colorspace.Lab) (l light) {
+	var bands [11]struct {
+		sum            shift
+		count, squares float64
+	}
+	total, whites := 0.0, 1e-9
+	for _, c := range colors {
+		// Light things tell most about the light.
+		l.tint, total = l.tint.plus(chromaOf(c).times(c.L+10)), total+c.L+10
+		lightest := c.L * c.L * c.L * c.L * c.L * c.L
+		l.white, whites = l.white.plus(chromaOf(c).times(lightest)), whites+lightest
+		band := &bands[int(num.Clamp(c.L, 0, 100)/10)]
+		band.sum, band.count, band.squares = band.sum.plus(chromaOf(c)), band.count+1, band.squares+chromaOf(c).squared()
+	}
+	l.tint, l.white = l.tint.times(1/total), l.white.times(1/whites)
+	// In a toned print, colour follows from lightness, and there is not much of it.
+	var withinBands, squares float64
+	var sum shift
+	for _, band := range bands {
+		withinBands += band.squares - band.sum.squared()/max(band.count, 1)
+		sum, squares = sum.plus(band.sum), squares+band.squares
+	}
+	n := float64(len(colors))
+	spread := func(squares float64) float64 { return math.Sqrt(max(squares/n, 0)) }
+	l.colourful = max(num.Ramp(spread(withinBands), 1.5, 3.5), num.Ramp(spread(squares-sum.squared()/n), 8, 11), num.Ramp(l.tint.length(), 26, 34))
+	return l
+}
+
+// These weigh the anchors: a face against the whole sample, each shade of white
+// likewise, and the rest against the face's skin.
+const (
+	faceWeight, whiteWeight               = 3, 0.03
+	featureWeight, limbWeight, hairWeight = 0.5, 0.25, 0.12
+)
+
+// The most, in ΔE, of the new light's tint that skin and white take.
+const skinTint, whiteTint = 11, 20
+
+// guardFaces adds the wishes and anchors that keep each complexion. The white
+// points tell how far the source is merely underexposed.
+func (t *transport) guardFaces(people []complexion, ownWhite, otherWhite float64) {
+	// Whatever is near skin in colour must go much the same way.
+	t.chromaGain, t.twist = 1.9, 1
+	from, to := lightOf(t.src), lightOf(t.ref)
+	exposure := num.Clamp(min(otherWhite, 58)/max(ownWhite, 1), 1, t.maxSlope)
+	// Beside a face, a white shirt must read as white under the new light.
+	for l := 76.0; l <= 100; l += 4 {
+		t.anchors = append(t.anchors, anchor{colorspace.Lab{L: l}, to.tint.capped(whiteTint), to.colourful * whiteWeight * float64(len(t.src))})
+	}
+	var richest float64
+	for _, p := range people {
+		t.wishes = append(t.wishes, p.shading(exposure)...)
+		if to.colourful == 0 {
+			continue
+		}
+		weight := to.colourful * faceWeight * float64(len(t.src)) / float64(len(p.skin)+len(p.features)) / math.Sqrt(float64(len(people)))
+		change := p.change(from, to)
+		t.anchors = append(t.anchors, p.anchors(change, weight)...)
+		richest = max(richest, p.chroma.plus(change).length())
+	}
+	if firmness := min(from.colourful, to.colourful); firmness > 0 {
+		t.protect = func(c colorspace.Lab, goal shift) shift {
+
+			return goal.towards(keepRed(chromaOf(c), goal, richest), firmness)
+		}
+	}
+}
+
+// keepRed returns a goal for reds and oranges that is no duller than skin and
+// of much the same hue. The folds of a red coat have the colours of skin and
+// lips, which are held, so the coat would otherwise come out mottled.
+func keepRed(own, goal shift, skin float64) shift {
+	richness := own.length()
+	if own.a <= 0 || richness < 18 {
+		return goal
+	}
+	along := own.times(1 / richness)
+	across := shift{-along.b, along.a}
+	kept := max(goal.dot(along), num.Lerp(min(skin, richness), richness, 0.25))
+	held := along.times(kept).plus(across.times(num.Clamp(goal.dot(across), -0.3*kept, 0.3*kept)))
+	// The sine of the hue: all from crimson to orange, none at magenta or yellow.
+	return goal.towards(held, num.Ramp(richness, 18, 28)*num.Ramp(along.b, -0.35, 0.1)*num.Ramp(along.b, 0.98, 0.87))
+}
+
+// anchors ask for the skin to change by so much, and for what goes with it to follow.
+func (p *complexion) anchors(change shift, weight float64) (anchors []anchor) {
+	moved := func(c colorspace.Lab) shift {
+		return chromaOf(c).plus(change.times(min((c.L+16)/(p.lightness+16), 1.1)))
+	}
+	// Highlights have little colour to lose, most of all on darker skin.
+	skin := wedge{red: 22, yellow: 78, dull: min(p.chroma.plus(change).length(), 8.5), rich: math.Inf(1)}
+	for i, c := range p.skin {
+		anchors = append(anchors, anchor{c, skin.nearest(moved(c)), weight})
+		// Necks and hands are the same skin under more light or less.
+		lit := num.Lerp(0.6, 1.3, float64(i*5%8)/7)
+		c = colorspace.Lab{L: min((c.L+16)*lit-16, 100), A: c.A * min(lit, 2-lit), B: c.B * min(lit, 2-lit)}
+		anchors = append(anchors, anchor{c, skin.nearest(moved(c)), weight * limbWeight})
+		// Hair is the same pigment, duller and yellower.
+		c.L, c.A, c.B = num.Lerp(12, 80, float64(i*7%16)/15), 0.2*p.chroma.a, 0.7*p.chroma.b
+		anchors = append(anchors, anchor{c, moved(c), weight * hairWeight})
+	}
+	for _, c := range p.features {
+		anchors = append(anchors, anchor{c, moved(c), weight * featureWeight})
+	}
+	return anchors
+}
+
+// shading returns the wishes that keep a face about as light and as modelled as it is.
+func (p *complexion) shading(exposure float64) []wish {
+	leeway := min(3+0.2*p.lightness, 11)
+	wishes := []wish{wishAt(p.lightness, p.lightness-leeway, p.lightness*exposure+leeway)}
+	first, _ := knotBelow(p.shadow)
+	last, _ := knotBelow(p.highlight)
+	for knot := first; knot <= last; knot++ {
+		wishes = append(wishes, wishSlope(knot, 0.78, 1.25*exposure))
+	}
+	return wishes
+}
+
+// change frees the skin of the old light's cast, and gives it as much of the
+// new light as leaves it skin.
+func (p *complexion) change(from, to light) shift {
+	// A backdrop can look like a cast, and so can a rich complexion. There is
+	// one only as far as the picture and the face agree.
+	const doubt = 4
+	direction := from.white.times(1 / (from.white.length() + 1e-9))
+	cast := direction.times(num.Clamp(p.chroma.minus(typical).dot(direction)-doubt, 0, from.white.length()))
+	// A face of no natural colour is under a cast, whatever else the picture shows.
+	freed := p.chroma.minus(cast)
+	restored := natural.nearest(freed)
+	restored = restored.towards(typical, 0.7*num.Ramp(restored.minus(freed).length(), 0, 5))
+	// A monochrome face has no complexion to restore.
+	own := p.chroma.towards(restored, from.colourful)
+
+	tint := to.tint.times(0.7).capped(skinTint)
+	hue, richness := own.hue(), own.length()
+	allowed := wedge{red: max(hue-16, min(hue, 34)), yellow: min(hue+7, max(hue, 62)), dull: max(0.7*richness, min(richness, 15)), rich: 1.35*richness + 1}
+	return allowed.nearest(own.plus(tint)).minus(p.chroma)
+}

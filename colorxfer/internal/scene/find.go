@@ -1,0 +1,77 @@
+package scene
+
+import (
+	"context"
+
+	"github.com/otcolor/otcolor/internal/parallel"
+)
+
+// Blocks are compared at fineLevel, and failing that at coarseLevel, where soft
+// pictures have texture and noise has averaged out.
+const fineLevel, coarseLevel = 1, 4
+
+// Find returns what two views share, or nil if they show different things.
+func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
+	views := [...]*View{src, ref}
+	onBoth := func(do func(*View)) error {
+		return parallel.For(ctx, len(views), func(_, i int) error {
+			do(views[i])
+			return nil
+		})
+	}
+	if err := onBoth(func(v *View) { v.levels[coarseLevel]() }); err != nil {
+		return nil, err
+	}
+	f := finder{src: src, ref: ref}
+	if f.try(stretch(src, ref), nil) {
+		return f.best, nil
+	}
+	if err := onBoth(func(v *View) { v.spots() }); err != nil {
+		return nil, err
+	}
+	f.follow(linkSpots(src.spots(), ref.spots()))
+	if f.best == nil && f.depth >= minDepth/2 {
+		// A wall seen at a slant from one side may be found from the other.
+		f = finder{src: ref, ref: src}
+		if f.follow(linkSpots(ref.spots(), src.spots())); f.best != nil {
+			f.best.reversed = true
+		}
+	}
+	return f.best, ctx.Err()
+}
+
+// A finder keeps the best of the overlaps that it has tried.
+type finder struct {
+	src, ref *View
+	best     *Overlap
+	score    float64
+	depth    int // the most that any has had
+}
+
+// try reports whether an overlap is so complete that no other could be better.
+func (f *finder) try(h homography, links []link) (settled bool) {
+	for _, level := range []int{fineLevel, coarseLevel} {
+		o := overlay(f.src, f.ref, h, level, links)
+		e := o.weigh(links)
+		if f.depth = max(f.depth, e.depth); e.proves(level) {
+			if score := e.area * e.agreement; score > f.score {
+				f.best, f.score = o, score
+			}
+			return e.agreement > 0.6 && e.area > 0.3
+		}
+	}
+	return false
+}
+
+// follow tries a few homographies, since the one that most links agree with
+// may be a logo's, or a moving thing's.
+func (f *finder) follow(links []link) {
+	const guesses = 3
+	for range guesses {
+		h, agreeing, rest := consensus(links)
+		if len(agreeing) < minAgreeing || f.try(h, append(agreeing, rest...)) {
+			return
+		}
+		links = rest
+	}
+}

@@ -1,0 +1,200 @@
+package scene
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"sync"
+)
+
+// A spot is a blob or saddle in the lightness, which can be found again after
+// a turn or a zoom, and in soft pictures that have no corners.
+type spot struct {
+	// bits compare pairs of pixels around it, as ORB's descriptors do.
+	bits  [4]uint64
+	at    point
+	level int
+	turn  int // the direction in which it is lighter, in steps of a circle
+}
+
+const (
+	spotReach = 13 // in pixels of its level
+	turns     = 32
+	// Each square of spotCell pixels gives its strongest spot, which spreads
+	// them over faint parts too.
+	spotCell = 20
+	// minCurvature is above what rounding to levels gives.
+	minCurvature = 6
+)
+
+func (v *View) findSpots() (spots []spot) {
+	for k, level := range v.levels {
+		p := level()
+		if min(p.width, p.height) <= 2*spotReach+4 {
+			break
+		}
+		d := describer{plane: p}
+		// Coarse levels are small, so they can afford to give more.
+		cell := max(spotCell-2*k, 10)
+		for top := spotReach; top < p.height-spotReach; top += cell {
+			for left := spotReach; left < p.width-spotReach; left += cell {
+				x, y, found := p.strongest(left, top, min(left+cell, p.width-spotReach), min(top+cell, p.height-spotReach))
+				at := point{(float64(x) + 0.5) * float64(v.Width) / float64(p.width), (float64(y) + 0.5) * float64(v.Height) / float64(p.height)}
+				if found {
+					spots = append(spots, d.describe(spot{at: at, level: k}, y*p.width+x))
+				}
+			}
+		}
+	}
+	return spots
+}
+
+// curvature is the size of the Hessian's determinant, which is small along edges.
+func (p *plane) curvature(i int) int {
+	pix, w := p.pix, 2*p.width
+	middle := 2 * int(pix[i])
+	across, down := int(pix[i-2])+int(pix[i+2])-middle, int(pix[i-w])+int(pix[i+w])-middle
+	twist := int(pix[i-w-2]) + int(pix[i+w+2]) - int(pix[i-w+2]) - int(pix[i+w-2])
+	d := across*down - twist*twist>>4
+	return max(d, -d)
+}
+
+// strongest returns the highest peak of curvature in an area. It looks at every
+// other row and column, and then climbs.
+func (p *plane) strongest(left, top, right, bottom int) (x, y int, found bool) {
+	best, at := minCurvature, -1
+	for y := top; y < bottom; y += 2 {
+		for i := y*p.width + left; i < y*p.width+right; i += 2 {
+			if c := p.curvature(i); c > best {
+				best, at = c, i
+			}
+		}
+	}
+	for from := -1; at != from; {
+		from = at
+		for _, step := range [...]int{-p.width - 1, -p.width, -p.width + 1, -1, 1, p.width - 1, p.width, p.width + 1} {
+			if c := p.curvature(from + step); c > best {
+				best, at = c, from+step
+			}
+		}
+		// A peak outside the area is another's.
+		if x, y = at%p.width, at/p.width; x < left || x >= right || y < top || y >= bottom {
+			return 0, 0, false
+		}
+	}
+	return x, y, at >= 0
+}
+
+// A describer holds the comparisons of each turn as steps within one plane.
+type describer struct {
+	*plane
+	steps [turns]*[512]int32
+}
+
+func (d *describer) describe(s spot, i int) spot {
+	var right, down int
+	for _, p := range disc() {
+		v := int(d.pix[i+p[1]*d.width+p[0]])
+		right, down = right+v*p[0], down+v*p[1]
+	}
+	s.turn = int(math.Round(math.Atan2(float64(down), float64(right))*turns/(2*math.Pi))+turns) % turns
+	if d.steps[s.turn] == nil {
+		d.steps[s.turn] = new([512]int32)
+		for k, p := range &comparisons()[s.turn] {
+			d.steps[s.turn][k] = int32(p[1])*int32(d.width) + int32(p[0])
+		}
+	}
+	steps := d.steps[s.turn]
+	for w := range s.bits {
+		var word uint64
+		for k := 128 * w; k < 128*(w+1); k += 2 {
+			word = word<<1 | uint64(int(d.pix[i+int(steps[k&511])])-int(d.pix[i+int(steps[(k+1)&511])]))>>63
+		}
+		s.bits[w] = word
+	}
+	return s
+}
+
+// disc is every other pixel within a spot's reach.
+var disc = sync.OnceValue(func() (places [][2]int) {
+	for y := -12; y <= 12; y += 2 {
+		for x := -12; x <= 12; x += 2 {
+			if x*x+y*y <= 150 {
+				places = append(places, [2]int{x, y})
+			}
+		}
+	}
+	return places
+})
+
+// comparisons are 256 fixed pairs of places at each turn. The two of a pair
+// lie close, so that a slope across the whole spot does not decide them all.
+var comparisons = sync.OnceValue(func() *[turns][512][2]int8 {
+	random := rand.New(rand.NewPCG(1, 2))
+	near := func(centre point, spread float64) point {
+		for {
+			p := centre.plus(point{random.NormFloat64(), random.NormFloat64()}.times(spread))
+			if p.squared() < (spotReach-1)*(spotReach-1) && p.minus(centre).squared() > 4 {
+				return p
+			}
+		}
+	}
+	var places [512]point
+	for k := 0; k < len(places); k += 2 {
+		places[k] = near(point{}, 6)
+		places[k+1] = near(places[k], 4)
+	}
+	all := new([turns][512][2]int8)
+	for turn := range all {
+		sin, cos := math.Sincos(2 * math.Pi * float64(turn) / turns)
+		for k, p := range places {
+			all[turn][k] = [2]int8{int8(math.Round(p.x*cos - p.y*sin)), int8(math.Round(p.x*sin + p.y*cos))}
+		}
+	}
+	return all
+})
+
+// A link is a spot in the source and the one most like it in the reference.
+type link struct {
+	from, to point
+	zoom     int // in levels
+	turn     int
+	distance int
+}
+
+// linkSpots returns the pairs that are clearly more alike than any others, best first.
+func linkSpots(src, ref []spot) (links []link) {
+	const maxDistance, elsewhere = 72, 8.0
+	descriptors := make([][4]uint64, len(ref))
+	for j := range ref {
+		descriptors[j] = ref[j].bits
+	}
+	claimed := make([]link, len(ref))
+	for i := range src {
+		s, nearest := &src[i], -1
+		best, second := 256, maxDistance*5/4
+		a, b, c, d := s.bits[0], s.bits[1], s.bits[2], s.bits[3]
+		for j := range descriptors {
+			other := &descriptors[j]
+			distance := bits.OnesCount64(a^other[0]) + bits.OnesCount64(b^other[1]) + bits.OnesCount64(c^other[2]) + bits.OnesCount64(d^other[3])
+			if distance >= second {
+				continue
+			}
+			// The same spot at the next level is no rival.
+			if nearest < 0 || ref[j].at.minus(ref[nearest].at).squared() > elsewhere*elsewhere {
+				second = min(second, max(best, distance))
+			}
+			if distance < best {
+				best, nearest = distance, j
+			}
+		}
+		if nearest >= 0 && 20*best < 17*second && (claimed[nearest].distance == 0 || best < claimed[nearest].distance) {
+			r := &ref[nearest]
+			claimed[nearest] = link{s.at, r.at, r.level - s.level, r.turn - s.turn, best + 1}
+		}
+	}
+	links = slices.DeleteFunc(claimed, func(l link) bool { return l.distance == 0 })
+	slices.SortStableFunc(links, func(a, b link) int { return a.distance - b.distance })
+	return links
+}

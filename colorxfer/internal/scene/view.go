@@ -1,0 +1,106 @@
+// Package scene finds the content that two pictures share, and samples pairs
+// of colours from it.
+//
+// It works on lightness alone, and only on its local pattern, which no grade
+// changes. The pictures are first tried as already aligned. Otherwise matched
+// spots suggest homographies. Either way the proof is dense: small blocks must
+// correlate over much of the area in which the pictures overlap.
+package scene
+
+import (
+	"math"
+	"sync"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
+)
+
+// A View is a picture made ready for matching. It is safe to share.
+type View struct {
+	*pixel.Thumbnail
+	// content is 0 for the pixels that are blank.
+	content []uint8
+	// levels gives the lightness at each size, every one levelStep times
+	// smaller than the last.
+	levels [levelCount]func() *plane
+	spots  func() []spot
+	// span is the range of the brightness, on a scale from 0 to 1.
+	span func() float64
+}
+
+const (
+	levelCount, levelsPerOctave = 9, 3
+	levelStep                   = 1.2599210498948732
+)
+
+// NewView returns the view of a thumbnail. content has a value for each pixel,
+// which is 0 if that is blank. The work is done when it is first needed.
+func NewView(t *pixel.Thumbnail, content []uint8) *View {
+	v := &View{Thumbnail: t, content: content}
+	spread := sync.OnceValues(func() (*plane, float64) { return lightness(t) })
+	sharp := func() *plane { p, _ := spread(); return p }
+	v.span = func() float64 { _, span := spread(); return span }
+	for k := range v.levels {
+		v.levels[k] = sync.OnceValue(func() *plane {
+			scale := math.Pow(levelStep, -float64(k))
+			from := sharp
+			if k >= levelsPerOctave {
+				from = v.levels[k-levelsPerOctave]
+			}
+			return from().resized(int(float64(t.Width)*scale+0.5), int(float64(t.Height)*scale+0.5)).smoothed()
+		})
+	}
+	v.spots = sync.OnceValue(v.findSpots)
+	return v
+}
+
+// A point is a place in a thumbnail, whose first pixel spans 0 to 1.
+type point struct{ x, y float64 }
+
+func (p point) plus(q point) point    { return point{p.x + q.x, p.y + q.y} }
+func (p point) minus(q point) point   { return point{p.x - q.x, p.y - q.y} }
+func (p point) times(k float64) point { return point{p.x * k, p.y * k} }
+func (p point) squared() float64      { return p.x*p.x + p.y*p.y }
+
+// index returns the pixel at p, or false outside the thumbnail.
+func (v *View) index(p point) (int, bool) {
+	if !(p.x >= 0 && p.y >= 0 && p.x < float64(v.Width) && p.y < float64(v.Height)) {
+		return 0, false
+	}
+	return int(p.y)*v.Width + int(p.x), true
+}
+
+// shows reports whether there is picture at p.
+func (v *View) shows(p point) bool {
+	i, inside := v.index(p)
+	return inside && v.content[i] != 0
+}
+
+// lightness spreads a thumbnail's brightness over the levels, with its median
+// near the middle, so that one threshold of contrast suits any exposure.
+func lightness(t *pixel.Thumbnail) (out *plane, span float64) {
+	brightness := func(p *[4]uint16) int { return (5*int(p[0]) + 9*int(p[1]) + 2*int(p[2])) / 16 }
+	var some []float64
+	for i := 0; i < len(t.Pix); i += 1 + len(t.Pix)/2039 {
+		if t.Pix[i][3] != 0 {
+			some = append(some, float64(brightness(&t.Pix[i])))
+		}
+	}
+	out = newPlane(t.Width, t.Height)
+	if len(some) == 0 {
+		return out, 1
+	}
+	low, high := num.Quantile(some, 0.002), num.Quantile(some, 0.998)
+	span = max(high-low, high/4, 16) // more gain would turn a flat picture's noise into texture
+	middle := num.Clamp((num.Quantile(some, 0.5)-low)/span, 0.01, 0.99)
+	gamma := num.Clamp(math.Log(0.45)/math.Log(middle), 0.55, 1)
+	var curve [1024]uint8
+	for i := range curve {
+		curve[i] = uint8(255*math.Pow(float64(i)/1023, gamma) + 0.5)
+	}
+	first, scale := int(low), int(1023*(1<<16)/span)
+	for i := range t.Pix {
+		out.pix[i] = curve[num.Clip((brightness(&t.Pix[i])-first)*scale>>16, 0, 1023)]
+	}
+	return out, span / 0xffff
+}

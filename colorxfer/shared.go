@@ -1,0 +1,90 @@
+package colorxfer
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/fit"
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/scene"
+	"github.com/otcolor/otcolor/internal/parallel"
+)
+
+// sharedContent is what the sources and the references both show. Without any
+// it is zero.
+type sharedContent struct {
+	pairs []fit.Pair
+	// space is the one in which to look for the grade.
+	space *colorspace.Space
+	// share is of the sources, on average.
+	share float64
+	// The masks are for the first of each.
+	inSource, inReference *image.Gray
+}
+
+// pairCount pairs are sampled in all. Fewer than minPairs, which masks can
+// leave, are not a scene.
+const pairCount, minPairs = 8000, 24
+
+// findShared looks for every source in every reference.
+func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (shared sharedContent, err error) {
+	overlaps := make([]*scene.Overlap, len(src.shots)*len(ref.shots))
+	shots := func(i int) (from, to *shot) { return src.shots[i/len(ref.shots)], ref.shots[i%len(ref.shots)] }
+	err = parallel.For(ctx, len(overlaps), func(_, i int) (err error) {
+		from, to := shots(i)
+		overlaps[i], err = scene.Find(ctx, from.view, to.view)
+		return err
+	})
+	found := len(slices.DeleteFunc(slices.Clone(overlaps), func(o *scene.Overlap) bool { return o == nil }))
+	if err != nil || found == 0 {
+		return shared, err
+	}
+	shares := make([]float64, len(src.shots))
+	for i, o := range overlaps {
+		if o == nil {
+			continue
+		}
+		from, to := shots(i)
+		for _, p := range o.Pairs(pairCount/found, func(own, other int) float64 { return from.weight(own, keepBlank) * to.weight(other, keepBlank) }) {
+			shared.pairs = append(shared.pairs, fit.Pair{
+				From: src.gain.brighten(from.space.ToLab(p.Source)), To: ref.gain.brighten(to.space.ToLab(p.Reference)), Weight: p.Weight,
+			})
+		}
+		inSource, inReference := o.Masks()
+		inSource, inReference = from.overWhole(inSource, 0), to.overWhole(inReference, 0)
+		share := &shares[i/len(ref.shots)]
+		*share = max(*share, 1-float64(bytes.Count(inSource.Pix, []byte{0}))/float64(len(inSource.Pix)))
+		if from == src.shots[0] && shared.inSource == nil {
+			shared.inSource = inSource
+		}
+		if to == ref.shots[0] && shared.inReference == nil {
+			shared.inReference = inReference
+		}
+		shared.space = widest(shared.space, from.space, to.space)
+	}
+	if len(shared.pairs) < minPairs {
+		return sharedContent{}, nil
+	}
+	shared.share = floats.Sum(shares) / float64(len(shares))
+	return shared, nil
+}
+
+// widest returns the space of largest gamut, or one like it if its values are
+// linear, since grades are smooth only in values that go with lightness.
+func widest(spaces ...*colorspace.Space) *colorspace.Space {
+	volume := func(s *colorspace.Space) float64 { return math.Abs(mat3.Matrix(s.Matrix()).Det()) }
+	space := slices.MaxFunc(spaces, func(a, b *colorspace.Space) int { return cmp.Compare(volume(a), volume(b)) })
+	if !space.NearlyLinear() {
+		return space
+	}
+	curve := func(v float64) float64 { return colorspace.SRGB().ToLinear([3]float64{v})[0] }
+	space, _ = colorspace.New(space.Matrix(), [3]func(float64) float64{curve, curve, curve}) // both come from sound spaces
+	return space
+}
