@@ -56,10 +56,10 @@ func TestRoughGridsTakeFewIterationsAtAnySize(t *testing.T) {
 func TestLargeGridsEncloseTheExactCost(t *testing.T) {
 	r := rand.New(rand.NewPCG(11, 0))
 	noise := func(_, _ int) (float64, float64) { return r.Float64(), r.Float64() }
-	scaled := func(scale float64) ot.GridProblem {
+	onLines := func(at func(i float64) float64, stretch float64) ot.GridProblem {
 		p := drawnProblem(64, 64, noise)
 		for i := range 64 {
-			p.Grid.Rows[i], p.Grid.Cols[i] = scale*float64(i), 3*scale*float64(i)
+			p.Grid.Rows[i], p.Grid.Cols[i] = at(float64(i)), stretch*at(float64(i))
 		}
 		return p
 	}
@@ -68,9 +68,10 @@ func TestLargeGridsEncloseTheExactCost(t *testing.T) {
 		problem ot.GridProblem
 	}{
 		{"uneven lines and empty bins", unevenProblem(r, 61, 70)},
+		{"spacing so uneven that bands take over", onLines(func(i float64) float64 { return math.Pow(1.15, i) }, 1)},
 		{"three rows", drawnProblem(3, 1400, noise)},
-		{"tiny grid", scaled(1e-40)},
-		{"huge grid", scaled(1e40)},
+		{"tiny grid", onLines(func(i float64) float64 { return 1e-40 * i }, 3)},
+		{"huge grid", onLines(func(i float64) float64 { return 1e40 * i }, 3)},
 		{"sides of different shapes", drawnProblem(80, 80, func(i, j int) (float64, float64) {
 			return when(i > 20 && j < 75) * r.Float64(), when(j > 30 && math.Hypot(float64(i-40), float64(j-55)) > 15)
 		})},
@@ -125,7 +126,7 @@ func TestLargeGridsStopWhenTold(t *testing.T) {
 }
 
 func TestLargeGridsDoNotDependOnCores(t *testing.T) {
-	p := fieldProblem(dotmark.RoughField, 203) // odd, and enough to share the multigrid
+	p := fieldProblem(dotmark.RoughField, 202) // enough to share the multigrid
 	solve := func(cores int) *ot.Result {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		result, iterations := solveCounting(t, p, ot.Options{Tolerance: 5e-3})

@@ -11,7 +11,7 @@ import "github.com/otcolor/otcolor/internal/parallel"
 type multigrid struct {
 	lines, length int
 	// Each array has a line of zeros before and after the grid, and weights
-	// that would leave the grid are zero, so that no node is a special case.
+	// that would leave the grid are zero.
 	along, across []float64 // weights to the next node of the line, and to the next line
 	gain          []float64 // 1 over the sum of a node's weights
 	x, b          []float64
@@ -47,8 +47,6 @@ func (g *multigrid) prepare() {
 	if c == nil {
 		return
 	}
-	clear(c.along)
-	clear(c.across)
 	for j := range g.lines {
 		along, across := c.line(c.along, j/2), c.line(c.across, j/2)
 		for k, w := range g.line(g.along, j) {
@@ -61,7 +59,7 @@ func (g *multigrid) prepare() {
 	c.prepare()
 }
 
-// solve sets x to H⁻¹b, after the given number of cycles.
+// solve sets x to the result of that many cycles from zero. One gives H⁻¹b.
 func (g *multigrid) solve(cycles int) {
 	// From x = 0, the first red sweep has no neighbours to look at.
 	g.eachLine(func(g *multigrid, j int) {
@@ -105,10 +103,18 @@ func (g *multigrid) sweep(j, colour int) {
 	x := g.line(g.x, j)
 	n, size := (j+1)*g.length, len(x)
 	b, gain := g.b[n:][:size], g.gain[n:][:size]
-	west, east, north, south := g.x[n-1:][:size], g.x[n+1:][:size], g.x[n-size:][:size], g.x[n+size:][:size]
+	north, south := g.x[n-size:][:size], g.x[n+size:][:size]
 	toWest, toEast, toNorth, toSouth := g.along[n-1:][:size], g.along[n:][:size], g.across[n-size:][:size], g.across[n:][:size]
 	for k := uint(j+colour) % 2; k < uint(size); k += 2 {
-		x[k] = gain[k] * (b[k] + (toWest[k]*west[k] + toEast[k]*east[k]) + (toNorth[k]*north[k] + toSouth[k]*south[k]))
+		sum := b[k] + (toNorth[k]*north[k] + toSouth[k]*south[k])
+		// Past the line's ends lie nodes that another goroutine may be writing.
+		if k-1 < uint(size) {
+			sum += toWest[k] * x[k-1]
+		}
+		if k+1 < uint(size) {
+			sum += toEast[k] * x[k+1]
+		}
+		x[k] = gain[k] * sum
 	}
 }
 
