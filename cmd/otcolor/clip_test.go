@@ -170,6 +170,25 @@ func TestClipWeightsStopAtBars(t *testing.T) {
 	}
 }
 
+// The clip fades in, so its first samples are wholly black.
+func TestLetterboxedClip(t *testing.T) {
+	w := newStudio(t)
+	w.put("pale.png", imaging.AdjustContrast(w.get("ref.png"), -50))
+	w.ffmpeg("%s,fade=in:2:1,pad=320:320:0:40,format=yuv420p clip.mp4", pan)
+	w.otcolor("clip.mp4 pale.png -o out.mp4 --lut fitted.cube")
+	const coding = "in_color_matrix=bt601"
+	before, after := w.frame("clip.mp4", coding), w.frame("out.mp4", coding)
+	w.otcolor("apply fitted.cube clip.mp4.png -o all.png")
+	bar, picture := image.Rect(0, 0, 320, 38), image.Rect(0, 42, 320, 278)
+	if lifted := testimage.Difference(t, imaging.Crop(w.get("all.png"), bar), imaging.Crop(before, bar)); lifted < 3 {
+		t.Fatalf("the look would change the bars by only %.1f ΔE", lifted)
+	}
+	for _, bar := range []image.Rectangle{bar, bar.Add(image.Pt(0, 282))} {
+		w.within(0.5, "a bar against the input", imaging.Crop(after, bar), imaging.Crop(before, bar))
+	}
+	w.within(2, "the picture against a graded still", imaging.Crop(after, picture), imaging.Crop(w.get("all.png"), picture))
+}
+
 // One camera is matched to another that filmed the same thing.
 func TestClipAsReference(t *testing.T) {
 	w := newStudio(t)
