@@ -43,7 +43,7 @@ func (t *Transform) grade(ctx context.Context, space *colorspace.Space) (pixel.G
 func (t *Transform) bakeModel(ctx context.Context, space *colorspace.Space) (pixel.Grade, error) {
 	// Between shots of one scene, lost contrast should come back in the finest
 	// detail too. Otherwise grain is never amplified.
-	maxGain := 1 + t.report.Alignment
+	maxGain := 1 + t.model.Alignment
 	grade := pixel.Grade{
 		Regrain:    t.regrain * (1 - t.model.Fidelity),
 		MaxGain:    maxGain,

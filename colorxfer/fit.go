@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/fit"
 )
 
@@ -25,8 +24,7 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 	if t.keepBlank {
 		t.noteBlank(src, ref)
 		if src.content == nil {
-			t.model, t.strength = &fit.Model{Map: func(c colorspace.Lab) colorspace.Lab { return c }}, 0
-			return t, ctx.Err()
+			return t.idle(), ctx.Err()
 		}
 	}
 

@@ -52,11 +52,7 @@ func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (shared 
 			continue
 		}
 		from, to := shots(i)
-		for _, p := range o.Pairs(pairCount/found, func(own, other int) float64 { return from.weight(own, keepBlank) * to.weight(other, keepBlank) }) {
-			shared.pairs = append(shared.pairs, fit.Pair{
-				From: src.gain.brighten(from.space.ToLab(p.Source)), To: ref.gain.brighten(to.space.ToLab(p.Reference)), Weight: p.Weight,
-			})
-		}
+		shared.pairs = append(shared.pairs, pairsOf(o, from, to, pairCount/found, gains{src.gain, ref.gain}, keepBlank)...)
 		inSource, inReference := o.Masks()
 		inSource, inReference = from.overWhole(inSource, 0), to.overWhole(inReference, 0)
 		share := &shares[i/len(ref.shots)]
@@ -74,6 +70,16 @@ func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (shared 
 	}
 	shared.share = floats.Sum(shares) / float64(len(shares))
 	return shared, nil
+}
+
+// pairsOf samples up to n pairs of colours from the overlap of two shots.
+func pairsOf(o *scene.Overlap, from, to *shot, n int, g gains, keepBlank bool) []fit.Pair {
+	sampled := o.Pairs(n, func(own, other int) float64 { return from.weight(own, keepBlank) * to.weight(other, keepBlank) })
+	pairs := make([]fit.Pair, len(sampled))
+	for i, p := range sampled {
+		pairs[i] = fit.Pair{From: g.source.brighten(from.space.ToLab(p.Source)), To: g.reference.brighten(to.space.ToLab(p.Reference)), Weight: p.Weight}
+	}
+	return pairs
 }
 
 // widest returns the space of largest gamut, or one like it if its values are

@@ -45,14 +45,21 @@ func FromLUT(look *lut.LUT, opts Options) (*Transform, error) {
 	return &Transform{settings: s, look: look}, nil
 }
 
+// idle makes t change nothing, and returns it.
+func (t *Transform) idle() *Transform {
+	t.model, t.strength = fit.Identity(), 0
+	return t
+}
+
 func (t *Transform) validate() error {
 	if t == nil || t.model == nil && t.look == nil {
-		return fmt.Errorf("%w: the transform does not come from Fit or FromLUT", ErrInvalid)
+		return fmt.Errorf("%w: the transform does not come from Fit, FromLUT or a Series", ErrInvalid)
 	}
 	return nil
 }
 
-// Report says how t was fitted. It is zero for a transform from [FromLUT].
+// Report says how t was fitted. It is zero for a transform from [FromLUT]
+// or a [Series].
 func (t *Transform) Report() Report { return t.report }
 
 // Areas says where the fit found shared content, blank areas and faces. For a

@@ -5,6 +5,8 @@
 // with a [Look] that either fits each picture to a reference or is one
 // transform for all. [Analyze] pools the colours of all the sources, to fit
 // such a transform. [Shard] splits the jobs among machines.
+// [Pair] gives each source its own reference, and [Measure] finds the flicker
+// in a series of frames.
 //
 // A [Grader] is the path that each picture takes, and also serves for one
 // picture, for pipes and for pictures in memory.
@@ -127,16 +129,8 @@ func Run(ctx context.Context, jobs []Job, look Look, o Options) iter.Seq[Result]
 // error wraps [colorxfer.ErrEmpty].
 func Analyze(ctx context.Context, jobs []Job, o Options, report func(Result)) (*colorxfer.Palette, error) {
 	var pool colorxfer.Pooler
-	add := func(ctx context.Context, index int, file *imagefile.File, r *Result) error {
-		defer measure(&r.Times.Fit)()
-		palette, err := colorxfer.Analyze(ctx, o.Picture(file))
-		if err != nil {
-			return fmt.Errorf("%s: %w", r.Source, err)
-		}
-		return pool.Add(index, palette)
-	}
 	usable := false
-	for r := range schedule(ctx, jobs, o, task{open: imagefile.Read, do: add}) {
+	for r := range analyzeEach(ctx, jobs, o, pool.Add) {
 		usable = usable || r.Err == nil
 		if report != nil {
 			report(r)
@@ -149,6 +143,19 @@ func Analyze(ctx context.Context, jobs []Job, o Options, report func(Result)) (*
 		return nil, fmt.Errorf("%w: none of the sources could be sampled", colorxfer.ErrEmpty)
 	}
 	return pool.Palette()
+}
+
+// analyzeEach hands each source's palette to take, in any order and from
+// several goroutines.
+func analyzeEach(ctx context.Context, jobs []Job, o Options, take func(index int, p *colorxfer.Palette) error) iter.Seq[Result] {
+	return schedule(ctx, jobs, o, task{open: imagefile.Read, do: func(ctx context.Context, index int, file *imagefile.File, r *Result) error {
+		defer measure(&r.Times.Fit)()
+		palette, err := colorxfer.Analyze(ctx, o.Picture(file))
+		if err != nil {
+			return fmt.Errorf("%s: %w", r.Source, err)
+		}
+		return take(index, palette)
+	}})
 }
 
 // Shard returns part index, counting from 0, of count parts that differ in

@@ -46,6 +46,11 @@ type Model struct {
 	Fidelity float64
 }
 
+// Identity returns the model that changes nothing.
+func Identity() *Model {
+	return &Model{Map: func(c colorspace.Lab) colorspace.Lab { return c }, ChromaGain: 1, Alignment: 1, Fidelity: 1}
+}
+
 // Palette fits the map that gives src the colours of ref, in the same
 // proportions. The two are equally long.
 func Palette(ctx context.Context, src, ref []colorspace.Lab, s Settings) (*Model, error) {

@@ -39,7 +39,9 @@ func Scene(ctx context.Context, pairs []Pair, space *colorspace.Space, s Setting
 		return nil, err
 	}
 	if slices.Equal(from, to) {
-		return &Model{Effort: transported.Effort, Map: func(c colorspace.Lab) colorspace.Lab { return c }, ChromaGain: 1, Alignment: 1, Fidelity: 1}, nil
+		m := Identity() // exactly, where a regression is only nearly
+		m.Effort = transported.Effort
+		return m, nil
 	}
 	regressed, err := regress(pairs, space, transported.Map)
 	if err != nil {

@@ -84,7 +84,6 @@ func (t *transport) fitTone(src, ref ranking, plan ot.Plan) (*toneCurve, error) 
 		wanted[knot] = max(wanted[knot], to)
 		darkest, lightest = min(darkest, knot), max(lightest, knot)
 	}
-	bend := []float64{1 / toneStep, -2 / toneStep, 1 / toneStep}
 	for knot := range toneKnots - 1 {
 		least := num.Lerp(t.minSlope, minSkinSlope, t.shadesSkin[knot]*num.Ramp(wanted[knot], 70, 85))
 		// Where the source has no detail to lose, the curve may lie flat. That
@@ -94,7 +93,7 @@ func (t *transport) fitTone(src, ref ranking, plan ot.Plan) (*toneCurve, error) 
 		}
 		wishes = append(wishes, wishSlope(knot, least, t.maxSlope), wish{knot, slopeFactors, 1, 1, slack})
 		if knot < toneKnots-2 {
-			wishes = append(wishes, wish{knot, bend, 0, 0, stiffness})
+			wishes = append(wishes, wish{knot, bendFactors, 0, 0, stiffness})
 		}
 	}
 	wishes = append(wishes, wish{0, []float64{1}, 0, 100, firm}, wish{toneKnots - 1, []float64{1}, 0, 100, firm})
@@ -124,7 +123,10 @@ type wish struct {
 	low, high, weight float64
 }
 
-var slopeFactors = []float64{-1 / toneStep, 1 / toneStep}
+var (
+	slopeFactors = []float64{-1 / toneStep, 1 / toneStep}
+	bendFactors  = []float64{1 / toneStep, -2 / toneStep, 1 / toneStep}
+)
 
 // wishSlope limits the slope from a knot to the next.
 func wishSlope(knot int, low, high float64) wish { return wish{knot, slopeFactors, low, high, firm} }
