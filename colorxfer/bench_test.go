@@ -19,13 +19,27 @@ func tiled(photo *image.RGBA) *image.RGBA {
 	return big
 }
 
-// BenchmarkFit is all the work that does not grow with the pictures.
+// BenchmarkFit is all the work that does not grow with the pictures. The match
+// of palettes does none of the searching, and is the peer of the others.
 func BenchmarkFit(b *testing.B) {
-	src, ref := photo(b, "astronaut.png"), photo(b, "coffee.png")
-	dot := colorxfer.Picture{Image: image.NewRGBA(image.Rect(0, 0, 1, 1))}
-	b.ReportAllocs()
-	for b.Loop() {
-		apply(b, fitted(b, colorxfer.Picture{Image: src}, colorxfer.Picture{Image: ref}, colorxfer.Options{}), dot)
+	astronaut, coffee := photo(b, "astronaut.png"), photo(b, "coffee.png")
+	dot := colorxfer.Picture{Image: flat(1, 1, grey(128))}
+	for _, c := range []struct {
+		name     string
+		src, ref image.Image
+		opts     colorxfer.Options
+	}{
+		{"palette", astronaut, coffee, byPalette},
+		{"look", photo(b, "rocket.jpg"), coffee, colorxfer.Options{}},
+		{"portrait", astronaut, coffee, colorxfer.Options{}},
+		{"scene", recoloured(part(coffee, 0, 0, 0.8, 0.9), film), part(coffee, 0.2, 0.1, 1, 1), colorxfer.Options{}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				apply(b, fitted(b, colorxfer.Picture{Image: c.src}, colorxfer.Picture{Image: c.ref}, c.opts), dot)
+			}
+		})
 	}
 }
 
