@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"maps"
 	"os"
 	"slices"
@@ -20,6 +21,7 @@ import (
 // A batchRun is the work on many pictures.
 type batchRun struct {
 	*request
+	natural                 bool // the jobs are frames, in the order of their numbers
 	settings                batch.Options
 	all, mine               []batch.Job    // of every shard, and of this one
 	sampled                 []batch.Job    // for --shared
@@ -30,17 +32,26 @@ type batchRun struct {
 }
 
 func (r *request) runBatch(ctx context.Context) error {
-	start := time.Now()
 	b := &batchRun{request: r}
+	return b.run(ctx, func(ctx context.Context) (iter.Seq[batch.Result], error) {
+		look, err := b.prepare(ctx)
+		return b.results(ctx, look), err
+	})
+}
+
+// run lists the jobs and reports their results. plan does what they all need
+// first, and returns the work.
+func (b *batchRun) run(ctx context.Context, plan func(context.Context) (iter.Seq[batch.Result], error)) error {
+	start := time.Now()
 	if err := b.list(ctx); err != nil {
 		return err
 	}
-	look, err := b.prepare(ctx)
+	results, err := plan(ctx)
 	if err != nil {
 		return err
 	}
 	if b.writesPictures() {
-		err = b.grade(ctx, look)
+		err = b.grade(ctx, results)
 	}
 	b.summarise(time.Since(start))
 	if err == nil && b.failed > 0 {
@@ -65,6 +76,9 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 	b.noteIgnored(listing.Ignored)
 	if b.all = listing.Jobs; len(b.all) == 0 {
 		return b.noImages()
+	}
+	if b.natural {
+		batch.SortFrames(b.all)
 	}
 	b.suggestPair(ctx, paths)
 	b.sampled = b.all
@@ -150,11 +164,10 @@ func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
 			return nil, err
 		}
 	}
-	pending := slices.ContainsFunc(b.mine, func(job batch.Job) bool { return !b.skipExisting || !job.Done() })
 	if target.saved != nil {
 		return batch.Fixed(target.saved), nil
 	}
-	if b.shared && (pending || b.lut != "") {
+	if b.shared && (b.pending() || b.lut != "") {
 		shared, err := b.fitShared(ctx, target.palette)
 		if err == nil {
 			return batch.Fixed(shared), b.writeLook(ctx, shared, b.sharedSpace())
@@ -168,6 +181,11 @@ func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
 		return nil, nil
 	}
 	return batch.Match(target.palette, b.options), nil
+}
+
+// pending reports whether this shard has anything left to do.
+func (b *batchRun) pending() bool {
+	return slices.ContainsFunc(b.mine, func(job batch.Job) bool { return !b.skipExisting || !job.Done() })
 }
 
 // fitShared samples the sources of every shard, so that all get one transform.
@@ -215,7 +233,7 @@ func (b *batchRun) sharedSpace() *colorspace.Space {
 	return nil
 }
 
-func (b *batchRun) grade(ctx context.Context, look batch.Look) error {
+func (b *batchRun) grade(ctx context.Context, results iter.Seq[batch.Result]) error {
 	// Jobs that are skipped take no time, and would spoil the estimate of the time left.
 	steps := len(b.mine)
 	for _, job := range b.mine {
@@ -225,7 +243,7 @@ func (b *batchRun) grade(ctx context.Context, look batch.Look) error {
 	}
 	b.startProgress("grading", steps)
 	defer b.endProgress()
-	for r := range b.results(ctx, look) {
+	for r := range results {
 		if err := b.count(r); err != nil {
 			return err
 		}

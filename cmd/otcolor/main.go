@@ -2,9 +2,9 @@
 //
 //	otcolor src.jpg ref.jpg -o out.jpg
 //
-// It also grades whole folders, saves and applies looks, serves a page on which
-// to adjust a grade by eye, and measures the transport distance between grey
-// images. Run "otcolor --help" for the usage.
+// It also grades folders and clips, saves and applies looks, deflickers frames,
+// serves a page on which to adjust a grade by eye, and measures the transport
+// distance between grey images. Run "otcolor --help" for the usage.
 package main
 
 import (
@@ -29,9 +29,10 @@ type command func(ctx context.Context, a *app, args []string) error
 
 // commands are the jobs that have a name. The main job has none.
 var commands = map[string]command{
-	"apply":    runApply,
-	"distance": runDistance,
-	"ui":       runUI,
+	"apply":     runApply,
+	"deflicker": runDeflicker,
+	"distance":  runDistance,
+	"ui":        runUI,
 }
 
 // An app is one run of the program.

@@ -19,8 +19,8 @@ import (
 // stdio is the file name that stands for standard input or output.
 const stdio = "-"
 
-// A request is a command line of the main job or of apply, which differ only
-// in where the look comes from.
+// A request is a command line of the main job, apply or deflicker, which differ
+// only in where the look comes from.
 type request struct {
 	*app
 
@@ -46,6 +46,13 @@ type request struct {
 
 // gradingFlags declares the flags that the main job and apply share.
 func (r *request) gradingFlags() *pflag.FlagSet {
+	flags := r.pictureFlags()
+	pathFlag(flags, &r.preview, "preview", "")
+	return flags
+}
+
+// pictureFlags declares those of every command that writes pictures.
+func (r *request) pictureFlags() *pflag.FlagSet {
 	flags := r.flagSet()
 	floatFlag(flags, &r.options.Strength, "strength", 1)
 	floatFlag(flags, &r.options.Regrain, "regrain", 1)
@@ -56,7 +63,6 @@ func (r *request) gradingFlags() *pflag.FlagSet {
 	intFlag(flags, &r.write.Quality, "quality", "", 1, 100)
 	flags.BoolVar(&r.write.Strip, "strip", false, "")
 	flags.BoolVar(&r.inPlace, "in-place", false, "")
-	pathFlag(flags, &r.preview, "preview", "")
 
 	flags.BoolVarP(&r.recursive, "recursive", "r", false, "")
 	pathFlag(flags, &r.filesFrom, "files-from", "")

@@ -13,6 +13,8 @@ Usage:
     otcolor SRC... REF -o DIR
     otcolor SRC... --ref REF [--ref REF]... -o DIR
     otcolor apply LOOK SRC... -o OUT
+    otcolor deflicker FRAMES... -o DIR
+    otcolor ui [SRC... [REF]]
     otcolor distance A B
 
 SRC is an image, a folder of images, a video clip, or - for standard input. REF
@@ -55,7 +57,7 @@ Examples:
     $ cat in.png | otcolor - sunset.jpg -o - --format jpeg > out.jpg
 
 Exit status: 0 on success, 1 if work failed, 2 for wrong usage, 130 if
-interrupted. 'otcolor apply --help' and 'otcolor distance --help' say more.
+interrupted. Each command says more with --help, as in 'otcolor apply --help'.
 `
 
 const applyUsage = `otcolor apply grades pictures or a video clip with a saved look.

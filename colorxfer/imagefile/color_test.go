@@ -168,6 +168,7 @@ func TestPNGColorChunks(t *testing.T) {
 		warnings []string
 	}{
 		"usual gamma":       {withChunk(png, "gAMA", numbers(45_455)), nil, nil},
+		"a frame of video":  {withChunk(png, "gAMA", numbers(50_994)), nil, nil},
 		"sRGB over gamma":   {withChunk(linear, "sRGB", []byte{0}), nil, nil},
 		"Adobe RGB":         {adobe, colorspace.AdobeRGB(), nil},
 		"profile over them": {withProfile(adobe, icc.Make(colorspace.ProPhoto())), colorspace.ProPhoto(), nil},

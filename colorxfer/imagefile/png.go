@@ -189,7 +189,9 @@ func pngSpace(chunks []png.Chunk) (*colorspace.Space, error) {
 		return nil, errors.New("the gamma is out of range")
 	}
 	// Programs write a gamma of 1/2.2, with sRGB's primaries or none, when they mean sRGB.
-	if space, err := gamut.Space(cicp.SRGBCurve); space == nil && math.Abs(gamma-1/2.2) < 0.005 {
+	// ffmpeg writes 1/1.961 for a frame of Rec. 709 video, which is shown as sRGB too.
+	usual := math.Abs(gamma-1/2.2) < 0.005 || math.Abs(gamma-1/1.961) < 0.0001
+	if space, err := gamut.Space(cicp.SRGBCurve); space == nil && usual {
 		return nil, err
 	}
 	return gamut.Space(cicp.Power(1 / gamma))

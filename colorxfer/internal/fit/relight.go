@@ -113,7 +113,7 @@ func keepRed(own, goal shift, skin float64) shift {
 	along := own.times(1 / richness)
 	across := shift{-along.b, along.a}
 	kept := max(goal.dot(along), num.Lerp(min(skin, richness), richness, 0.25))
-	held := along.times(kept).plus(across.times(num.Clamp(goal.dot(across), -0.3*kept, 0.3*kept)))
+	held := along.times(kept).plus(across.times(num.Clamp(goal.dot(across), -0.12*kept, 0.12*kept)))
 	// The sine of the hue: all from crimson to orange, none at magenta or yellow.
 	return goal.towards(held, num.Ramp(richness, 18, 28)*num.Ramp(along.b, -0.35, 0.1)*num.Ramp(along.b, 0.98, 0.87))
 }

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Draws the pictures in the README and the docs, by the commands beside them. Needs ImageMagick.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+go build -o "$work/otcolor" ./cmd/otcolor
+otcolor() { "$work/otcolor" -q "$@"; }
+
+# Two shots of one table: other framing, and one under a green light with a flat curve.
+convert testdata/coffee.png -crop 480x320+0+10 +repage -color-matrix '0.62 0.2 0.05 0.12 0.85 0.08 0.05 0.15 0.7' \
+	+level 8%,92% -strip -quality 92 docs/shots/office.jpg
+convert testdata/coffee.png -distort SRT 4 -crop 450x300+130+70 +repage -strip -quality 92 docs/shots/daylight.jpg
+
+# strip OUT COLUMNS HEIGHT LABEL FILE... sets labelled pictures side by side.
+strip() {
+	local out=$1 columns=$2 height=$3 tiles=()
+	for ((i = 4; i < $#; i += 2)); do
+		tiles+=(-label "${@:i:1}" "${@:i+1:1}")
+	done
+	montage -background '#1b1b1b' -fill '#dddddd' -font DejaVu-Sans -pointsize 15 "${tiles[@]}" \
+		-tile "${columns}x" -geometry "x$height+6+6" -strip -quality 86 "$out"
+}
+
+otcolor docs/shots/office.jpg docs/shots/daylight.jpg -o "$work/scene.png"
+strip docs/scene.jpg 3 240 source docs/shots/office.jpg reference docs/shots/daylight.jpg result "$work/scene.png"
+
+otcolor testdata/astronaut.png testdata/rocket.jpg -o "$work/look.png"
+strip docs/look.jpg 3 310 source testdata/astronaut.png reference testdata/rocket.jpg result "$work/look.png"
+
+otcolor testdata --ref testdata/chelsea.png -o "$work/graded"
+strip docs/folder.jpg 4 185 before testdata/astronaut.png before testdata/coffee.png before testdata/rocket.jpg reference testdata/chelsea.png \
+	after "$work/graded/astronaut.png" after "$work/graded/coffee.png" after "$work/graded/rocket.jpg"
+
+otcolor docs/shots/office.jpg docs/shots/daylight.jpg --preview "$work/preview.png"
+convert "$work/preview.png" -resize 1440x -strip -quality 86 docs/preview.jpg
