@@ -9,6 +9,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/heapprofiler"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 )
 
@@ -24,6 +28,8 @@ func BenchmarkSlider(b *testing.B) {
 	}
 	v := newVisit(b).open(big, "coffee.png")
 	v.do(chromedp.EmulateViewport(1920, 1080))
+	_, err := chromedp.Call(v.ctx, network.Disable, cdp.Empty{}) // or the page keeps a record of each request
+	v.check(err)
 	var waits, resident, heap []float64
 	for i := 0; b.Loop(); i++ {
 		waits = append(waits, eval[float64](v, `new Promise((resolve) => {
@@ -36,7 +42,9 @@ func BenchmarkSlider(b *testing.B) {
 			slider.dispatchEvent(new Event("input"));
 		})`, []string{"strength", "luminance", "chroma", "skin"}[i%4], float64(99-i/4%80)/100))
 		resident = append(resident, residentMB(v))
-		heap = append(heap, eval[float64](v, `performance.memory.usedJSHeapSize`))
+		if i%20 == 0 {
+			heap = append(heap, liveHeap(v))
+		}
 	}
 	var runs []float64
 	for range 5 {
@@ -48,10 +56,24 @@ func BenchmarkSlider(b *testing.B) {
 	b.ReportMetric(median(waits), "median-ms")
 	b.ReportMetric(median(waits)/median(runs), "×command")
 	b.ReportMetric(slices.Max(resident), "peak-MB")
-	if fifth := len(waits) / 5; fifth > 0 {
-		b.ReportMetric(median(resident[4*fifth:])/median(resident[fifth:2*fifth]), "server-growth")
-		b.ReportMetric(median(heap[4*fifth:])/median(heap[fifth:2*fifth]), "page-growth")
+	if len(heap) >= 5 {
+		b.ReportMetric(growth(resident), "server-growth")
+		b.ReportMetric(growth(heap), "page-growth")
 	}
+}
+
+func growth(sizes []float64) float64 {
+	fifth := len(sizes) / 5
+	return median(sizes[4*fifth:]) / median(sizes[fifth:2*fifth])
+}
+
+// liveHeap returns the bytes of the page's objects, elements and buffers.
+func liveHeap(v *visit) float64 {
+	_, err := chromedp.Call(v.ctx, heapprofiler.CollectGarbage, cdp.Empty{})
+	v.check(err)
+	usage, err := chromedp.Call(v.ctx, runtime.GetHeapUsage, cdp.Empty{})
+	v.check(err)
+	return usage.UsedSize + usage.EmbedderHeapUsedSize + usage.BackingStorageSize
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
