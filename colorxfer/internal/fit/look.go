@@ -16,7 +16,7 @@ type Sample struct {
 
 // A look's tone curve keeps most of the contrast everywhere. That needs no
 // filter to put detail back, so it draws no halos and can be saved.
-var lookLimits = limits{minSlope: 0.58, maxSlope: 2.5, chromaGain: 2.8, twist: 1.5, rare: 0.15, keep: 0.5, rounds: 8}
+var lookLimits = limits{minSlope: 0.58, maxSlope: 2.5, chromaGain: 2.8, twist: 1.8, rare: 0.15, keep: 0.35, rounds: 8}
 
 // lookSamples are enough for a map as smooth as a look's.
 const lookSamples = 12288

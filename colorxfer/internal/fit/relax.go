@@ -44,7 +44,7 @@ func (t *transport) relax() {
 	}
 	// A hue counts in full if the other picture has an eighth as much of it.
 	const most, enough = 0.7, 1.0 / 8
-	share := most * num.Ramp(alike, 0.7, 0.8)
+	share := most * num.Ramp(alike, 0.73, 0.82)
 	if share == 0 {
 		return
 	}
