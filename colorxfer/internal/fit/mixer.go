@@ -59,7 +59,7 @@ var (
 	crossCurve = stiffening{3e-2, 1e-3, 1e-6}
 )
 
-func (m *curveMixer) fit(seen []observation, noise float64) error {
+func (m *curveMixer) fit(seen []observation, stiffness float64) error {
 	const n = len(m)
 	data := make([]float64, n*n) // the upper half of the normal equations
 	var pull curveMixer
@@ -78,7 +78,7 @@ func (m *curveMixer) fit(seen []observation, noise float64) error {
 		penalise := func(first int, weight float64, factors ...float64) {
 			for i, f := range factors {
 				for j := i; j < len(factors); j++ {
-					normal[(first+i)*n+first+j] += noise * weight * f * factors[j]
+					normal[(first+i)*n+first+j] += stiffness * weight * f * factors[j]
 				}
 			}
 		}
@@ -92,7 +92,7 @@ func (m *curveMixer) fit(seen []observation, noise float64) error {
 					penalise(first+knot-1, s.bend, 1, -2, 1)
 				}
 			}
-			penalise(first+mixerKnots, s.slope/noise, 1)
+			penalise(first+mixerKnots, s.slope/stiffness, 1)
 			penalise(first, 1e-9, 1) // the three curves share one constant
 		}
 		x := make([]float64, n)

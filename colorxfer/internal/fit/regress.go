@@ -36,7 +36,7 @@ func regress(pairs []Pair, space *colorspace.Space, guess func(colorspace.Lab) c
 		seen[i] = observation{at: at, move: minus(to, at), prior: p.Weight / total}
 		misses[i] = guess(p.From).Distance(p.To) / 100
 	}
-	noise := reweigh(seen, misses)
+	reweigh(seen, misses)
 	measure := func(move func(rgb) rgb) float64 {
 		for i, o := range seen {
 			misses[i] = length(minus(move(o.at), o.move))
@@ -45,12 +45,18 @@ func regress(pairs []Pair, space *colorspace.Space, guess func(colorspace.Lab) c
 	}
 
 	mixer := new(curveMixer)
-	// It starts stiff, or it would bend to a new object whose colours nothing else has.
-	for _, stiffer := range []float64{1e4, 300, 10, 1, 1} {
-		if err := mixer.fit(seen, noise*stiffer); err != nil {
+	// It starts stiff, or it would bend to a new object whose colours nothing
+	// else has. What it still misses once it is supple is the pairs' own error,
+	// and that sets its stiffness in the end.
+	var noise float64
+	for _, stiffness := range []float64{3e4, 1e3, 30, 1} {
+		if err := mixer.fit(seen, stiffness); err != nil {
 			return nil, err
 		}
 		noise = measure(mixer.move)
+	}
+	if err := mixer.fit(seen, noise); err != nil {
+		return nil, err
 	}
 	for i := range seen {
 		seen[i].move = minus(seen[i].move, mixer.move(seen[i].at))
@@ -58,7 +64,7 @@ func regress(pairs []Pair, space *colorspace.Space, guess func(colorspace.Lab) c
 	rest := new(lattice)
 	for range 3 {
 		rest.fit(seen, noise)
-		noise = measure(rest.move)
+		noise = min(noise, measure(rest.move))
 	}
 	return func(c colorspace.Lab) colorspace.Lab {
 		v := space.FromLab(c)
@@ -83,5 +89,8 @@ func reweigh(seen []observation, misses []float64) (noise float64) {
 	for i, miss := range misses {
 		seen[i].weight = seen[i].prior / (1 + miss*miss/(reach*reach))
 	}
-	return 0.5 + typical*typical/(level*level)
+	// Misses of several levels are not noise, which averages out, but drifted
+	// clouds or moved light. A supple curve would follow them and go flat.
+	squared := typical * typical / (level * level)
+	return 0.5 + squared*(1+squared)
 }
