@@ -64,7 +64,7 @@ func (s *shot) colorsOf(f face.Face) (colors []colorspace.Lab) {
 		radius := 0.35 * f.Size * math.Sqrt((float64(k)+0.5)/samples)
 		sin, cos := math.Sincos(goldenAngle * float64(k))
 		at := image.Pt(int(math.Floor(x+radius*cos)), int(math.Floor(y+radius*sin)))
-		if i := at.Y*t.Width + at.X; at.In(image.Rect(0, 0, t.Width, t.Height)) && s.content[i] != 0 {
+		if i := at.Y*t.Width + at.X; at.In(image.Rect(0, 0, t.Width, t.Height)) && s.content[i] != 0 && !(s.maskedStays && s.masked[i] == 0) {
 			colors = append(colors, s.space.ToLab(t.Colour(i)))
 		}
 	}

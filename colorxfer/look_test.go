@@ -219,3 +219,23 @@ func TestFurIsFreeToChange(t *testing.T) {
 	atMost(t, "faces in a cat", float64(report.Faces), 0)
 	atMost(t, "red left in the fur", meanColour(labs(out, nil)).A, -5)
 }
+
+func TestAMonochromeFaceIsTonedButNotGreen(t *testing.T) {
+	long(t)
+	src := recoloured(photo(t, "astronaut.png"), func(v [3]float64) [3]float64 { return [3]float64{v[1], v[1], v[1]} })
+	warm, _ := matched(t, src, photo(t, "coffee.png"))
+	if hue, chroma := hueAndChroma(meanColour(skinOf(warm))); hue < 30 || hue > 80 || chroma < 15 {
+		t.Errorf("in warm light the face has hue %.0f° and chroma %.1f", hue, chroma)
+	}
+	green, _ := matched(t, src, meadow)
+	atMost(t, "green in the face", -meanColour(skinOf(green)).A, 1)
+}
+
+func TestAFaceOutsideTheMaskHoldsNothingBack(t *testing.T) {
+	t.Parallel()
+	src := colorxfer.Picture{Image: photo(t, "astronaut.png"), Mask: pasted(flat(512, 512, white), flat(1, 1, black), astronautHead.Inset(-10))}
+	ref := colorxfer.Picture{Image: meadow}
+	if !samePixels(apply(t, fitted(t, src, ref, colorxfer.Options{}), src), apply(t, fitted(t, src, ref, colorxfer.Options{Skin: new(0.0)}), src)) {
+		t.Error("a face that is not to change was guarded")
+	}
+}

@@ -25,6 +25,8 @@ type shot struct {
 	space        *colorspace.Space
 	// masked has the masks' weight for each pixel, or is nil.
 	masked []float32
+	// maskedStays says that where masked is 0, the picture is not changed either.
+	maskedStays bool
 
 	ground *blank.Ground
 	noData *color.NRGBA64
@@ -56,6 +58,7 @@ func newShot(ctx context.Context, pic Picture, g gain) (_ *shot, err error) {
 	}
 	s.markContent()
 	s.readMasks(pic.sampleMasks())
+	s.maskedStays = pic.Mask != nil && pic.SampleMask == nil
 	s.view, s.faces = scene.NewView(s.thumbnail, s.content), sync.OnceValues(s.findFaces)
 	return s, nil
 }

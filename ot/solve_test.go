@@ -34,11 +34,11 @@ func TestBoundsEncloseLinearProgram(t *testing.T) {
 
 func TestConvergesOnAnyShape(t *testing.T) {
 	for seed := range uint64(30) {
-		if testing.Short() && seed == 6 {
-			break
-		}
 		r := rand.New(rand.NewPCG(seed, 2))
 		p := unevenProblem(r, 1+r.IntN(45), 1+r.IntN(45))
+		if testing.Short() && len(p.Source) > 200 {
+			continue
+		}
 		opts := ot.Options{Method: ot.Method(seed % 3), MaxIterations: 50_000}
 		result := mustSolve(t, p, opts)
 		verifyProof(t, p, result)
@@ -184,6 +184,9 @@ func TestProgressAndCancellation(t *testing.T) {
 }
 
 func TestResultDoesNotDependOnCores(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs a large grid")
+	}
 	p := unevenProblem(rand.New(rand.NewPCG(6, 0)), 100, 70)
 	source := slices.Clone(p.Source)
 	solve := func(cores int) *ot.Result {

@@ -16,6 +16,8 @@ Usage:
     otcolor deflicker FRAMES... -o DIR
     otcolor ui [SRC... [REF]]
     otcolor distance A B
+    otcolor completion SHELL
+    otcolor manual
 
 SRC is an image, a folder of images, a video clip, or - for standard input. REF
 is the image or clip whose colours to take: the last argument, or else --ref.

@@ -130,6 +130,9 @@ func crowd(t testing.TB) scene {
 func TestFindsTheAstronaut(t *testing.T) {
 	s := astronaut(t)
 	s.check(t, "as she is", 0.07)
+	if testing.Short() {
+		return
+	}
 	s.checkInAnyLight(t, "she")
 	for _, degrees := range []float64{-45, -30, 15, 30, 45, 60} {
 		s.turned(degrees).check(t, fmt.Sprint("turned by ", degrees), 0.15)
@@ -156,6 +159,9 @@ func TestAgreesWithTheLabelledPortraits(t *testing.T) {
 	for _, name := range []string{"kodim16.png", "kodim21.png", "kodim22.png"} {
 		landscapes = append(landscapes, scene{img: imaging.Clone(testimage.Read(t, testenv.Shared(t, "photos", "kodak", name)))})
 	}
+	if testing.Short() {
+		rows = rows[:4]
+	}
 	for i, row := range rows[1:] {
 		number := func(column int) float64 {
 			n, err := strconv.ParseFloat(row[column], 64)
@@ -180,7 +186,9 @@ func TestFindsNoFaceWhereThereIsNone(t *testing.T) {
 	for _, name := range []string{"chelsea.png", "coffee.png", "rocket.jpg"} {
 		s := scene{img: testimage.Photo(t, name, 512)}
 		s.check(t, name, 0)
-		s.checkInAnyLight(t, name)
+		if !testing.Short() {
+			s.checkInAnyLight(t, name)
+		}
 	}
 	for _, size := range []image.Point{{1, 1}, {2, 2}, {640, 1}, {1, 640}, {640, 3}, {33, 31}, {640, 640}} {
 		scene{img: testimage.Flat(size.X, size.Y, color.White)}.check(t, size.String(), 0)
@@ -192,7 +200,7 @@ func TestFindsNoFaceInTheOutsidePhotos(t *testing.T) {
 	for _, folder := range []string{".", "kodak", "views"} {
 		paths, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "photos", folder), "*.*g"))
 		if testing.Short() {
-			paths = paths[len(paths)*2/3:]
+			paths = paths[len(paths)*5/6:]
 		}
 		for _, path := range paths {
 			if name := filepath.Base(path); name != "astronaut.png" && name != "kodim10.png" { // which has sailors

@@ -12,7 +12,7 @@ import (
 // say what those shadows should become.
 func (m *Model) Pin(ground colorspace.Lab) {
 	// The core covers the ground's noise, and the nodes of a table around it.
-	const core, lookReach, sceneReach = 4, 32, 22
+	const core, lookReach, sceneReach = 4, 35, 22
 	free, reach := m.Map, num.Lerp(lookReach, sceneReach, m.Alignment)
 	m.Map = func(c colorspace.Lab) colorspace.Lab {
 		// A colour that is no shade of the ground is let go sooner.

@@ -163,13 +163,16 @@ func (p *complexion) change(from, to light) shift {
 	cast := direction.times(num.Clamp(p.chroma.minus(typical).dot(direction)-doubt, 0, from.white.length()))
 	// A face of no natural colour is under a cast, whatever else the picture shows.
 	freed := p.chroma.minus(cast)
-	restored := natural.nearest(freed)
-	restored = restored.towards(typical, 0.7*num.Ramp(restored.minus(freed).length(), 0, 5))
-	// A monochrome face has no complexion to restore.
-	own := p.chroma.towards(restored, from.colourful)
+	own := natural.nearest(freed)
+	own = own.towards(typical, 0.7*num.Ramp(own.minus(freed).length(), 0, 5))
 
-	tint := to.tint.times(0.7).capped(skinTint)
 	hue, richness := own.hue(), own.length()
-	allowed := wedge{red: max(hue-16, min(hue, 34)), yellow: min(hue+7, max(hue, 62)), dull: max(0.7*richness, min(richness, 15)), rich: 1.35*richness + 1}
-	return allowed.nearest(own.plus(tint)).minus(p.chroma)
+	allowed := wedge{
+		red: max(hue-16, min(hue, 34)), yellow: min(hue+7, max(hue, 62)),
+		dull: max(0.7*richness, min(richness, 15)), rich: 1.35*richness + 1,
+	}
+	relit := allowed.nearest(own.plus(to.tint.times(0.7).capped(skinTint)))
+	// A monochrome face has no complexion to keep. It is toned, but only warmly.
+	toned := wedge{red: 35, yellow: 70, rich: 24}.nearest(to.tint)
+	return toned.towards(relit, from.colourful).minus(p.chroma)
 }
