@@ -43,6 +43,7 @@ type app struct {
 }
 
 func main() {
+	primeHeap()
 	a := &app{name: "otcolor"}
 	a.console.init(&a.commonFlags, os.Stdout, os.Stderr)
 	ctx := interruptible()

@@ -16,7 +16,7 @@ type Sample struct {
 
 // A look's tone curve keeps most of the contrast everywhere. That needs no
 // filter to put detail back, so it draws no halos and can be saved.
-var lookLimits = limits{minSlope: 0.57, maxSlope: 2.5, chromaGain: 2.6, twist: 1.7, rare: 0.15, keep: 0.35, rounds: 10}
+var lookLimits = limits{minSlope: 0.57, maxSlope: 2.5, chromaGain: 2.8, twist: 1.6, rare: 0.15, keep: 0.35, rounds: 10}
 
 // lookSamples are enough for a map as smooth as a look's.
 const lookSamples = 12288
