@@ -79,7 +79,7 @@ func parseFlags(args []string) (c config, err error) {
 	flags.IntVar(&c.peerMax, "peer-max", 128, "largest `size` to give the peer")
 	flags.IntVar(&c.runs, "runs", 3, "take the fastest of this many runs of a command that ends within 2 s")
 	flags.DurationVar(&c.timeout, "timeout", 30*time.Second, "limit on one run of otcolor in the solvers table")
-	names := flags.String("tables", "hot,rough,solvers", "tables to make")
+	names := flags.String("tables", "hot,solvers,rough", "tables to make") // rough last: drawing it raises the peak that children inherit
 	solvers := flags.String("solvers", "hot,admm,exact,sinkhorn,greenkhorn", "rows of the solvers table at every size")
 	baselines := flags.String("baselines", "primal-admm,entropic-admm,penalty,admm-penalty,alm,interior", "more rows, at its first size only")
 	flags.Func("sizes", "grid `sizes` (default: each table's own)", func(list string) error {
