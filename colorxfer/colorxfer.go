@@ -6,9 +6,13 @@
 // number of pictures with it. Palettes and transforms are immutable and safe
 // to share between goroutines.
 //
-// Lightness is matched by a smooth tone curve, and colour by optimal transport
-// in each of several zones from shadows to highlights. The same input and
-// options give the same pixels on any number of cores.
+// Where two pictures show the same things, those things get the same colours.
+// Otherwise the source takes the reference's look, by optimal transport, and
+// keeps its contrast and its people's skin. [Options.Match] overrides that
+// choice, and [Transform.Report] tells what was found. A [Series] takes the
+// flicker out of a run of frames, with no reference.
+//
+// The same input and options give the same pixels on any number of cores.
 //
 // The package reads and writes no files, and links no image codec.
 package colorxfer
