@@ -4,20 +4,15 @@ package main
 //go:generate go run . -out ../../../ot/internal/band/kernel_amd64.s -pkg band
 
 import (
-	"flag"
-	"log"
-	"os"
-
-	"github.com/mmcloughlin/avo/attr"
-	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/otcolor/otcolor/internal/asmgen/kernel"
 )
 
 const vecBytes = 64 // one band.Vec
 
-// asm collects the instructions.
-var asm = build.NewContext()
+var asm = kernel.Asm
 
 // A width is an instruction set, seen as how many registers hold a band.Vec.
 type width struct {
@@ -25,34 +20,26 @@ type width struct {
 	parts int
 }
 
-func main() {
-	set := flag.NewFlagSet("band", flag.ExitOnError)
-	flags := build.NewFlags(set)
-	_ = set.Parse(os.Args[1:]) // it exits on an error
-	asm.ConstraintExpr("!purego")
+func main() { kernel.Generate(define) }
+
+func define() {
 	for _, w := range []width{{"AVX2", 2}, {"AVX512", 1}} {
 		w.midPass()
 		w.bandPass()
 		w.sumPass()
 	}
-	file, err := asm.Result()
-	if err != nil {
-		log.Fatal(err)
-	}
-	file.Includes = append(file.Includes, "go_asm.h") // the offsets of the arguments' fields
-	os.Exit(build.Main(flags.Config(), asm))
 }
 
 func (w width) midPass() {
-	a := w.function("midPass", "midArgs")
-	mid, base, reflected := a.word("mid"), a.word("base"), a.word("reflected")
-	through, next, other, cross := a.word("through"), a.word("next"), a.word("other"), a.word("cross")
-	end, stride := a.sliceBytes("mid"), a.word("stride")
+	a := kernel.Begin("midPass"+w.name, "midArgs")
+	mid, base, reflected := a.Word("mid"), a.Word("base"), a.Word("reflected")
+	through, next, other, cross := a.Word("through"), a.Word("next"), a.Word("other"), a.Word("cross")
+	end, stride := sliceBytes(a, "mid"), a.Word("stride")
 	asm.SHLQ(operand.U8(6), stride)
-	gain, weight, keep := a.word("gain"), w.broadcast(a.field("weight")), w.broadcast(a.field("keep"))
-	line, zero := w.load(operand.Mem{Base: a.word("line")}), w.zero()
+	gain, weight, keep := a.Word("gain"), w.broadcast(a.Field("weight")), w.broadcast(a.Field("keep"))
+	line, zero := w.load(operand.Mem{Base: a.Word("line")}), w.zero()
 
-	at := zeroWord()
+	at := kernel.Counter()
 	asm.Label("block")
 	for k := 0; k < 8; k += 2 {
 		for part := range w.parts {
@@ -73,8 +60,8 @@ func (w width) midPass() {
 	asm.ADDQ(stride, other)
 	asm.ADDQ(operand.U8(8*8), cross)
 	asm.ADDQ(operand.U32(8*vecBytes), at)
-	loopWhileBelow("block", at, end)
-	finish()
+	kernel.LoopWhileBelow("block", at, end)
+	kernel.End()
 }
 
 // columns loads columns k and k+1 of the 8×8 block at other, for the lanes of
@@ -106,15 +93,15 @@ func (w width) columns(other reg.Register, part, k int) [2]reg.VecVirtual {
 }
 
 func (w width) bandPass() {
-	a := w.function("bandPass", "bandArgs")
-	weight, keep, zero := w.broadcast(a.field("weight")), w.broadcast(a.field("keep")), w.zero()
-	flow, flowBase := a.word("flow"), a.word("flowBase")
-	midAt, midStep, reflected, through := a.word("midAt"), a.word("midStep"), a.word("reflected"), a.word("through")
+	a := kernel.Begin("bandPass"+w.name, "bandArgs")
+	weight, keep, zero := w.broadcast(a.Field("weight")), w.broadcast(a.Field("keep")), w.zero()
+	flow, flowBase := a.Word("flow"), a.Word("flowBase")
+	midAt, midStep, reflected, through := a.Word("midAt"), a.Word("midStep"), a.Word("reflected"), a.Word("through")
 
-	i := zeroWord() // in bytes of spans and ownAt, whose elements both take 8
+	i := kernel.Counter() // in bytes of spans and ownAt, whose elements both take 8
 	asm.Label("node")
-	node := func(field string) operand.Mem { return operand.Mem{Base: a.word(field), Index: i, Scale: 8} }
-	p, line := w.load(node("unmet")), operand.Mem{Base: a.word("line")}
+	node := func(field string) operand.Mem { return operand.Mem{Base: a.Word(field), Index: i, Scale: 8} }
+	p, line := w.load(node("unmet")), operand.Mem{Base: a.Word("line")}
 	gain, own, ownBase := node("gain"), node("own"), node("ownBase")
 	for part, p := range p {
 		asm.VMULPD(w.part(gain, part), p, p)
@@ -122,14 +109,14 @@ func (w width) bandPass() {
 		asm.VADDPD(w.part(own, part), p, p)
 		asm.VMOVUPD(w.blend(weight, w.part(ownBase, part), keep, p), w.part(own, part))
 	}
-	unmet, ownStep, share := w.load(node("mass")), w.load(node("ownStep")), w.broadcast(a.field("share"))
+	unmet, ownStep, share := w.load(node("mass")), w.load(node("ownStep")), w.broadcast(a.Field("share"))
 	var floor []reg.VecVirtual
 	for part := range w.parts {
 		floor = append(floor, w.register())
 		asm.VMULPD(share, ownStep[part], floor[part])
 	}
-	position := w.broadcast(operand.Mem{Base: a.word("ownAt"), Index: i, Scale: 1})
-	span, k, end := operand.Mem{Base: a.word("spans"), Index: i, Scale: 1}, asm.GP64(), asm.GP64()
+	position := w.broadcast(operand.Mem{Base: a.Word("ownAt"), Index: i, Scale: 1})
+	span, k, end := operand.Mem{Base: a.Word("spans"), Index: i, Scale: 1}, asm.GP64(), asm.GP64()
 	asm.MOVLQSX(span, k)
 	asm.MOVLQSX(span.Offset(4), end)
 	asm.SHLQ(operand.U8(3), k)
@@ -164,25 +151,25 @@ func (w width) bandPass() {
 	asm.ADDQ(operand.U8(vecBytes), flow)
 	asm.ADDQ(operand.U8(vecBytes), flowBase)
 	asm.ADDQ(operand.U8(8), k)
-	loopWhileBelow("arc", k, end)
+	kernel.LoopWhileBelow("arc", k, end)
 
 	asm.Label("summed")
 	w.store(unmet, node("unmet"))
 	asm.ADDQ(operand.U8(8), i)
-	nodes := a.length("spans")
+	nodes := a.Len("spans")
 	asm.SHLQ(operand.U8(3), nodes)
-	loopWhileBelow("node", i, nodes)
-	finish()
+	kernel.LoopWhileBelow("node", i, nodes)
+	kernel.End()
 }
 
 func (w width) sumPass() {
-	a := w.function("sumPass", "sumArgs")
-	through, cross, end := a.word("through"), a.word("cross"), a.sliceBytes("through")
+	a := kernel.Begin("sumPass"+w.name, "sumArgs")
+	through, cross, end := a.Word("through"), a.Word("cross"), sliceBytes(a, "through")
 	var sum []reg.VecVirtual
 	for range w.parts {
 		sum = append(sum, w.zero())
 	}
-	at := zeroWord()
+	at := kernel.Counter()
 	asm.Label("node")
 	for part, t := range w.load(w.element(through, at, 0, 0)) {
 		asm.VADDPD(t, sum[part], sum[part])
@@ -190,60 +177,16 @@ func (w width) sumPass() {
 		asm.VMOVUPD(t, w.element(cross, at, 0, part))
 	}
 	asm.ADDQ(operand.U8(vecBytes), at)
-	loopWhileBelow("node", at, end)
-	w.store(sum, operand.Mem{Base: a.word("total")})
-	finish()
+	kernel.LoopWhileBelow("node", at, end)
+	w.store(sum, operand.Mem{Base: a.Word("total")})
+	kernel.End()
 }
-
-// arguments is the struct that a kernel's one parameter points to.
-type arguments struct {
-	typeName string
-	pointer  reg.Register
-}
-
-func (w width) function(name, typeName string) arguments {
-	asm.Function(name + w.name)
-	asm.Attributes(attr.NOSPLIT)
-	asm.SignatureExpr("func(a *byte)")
-	return arguments{typeName, asm.Load(asm.Param("a"), asm.GP64())}
-}
-
-func (a arguments) field(name string) operand.Mem {
-	return operand.Mem{Base: a.pointer, Symbol: operand.Symbol{Name: a.typeName + "_" + name}}
-}
-
-// word loads a pointer, an integer, or the address of a slice's elements.
-func (a arguments) word(name string) reg.Register { return loadWord(a.field(name)) }
-
-func (a arguments) length(name string) reg.Register { return loadWord(a.field(name).Offset(8)) }
 
 // sliceBytes loads the size of a slice of band.Vec.
-func (a arguments) sliceBytes(name string) reg.Register {
-	r := a.length(name)
+func sliceBytes(a kernel.Args, name string) reg.Register {
+	r := a.Len(name)
 	asm.SHLQ(operand.U8(6), r)
 	return r
-}
-
-func loadWord(m operand.Mem) reg.Register {
-	r := asm.GP64()
-	asm.MOVQ(m, r)
-	return r
-}
-
-func zeroWord() reg.Register {
-	r := asm.GP64()
-	asm.XORQ(r, r)
-	return r
-}
-
-func loopWhileBelow(label string, counter, end reg.Register) {
-	asm.CMPQ(counter, end)
-	asm.JLT(operand.LabelRef(label))
-}
-
-func finish() {
-	asm.VZEROUPPER()
-	asm.RET()
 }
 
 func (w width) register() reg.VecVirtual {

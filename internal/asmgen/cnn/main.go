@@ -4,21 +4,17 @@ package main
 //go:generate go run . -out ../../../colorxfer/internal/face/cnn/kernels_amd64.s -pkg cnn
 
 import (
-	"flag"
 	"fmt"
-	"log"
-	"os"
 
-	"github.com/mmcloughlin/avo/attr"
-	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/otcolor/otcolor/internal/asmgen/kernel"
 )
 
 const group = 4 // cnn.group
 
-// asm collects the instructions.
-var asm = build.NewContext()
+var asm = kernel.Asm
 
 // A width is an instruction set.
 type width struct {
@@ -28,11 +24,9 @@ type width struct {
 	tiles    []int // how many registers of each plane mix fills at once, most first
 }
 
-func main() {
-	set := flag.NewFlagSet("cnn", flag.ExitOnError)
-	flags := build.NewFlags(set)
-	_ = set.Parse(os.Args[1:]) // it exits on an error
-	asm.ConstraintExpr("!purego")
+func main() { kernel.Generate(define) }
+
+func define() {
 	for _, w := range []width{{"AVX2", 32, asm.YMM, []int{2}}, {"AVX512", 64, asm.ZMM, []int{4, 3, 1}}} {
 		w.mix()
 		w.filter()
@@ -46,19 +40,13 @@ func main() {
 		return most
 	})
 	widen()
-	file, err := asm.Result()
-	if err != nil {
-		log.Fatal(err)
-	}
-	file.Includes = append(file.Includes, "go_asm.h") // the offsets of the arguments' fields
-	os.Exit(build.Main(flags.Config(), asm))
 }
 
 func (w width) mix() {
-	a := function("mix"+w.name, "mixArgs")
-	dst, src, skip, taps := a.word("dst"), a.word("src"), a.word("skip"), a.word("taps")
-	stride, left, depth := a.floats("stride"), a.floats("n"), load(a.field("taps").Offset(8))
-	rows := []reg.Register{a.word("weights")}
+	a := kernel.Begin("mix"+w.name, "mixArgs")
+	dst, src, skip, taps := a.Word("dst"), a.Word("src"), a.Word("skip"), a.Word("taps")
+	stride, left, depth := floats(a, "stride"), floats(a, "n"), a.Len("taps")
+	rows := []reg.Register{a.Word("weights")}
 	for c := 1; c < group; c++ {
 		rows = append(rows, address(operand.Mem{Base: rows[c-1], Index: depth, Scale: 4}))
 	}
@@ -70,13 +58,13 @@ func (w width) mix() {
 		asm.JLT(operand.LabelRef(label("done")))
 
 		var sums [group][]reg.VecVirtual
-		bias := a.word("bias")
+		bias := a.Word("bias")
 		for c := range sums {
 			for range tile {
 				sums[c] = append(sums[c], w.broadcast(operand.Mem{Base: bias, Disp: 4 * c}))
 			}
 		}
-		k, tap := zero(), asm.GP64()
+		k, tap := kernel.Counter(), asm.GP64()
 		asm.Label(label("tap"))
 		asm.MOVLQSX(operand.Mem{Base: taps, Index: k, Scale: 4}, tap)
 		values := make([]reg.VecVirtual, tile)
@@ -91,7 +79,7 @@ func (w width) mix() {
 			}
 		}
 		asm.INCQ(k)
-		loopWhileBelow(label("tap"), k, depth)
+		kernel.LoopWhileBelow(label("tap"), k, depth)
 
 		eachSum := func(planes reg.Register, do func(sum reg.VecVirtual, at operand.Mem)) {
 			plane := address(operand.Mem{Base: planes})
@@ -107,7 +95,7 @@ func (w width) mix() {
 		eachSum(skip, func(sum reg.VecVirtual, at operand.Mem) { asm.VADDPS(at, sum, sum) })
 		asm.ADDQ(step, skip)
 		asm.Label(label("store"))
-		floor := w.broadcast(a.field("floor"))
+		floor := w.broadcast(a.Field("floor"))
 		eachSum(dst, func(sum reg.VecVirtual, at operand.Mem) {
 			asm.VMAXPS(floor, sum, sum)
 			asm.VMOVUPS(sum, at)
@@ -118,14 +106,14 @@ func (w width) mix() {
 		asm.JMP(operand.LabelRef(label("tile")))
 		asm.Label(label("done"))
 	}
-	finish()
+	kernel.End()
 }
 
 func (w width) filter() {
-	a := function("filter"+w.name, "filterArgs")
-	dst, src, weights, bias := a.word("dst"), a.word("src"), a.word("weights"), a.word("bias")
-	end, pitch, planes := a.floats("n"), a.floats("pitch"), load(a.field("bias").Offset(8))
-	stride, weightStride := a.floats("stride"), a.floats("weightStride")
+	a := kernel.Begin("filter"+w.name, "filterArgs")
+	dst, src, weights, bias := a.Word("dst"), a.Word("src"), a.Word("weights"), a.Word("bias")
+	end, pitch, planes := floats(a, "n"), floats(a, "pitch"), a.Len("bias")
+	stride, weightStride := floats(a, "stride"), floats(a, "weightStride")
 
 	asm.Label("plane")
 	var window [9]reg.VecVirtual
@@ -136,7 +124,7 @@ func (w width) filter() {
 	}
 	start := w.broadcast(operand.Mem{Base: bias})
 	rows := []reg.Register{src, address(operand.Mem{Base: src, Index: pitch, Scale: 1}), address(operand.Mem{Base: src, Index: pitch, Scale: 2})}
-	at := zero()
+	at := kernel.Counter()
 	asm.Label("vector")
 	sum := w.register()
 	asm.VMOVAPS(start, sum)
@@ -145,7 +133,7 @@ func (w width) filter() {
 	}
 	asm.VMOVUPS(sum, operand.Mem{Base: dst, Index: at, Scale: 1})
 	asm.ADDQ(operand.U8(w.bytes), at)
-	loopWhileBelow("vector", at, end)
+	kernel.LoopWhileBelow("vector", at, end)
 
 	asm.ADDQ(end, dst)
 	asm.ADDQ(stride, src)
@@ -153,28 +141,28 @@ func (w width) filter() {
 	asm.ADDQ(operand.U8(4), bias)
 	asm.DECQ(planes)
 	asm.JNZ(operand.LabelRef("plane"))
-	finish()
+	kernel.End()
 }
 
 // halve writes a kernel that makes eight values from sixteen in each of two
 // rows. reduce gives them in the order that alternate does.
 func halve(name string, reduce func(row, below operand.Mem) reg.VecVirtual) {
-	a := function(name, "halveArgs")
-	dst, src, end, rows := a.word("dst"), a.word("src"), a.floats("width"), a.word("height")
-	dstPitch, srcPitch := a.floats("dstPitch"), a.floats("srcPitch")
+	a := kernel.Begin(name, "halveArgs")
+	dst, src, end, rows := a.Word("dst"), a.Word("src"), floats(a, "width"), a.Word("height")
+	dstPitch, srcPitch := floats(a, "dstPitch"), floats(a, "srcPitch")
 	asm.Label("row")
-	below, at := address(operand.Mem{Base: src, Index: srcPitch, Scale: 1}), zero()
+	below, at := address(operand.Mem{Base: src, Index: srcPitch, Scale: 1}), kernel.Counter()
 	asm.Label("vector")
 	values := reduce(operand.Mem{Base: src, Index: at, Scale: 2}, operand.Mem{Base: below, Index: at, Scale: 2})
 	asm.VPERMPD(operand.U8(0b11_01_10_00), values, values)
 	asm.VMOVUPS(values, operand.Mem{Base: dst, Index: at, Scale: 1})
 	asm.ADDQ(operand.U8(32), at)
-	loopWhileBelow("vector", at, end)
+	kernel.LoopWhileBelow("vector", at, end)
 	asm.ADDQ(dstPitch, dst)
 	asm.LEAQ(operand.Mem{Base: src, Index: srcPitch, Scale: 2}, src)
 	asm.DECQ(rows)
 	asm.JNZ(operand.LabelRef("row"))
-	finish()
+	kernel.End()
 }
 
 const evens, odds operand.U8 = 0b10_00_10_00, 0b11_01_11_01
@@ -188,15 +176,15 @@ func alternate(values operand.Mem, which operand.U8) reg.VecVirtual {
 }
 
 func widen() {
-	a := function("widenAVX2", "widenArgs")
-	dst, src, end, at := a.word("dst"), a.word("src"), load(a.field("src").Offset(8)), zero()
+	a := kernel.Begin("widenAVX2", "widenArgs")
+	dst, src, end, at := a.Word("dst"), a.Word("src"), a.Len("src"), kernel.Counter()
 	asm.Label("vector")
 	values := asm.YMM()
 	asm.VCVTPH2PS(operand.Mem{Base: src, Index: at, Scale: 1}, values)
 	asm.VMOVUPS(values, operand.Mem{Base: dst, Index: at, Scale: 2})
 	asm.ADDQ(operand.U8(16), at)
-	loopWhileBelow("vector", at, end)
-	finish()
+	kernel.LoopWhileBelow("vector", at, end)
+	kernel.End()
 }
 
 // addProduct rounds the product before it adds, as the Go twins do.
@@ -212,36 +200,10 @@ func (w width) broadcast(m operand.Mem) reg.VecVirtual {
 	return r
 }
 
-// arguments is the struct that a kernel's one parameter points to.
-type arguments struct {
-	typeName string
-	pointer  reg.Register
-}
-
-func function(name, typeName string) arguments {
-	asm.Function(name)
-	asm.Attributes(attr.NOSPLIT)
-	asm.SignatureExpr("func(a *byte)")
-	return arguments{typeName, asm.Load(asm.Param("a"), asm.GP64())}
-}
-
-func (a arguments) field(name string) operand.Mem {
-	return operand.Mem{Base: a.pointer, Symbol: operand.Symbol{Name: a.typeName + "_" + name}}
-}
-
-// word loads an integer, or the address of a slice's elements.
-func (a arguments) word(name string) reg.Register { return load(a.field(name)) }
-
 // floats loads a count of float32s, as bytes.
-func (a arguments) floats(name string) reg.Register {
-	r := a.word(name)
+func floats(a kernel.Args, name string) reg.Register {
+	r := a.Word(name)
 	asm.SHLQ(operand.U8(2), r)
-	return r
-}
-
-func load(m operand.Mem) reg.Register {
-	r := asm.GP64()
-	asm.MOVQ(m, r)
 	return r
 }
 
@@ -249,20 +211,4 @@ func address(m operand.Mem) reg.Register {
 	r := asm.GP64()
 	asm.LEAQ(m, r)
 	return r
-}
-
-func zero() reg.Register {
-	r := asm.GP64()
-	asm.XORQ(r, r)
-	return r
-}
-
-func loopWhileBelow(label string, counter, end reg.Register) {
-	asm.CMPQ(counter, end)
-	asm.JLT(operand.LabelRef(label))
-}
-
-func finish() {
-	asm.VZEROUPPER()
-	asm.RET()
 }
