@@ -81,13 +81,24 @@ func TestTwoColoursSwapForTwo(t *testing.T) {
 func TestGreyReferenceGivesGrey(t *testing.T) {
 	t.Parallel()
 	colour := photo(t, "chelsea.png")
-	ref := drawn(image.NewGray(image.Rect(0, 0, 600, 400)), photo(t, "coffee.png"))
-	for _, src := range []image.Image{colour, drawn(image.NewGray(colour.Rect), colour)} {
+	grey := func(img image.Image) image.Image { return drawn(image.NewGray(img.Bounds()), img) }
+	cup, portrait := photo(t, "coffee.png"), photo(t, "astronaut.png")
+	for name, c := range map[string]struct {
+		src, ref image.Image
+		opts     colorxfer.Options
+	}{
+		"look":        {src: colour, ref: cup},
+		"grey source": {src: grey(colour), ref: cup},
+		"16 bits":     {src: drawn(image.NewRGBA64(colour.Rect), colour), ref: cup},
+		"face":        {src: portrait, ref: cup},
+		"scene":       {src: colour, ref: colour},
+		"palette":     {src: colour, ref: portrait, opts: byPalette},
+	} {
 		most := 0.0
-		for _, c := range labs(transfer(t, src, ref, colorxfer.Options{}), nil) {
+		for _, c := range labs(transfer(t, c.src, grey(c.ref), c.opts), nil) {
 			most = max(most, math.Hypot(c.A, c.B))
 		}
-		atMost(t, "largest chroma", most, 1e-9)
+		atMost(t, name+": largest chroma", most, 1e-9)
 	}
 }
 

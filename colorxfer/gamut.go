@@ -11,12 +11,19 @@ import (
 // lies towards which a colour is brought into gamut.
 const greyPull = 0.2
 
+// faintest is the least chroma that is kept. A fit to a grey reference leaves
+// a trace, which would now and then round one channel apart from the others.
+const faintest = 0.02
+
 // intoGamut returns the values of c in space. A colour outside the gamut moves
 // in a straight line, in linear light, towards a grey of its own lightness, so
 // it keeps hue and lightness and gives up chroma. Near black and white, where
 // the gamut narrows to a point, it gives up a little lightness too; otherwise
 // highlights would lose their colour in a visible ring.
 func intoGamut(c colorspace.Lab, space *colorspace.Space) [3]float64 {
+	if c.A*c.A+c.B*c.B < faintest*faintest {
+		c.A, c.B = 0, 0
+	}
 	rgb := space.FromLab(c)
 	if rgb == clip(rgb) {
 		return rgb

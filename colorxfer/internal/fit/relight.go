@@ -96,7 +96,6 @@ func (t *transport) guardFaces(people []complexion, ownWhite, otherWhite float64
 	}
 	if firmness := min(from.colourful, to.colourful); firmness > 0 {
 		t.protect = func(c colorspace.Lab, goal shift) shift {
-
 			return goal.towards(keepRed(chromaOf(c), goal, richest), firmness)
 		}
 	}
