@@ -9,9 +9,9 @@ import (
 )
 
 func TestRun(t *testing.T) {
-	dir, ref := t.TempDir(), testenv.Photo(t, "coffee.png")
+	dir, ref := t.TempDir(), testenv.Photo(t, "rocket.jpg")
 	var sources []string
-	for _, name := range []string{"rocket.jpg", "chelsea.png"} {
+	for _, name := range []string{"coffee.png", "chelsea.png"} {
 		sources = append(sources, testimage.Write(t, filepath.Join(dir, name), testimage.Photo(t, name, 96)))
 	}
 	if err := run(t.Context(), ref, sources); err != nil {
