@@ -20,7 +20,7 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 	if err := ref.validate(); err != nil {
 		return nil, fmt.Errorf("reference: %w", err)
 	}
-	t := &Transform{settings: opts.settings(), gains: gains{src.gain, ref.gain}}
+	t := &Transform{settings: opts.settings(), gains: gains{src.gain, ref.gain}, areas: new(areaPair)}
 	if t.keepBlank {
 		t.noteBlank(src, ref)
 		if src.content == nil {
@@ -62,16 +62,16 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 func (t *Transform) noteBlank(src, ref *Palette) {
 	t.report.Blank, t.report.ReferenceBlank = src.blank, ref.blank
 	if len(src.shots) > 0 {
-		t.sourceAreas.Blank = src.shots[0].blankMask()
+		t.areas.source.Blank = src.shots[0].blankMask()
 	}
 	if len(ref.shots) > 0 {
-		t.referenceAreas.Blank = ref.shots[0].blankMask()
+		t.areas.reference.Blank = ref.shots[0].blankMask()
 	}
 }
 
 func (t *Transform) fitScene(ctx context.Context, shared sharedContent) (err error) {
 	t.report.Match, t.report.Shared = MatchScene, shared.share
-	t.sourceAreas.Shared, t.referenceAreas.Shared = shared.inSource, shared.inReference
+	t.areas.source.Shared, t.areas.reference.Shared = shared.inSource, shared.inReference
 	t.model, err = fit.Scene(ctx, shared.pairs, shared.space, t.fit)
 	return err
 }
@@ -90,7 +90,7 @@ func (t *Transform) fitLook(ctx context.Context, src, ref *Palette) (err error) 
 		}
 		seen, _ := src.shots[0].faces()
 		for _, f := range seen {
-			t.sourceAreas.Faces = append(t.sourceAreas.Faces, f.box)
+			t.areas.source.Faces = append(t.areas.source.Faces, f.box)
 		}
 	}
 	t.report.Match, t.report.Faces = MatchLook, len(from.Faces)

@@ -98,3 +98,5 @@ type Areas struct {
 	// Faces are in the image's coordinates.
 	Faces []image.Rectangle
 }
+
+type areaPair struct{ source, reference Areas }

@@ -22,8 +22,7 @@ type Transform struct {
 	look   *lut.LUT
 	gains  gains // under which the model was fitted
 	report Report
-	// sourceAreas and referenceAreas are those of the first of each.
-	sourceAreas, referenceAreas Areas
+	areas  *areaPair // a pointer, so that Transform stays comparable
 
 	// The tables baked for sRGB and for the latest other space.
 	srgb, other atomic.Pointer[baked]
@@ -64,7 +63,12 @@ func (t *Transform) Report() Report { return t.report }
 
 // Areas says where the fit found shared content, blank areas and faces. For a
 // pool they are those of the picture with index 0. They must not be changed.
-func (t *Transform) Areas() (source, reference Areas) { return t.sourceAreas, t.referenceAreas }
+func (t *Transform) Areas() (source, reference Areas) {
+	if t.areas == nil {
+		return Areas{}, Areas{}
+	}
+	return t.areas.source, t.areas.reference
+}
 
 // Map returns what t makes of one colour, given by its values from 0 to 1 in
 // space. The result is in the same space and within its gamut.
