@@ -19,7 +19,7 @@ for ((; $# > 0; )); do
 	cp -f -- "$1" "$work/source.in"
 	cp -f -- "$2" "$work/reference.in"
 	(cd "$work" && hyperfine -N --style none --warmup 3 --runs "${RUNS:-21}" --export-csv times.csv \
-		-L program then,now './{program} source.in reference.in -o out.jpg' 2>/dev/null)
+		-L program then,now './{program} source.in reference.in -o out.jpg' 2>log) || { cat "$work/log" >&2; exit 1; }
 	printf '%s: ' "$1"
 	awk -F, 'NR == 2 { then = $4 } NR == 3 { printf "%.0f ms against %.0f ms, ratio %.2f\n", 1000 * $4, 1000 * then, $4 / then }' "$work/times.csv"
 	shift 2
