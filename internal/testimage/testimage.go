@@ -89,7 +89,7 @@ func distance(p, q [3]float64) float64 {
 
 // CheckGraded fails the test unless got has src's size and has come at least
 // three quarters of the way from src's average colour to ref's. A look does
-// not aim at the average, so the two must be far apart, and src have no face.
+// not aim at the average, so with some pairs it rightly stops short of that.
 func CheckGraded(t testing.TB, got, src, ref image.Image) {
 	t.Helper()
 	if got.Bounds().Size() != src.Bounds().Size() {
