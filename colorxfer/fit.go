@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/otcolor/otcolor/colorxfer/internal/fit"
+	"github.com/otcolor/otcolor/colorxfer/internal/look"
 )
 
 // Fit finds the transform that gives pictures with the colours of src those
@@ -41,7 +41,7 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 		err = ErrNothingShared
 	case t.match == MatchPalette:
 		t.report.Match = MatchPalette
-		t.model, err = fit.Palette(ctx, src.sample(false), ref.sample(false), t.fit)
+		t.model, err = look.Palette(ctx, src.sample(false), ref.sample(false), t.fit)
 	default:
 		err = t.fitLook(ctx, src, ref)
 	}
@@ -67,33 +67,4 @@ func (t *Transform) noteBlank(src, ref *Palette) {
 	if len(ref.shots) > 0 {
 		t.areas.reference.Blank = ref.shots[0].blankMask()
 	}
-}
-
-func (t *Transform) fitScene(ctx context.Context, shared sharedContent) (err error) {
-	t.report.Match, t.report.Shared = MatchScene, shared.share
-	t.areas.source.Shared, t.areas.reference.Shared = shared.inSource, shared.inReference
-	t.model, err = fit.Scene(ctx, shared.pairs, shared.space, t.fit)
-	return err
-}
-
-func (t *Transform) fitLook(ctx context.Context, src, ref *Palette) (err error) {
-	from, to := fit.Sample{Colors: src.sample(t.keepBlank)}, fit.Sample{Colors: ref.sample(t.keepBlank)}
-	if t.fit.Skin > 0 {
-		if from.Faces, err = src.skin(ctx); err != nil {
-			return err
-		}
-	}
-	if len(from.Faces) > 0 {
-		// The reference's people matter only as complexions to keep off these.
-		if to.Faces, err = ref.skin(ctx); err != nil {
-			return err
-		}
-		seen, _ := src.shots[0].faces()
-		for _, f := range seen {
-			t.areas.source.Faces = append(t.areas.source.Faces, f.box)
-		}
-	}
-	t.report.Match, t.report.Faces = MatchLook, len(from.Faces)
-	t.model, err = fit.Look(ctx, from, to, t.fit)
-	return err
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/otcolor/otcolor/colorxfer/internal/fit"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 	"github.com/otcolor/otcolor/ot"
 )
 
@@ -64,7 +64,7 @@ func (o Options) Validate() error {
 		{"strength", s.strength, 0, 1},
 		{"luminance", s.luminance, 0, 1},
 		{"chroma", s.chroma, 0, 1},
-		{"skin", s.fit.Skin, 0, 1},
+		{"skin", s.skin, 0, 1},
 		{"regrain", s.regrain, 0, 1},
 		{"smooth", s.fit.Smooth, 0, MaxSmooth},
 		{"zones", float64(s.fit.Zones), 1, MaxZones},
@@ -86,10 +86,10 @@ func (o Options) Validate() error {
 
 // settings are Options with the defaults filled in and no pointers to share.
 type settings struct {
-	strength, luminance, chroma, regrain float64
-	match                                Match
-	keepBlank                            bool
-	fit                                  fit.Settings
+	strength, luminance, chroma, skin, regrain float64
+	match                                      Match
+	keepBlank                                  bool
+	fit                                        transport.Settings
 }
 
 func (o Options) settings() settings {
@@ -97,12 +97,12 @@ func (o Options) settings() settings {
 		strength:  valueOr(o.Strength, 1),
 		luminance: valueOr(o.Luminance, 1),
 		chroma:    valueOr(o.Chroma, 1),
+		skin:      valueOr(o.Skin, 1),
 		match:     o.Match,
 		keepBlank: !o.GradeBlank && o.Match != MatchPalette,
 		regrain:   valueOr(o.Regrain, 1),
-		fit: fit.Settings{
+		fit: transport.Settings{
 			Smooth: valueOr(o.Smooth, DefaultSmooth),
-			Skin:   valueOr(o.Skin, 1),
 			Zones:  cmp.Or(o.Zones, DefaultZones),
 			Grid:   cmp.Or(o.Grid, DefaultGrid),
 			Device: o.Device,

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/fit"
 	"github.com/otcolor/otcolor/colorxfer/internal/scene"
+	"github.com/otcolor/otcolor/colorxfer/internal/sets"
 )
 
 // The default and the limits of the window of [Series.Steady], in frames.
@@ -31,7 +31,7 @@ type placeInTake struct {
 
 // A take is the frames between two cuts.
 type take struct {
-	frames []fit.Frame
+	frames []sets.Frame
 	space  *colorspace.Space
 	gain   gain
 	last   *shot // while it is open
@@ -60,13 +60,13 @@ func (s *Series) Add(ctx context.Context, frame *Palette) error {
 	if len(s.open) > maxOpen {
 		s.open[maxOpen].last, s.open = nil, s.open[:maxOpen]
 	}
-	current.last, current.frames = now, append(current.frames, fit.Frame{Index: len(s.places), Step: step})
+	current.last, current.frames = now, append(current.frames, sets.Frame{Index: len(s.places), Step: step})
 	s.places = append(s.places, placeInTake{current, len(current.frames) - 1})
 	return nil
 }
 
 // continued returns the take that a frame belongs to, if any, and the step to it.
-func (s *Series) continued(ctx context.Context, now *shot) (*take, *fit.Step, error) {
+func (s *Series) continued(ctx context.Context, now *shot) (*take, *sets.Step, error) {
 	for i, t := range s.open {
 		// A cut back to an earlier view is still a cut.
 		const longestHidden = 3
@@ -81,7 +81,7 @@ func (s *Series) continued(ctx context.Context, now *shot) (*take, *fit.Step, er
 			continue
 		}
 		if pairs := pairsOf(overlap, t.last, now, stepPairs, gains{t.gain, t.gain}, true); len(pairs) >= minPairs {
-			step, err := fit.NewStep(pairs, t.space)
+			step, err := sets.NewStep(pairs, t.space)
 			return t, step, err
 		}
 	}
@@ -119,6 +119,6 @@ func (s *Series) Steady(frame, window int, opts Options) (*Transform, error) {
 	if p.take == nil || len(p.take.frames) == 1 {
 		return t.idle(), nil
 	}
-	t.model, t.gains = fit.Steady(p.take.frames, p.at, window, p.take.space), gains{p.take.gain, p.take.gain}
+	t.model, t.gains = sets.Steady(p.take.frames, p.at, window, p.take.space), gains{p.take.gain, p.take.gain}
 	return t, nil
 }

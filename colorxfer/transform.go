@@ -8,9 +8,9 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/blank"
-	"github.com/otcolor/otcolor/colorxfer/internal/fit"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 )
 
@@ -18,7 +18,7 @@ import (
 type Transform struct {
 	settings
 	// A transform has either a fitted model or a saved look.
-	model  *fit.Model
+	model  *transport.Model
 	look   *lut.LUT
 	gains  gains // under which the model was fitted
 	report Report
@@ -46,7 +46,7 @@ func FromLUT(look *lut.LUT, opts Options) (*Transform, error) {
 
 // idle makes t change nothing, and returns it.
 func (t *Transform) idle() *Transform {
-	t.model, t.strength = fit.Identity(), 0
+	t.model, t.strength = transport.Identity(), 0
 	return t
 }
 
@@ -86,7 +86,7 @@ func (t *Transform) Map(rgb [3]float64, space *colorspace.Space) [3]float64 {
 // mapModel makes the share of the fitted change that the options ask for.
 func (t *Transform) mapModel(c colorspace.Lab) colorspace.Lab {
 	to := t.gains.reference.dim(t.model.Map(t.gains.source.brighten(c)))
-	return fit.Blend(c, to, t.strength*t.luminance, t.strength*t.chroma)
+	return transport.Blend(c, to, t.strength*t.luminance, t.strength*t.chroma)
 }
 
 // mapLook does not clip, since a look may hold values past 0 and 1 that shape

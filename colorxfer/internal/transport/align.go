@@ -1,4 +1,4 @@
-package fit
+package transport
 
 import (
 	"math"
@@ -13,7 +13,7 @@ import (
 )
 
 // An alignment is an affine map on sRGB values that undoes most of a colour
-// cast or a change of exposure between two shots of one scene. A cast reorders
+// cast or a change of exposure between two like pictures. A cast reorders
 // colours by lightness, which a tone curve cannot undo.
 type alignment struct {
 	matrix mat3.Matrix
@@ -24,9 +24,9 @@ type alignment struct {
 }
 
 const (
-	// Two pictures are of one scene if the Gaussian map alone brings their
-	// palettes within sameScene ΔE, and unrelated past otherScene.
-	sameScene, otherScene = 2.0, 4.0
+	// Two pictures are alike if the Gaussian map alone brings their
+	// palettes within alike ΔE, and not at all past unrelated.
+	alike, unrelated = 2.0, 4.0
 	// maxAlignGain limits the stretch along any direction.
 	maxAlignGain = 3.0
 	alignSamples = 8192
@@ -34,6 +34,13 @@ const (
 	// pictures a covariance that can be inverted.
 	roundingVariance = 1e-5
 )
+
+// Align moves Source by the transport map between Gaussians, as far as that
+// alone explains Reference. The solved model includes the move. Call it at most once.
+func (p *Problem) Align() {
+	p.align = fitAlignment(p.Source, p.Reference)
+	p.Source = p.align.applyAll(p.Source)
+}
 
 func fitAlignment(src, ref []colorspace.Lab) alignment {
 	if slices.Equal(src, ref) {
@@ -59,7 +66,7 @@ func fitAlignment(src, ref []colorspace.Lab) alignment {
 	}
 	trial := blend(1)
 	left := slicedDistance(trial.applyAll(src), ref)
-	return blend(num.Clamp((otherScene-left)/(otherScene-sameScene), 0, 1))
+	return blend(num.Clamp((unrelated-left)/(unrelated-alike), 0, 1))
 }
 
 func (a *alignment) apply(c colorspace.Lab) colorspace.Lab {

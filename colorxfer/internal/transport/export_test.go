@@ -1,4 +1,4 @@
-package fit
+package transport
 
 import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"

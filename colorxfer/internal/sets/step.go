@@ -1,43 +1,50 @@
-package fit
+// Package sets makes pictures of one scene agree: it takes the flicker out of a
+// series of frames.
+package sets
 
 import (
+	"math"
 	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/paired"
 )
+
+type rgb = [3]float64
 
 // A Step is the change from one frame to the next, as a curve for each channel.
 // That holds exposure, white balance and tone, and can be chained and undone.
 type Step struct {
-	curves [3]curve
+	curves [3]levelMap
 	// clips says of each channel that what is clipped in one frame is in the other too.
 	clips [3]bool
 }
 
-// A curve is a rising map of levels, with even knots from 0 to 1, and straight
+// A levelMap is a rising curve, with even knots from 0 to 1, and straight
 // beyond them. A long series keeps thousands, so it is small.
-type curve [curveKnots]float32
+type levelMap [levelKnots]float32
 
-const curveKnots = 26
+const levelKnots = 26
 
-func (c *curve) at(level float64) float64 {
-	knot, _ := cellOf(level, curveKnots)
-	return num.Lerp(float64(c[knot]), float64(c[knot+1]), level*(curveKnots-1)-float64(knot))
+func (c *levelMap) at(level float64) float64 {
+	knot, _ := num.Cell(level, levelKnots)
+	return num.Lerp(float64(c[knot]), float64(c[knot+1]), level*(levelKnots-1)-float64(knot))
 }
 
-func (c *curve) undo(level float64) float64 {
-	knot := sort.Search(curveKnots-2, func(k int) bool { return float64(c[k+1]) > level })
-	return (float64(knot) + (level-float64(c[knot]))/float64(c[knot+1]-c[knot])) / (curveKnots - 1)
+func (c *levelMap) undo(level float64) float64 {
+	knot := sort.Search(levelKnots-2, func(k int) bool { return float64(c[k+1]) > level })
+	return (float64(knot) + (level-float64(c[knot]))/float64(c[knot+1]-c[knot])) / (levelKnots - 1)
 }
 
 // NewStep fits a step to pairs, in the values of a space. It matches the
 // quantiles of each channel: unlike a regression that treats both frames
 // alike, so noise does not drain contrast along a chain.
-func NewStep(pairs []Pair, space *colorspace.Space) (*Step, error) {
+func NewStep(pairs []paired.Pair, space *colorspace.Space) (*Step, error) {
 	var from, to []rgb
 	for _, p := range pairs {
 		from, to = append(from, space.FromLab(p.From)), append(to, space.FromLab(p.To))
@@ -68,7 +75,8 @@ func NewStep(pairs []Pair, space *colorspace.Space) (*Step, error) {
 			for ch := range v {
 				v[ch] = num.Clamp(s.curves[ch].at(v[ch]), 0, 1)
 			}
-			misses[i] = length(minus(v, to[i]))
+			r, g, b := v[0]-to[i][0], v[1]-to[i][1], v[2]-to[i][2]
+			misses[i] = math.Sqrt(r*r + g*g + b*b)
 		}
 		reach = 4*num.Quantile(slices.Clone(misses), 0.5) + 2.0/255
 	}
@@ -76,30 +84,27 @@ func NewStep(pairs []Pair, space *colorspace.Space) (*Step, error) {
 }
 
 // match makes c the smooth curve that takes the quantiles of from to those of to.
-func (c *curve) match(from, to []float64) error {
-	const groups, stiffness = 64, 3
+func (c *levelMap) match(from, to []float64) error {
+	const groups, stiffness, slack = 64, 3, 1e-5
 	slices.Sort(from)
 	slices.Sort(to)
 	// Where nothing was seen, black stays black and contrast stays as it is.
-	wishes := []wish{{0, []float64{1}, 0, 0, 1e-4}}
+	wishes := []curve.Wish{curve.AtKnot(0, 0, 0, 1e-4)}
 	for g, n := 0, min(groups, len(from)); g < n; g++ {
 		first, end := g*len(from)/n, (g+1)*len(from)/n
-		knot, share := knotBelow(100 * stat.Mean(from[first:end], nil))
-		goal := 100 * stat.Mean(to[first:end], nil)
-		wishes = append(wishes, wish{knot, []float64{1 - share, share}, goal, goal, 1 / float64(n)})
+		level, goal := 100*stat.Mean(from[first:end], nil), 100*stat.Mean(to[first:end], nil)
+		wishes = append(wishes, curve.Near(level, goal, 1/float64(n)))
 	}
-	for knot := range toneKnots - 1 {
-		wishes = append(wishes, wishSlope(knot, 0.1, 10), wish{knot, slopeFactors, 1, 1, 1e-5})
-		if knot < toneKnots-2 {
-			wishes = append(wishes, wish{knot, bendFactors, 0, 0, stiffness})
-		}
+	for knot := range curve.Knots - 1 {
+		wishes = append(wishes, curve.Slope(knot, 0.1, 10))
+		wishes = append(wishes, curve.Smooth(knot, stiffness, slack)...)
 	}
-	tone, err := bestCurve(wishes)
+	tone, err := curve.Fit(wishes)
 	if err != nil {
 		return err
 	}
 	for knot := range c {
-		c[knot] = float32(tone.at(100*float64(knot)/(curveKnots-1)) / 100)
+		c[knot] = float32(tone.At(100*float64(knot)/(levelKnots-1)) / 100)
 	}
 	return nil
 }

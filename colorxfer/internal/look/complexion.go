@@ -1,16 +1,17 @@
-package fit
+package look
 
 import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A complexion is the skin of one face.
 type complexion struct {
 	// features are the rest of the face: lips, teeth, eyes and some hair.
 	skin, features    []colorspace.Lab
-	chroma            shift   // the mean
-	lightness         float64 // the mean
+	chroma            transport.Chroma // the mean
+	lightness         float64          // the mean
 	shadow, highlight float64
 }
 
@@ -21,22 +22,20 @@ func complexions(faces [][]colorspace.Lab) (people []complexion) {
 		if len(colors) == 0 {
 			continue
 		}
-		median := shift{
-			quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.A }),
-			quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.B }),
-		}
+		median := transport.Chroma{A: quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.A }), B: quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.B })}
+
 		p := complexion{chroma: median, lightness: quantile(colors, 0.5, lightnessOf)}
-		var chroma shift
+		var chroma transport.Chroma
 		var lightness float64
 		for _, c := range colors {
 			if p.likeness(c) > 0.3 {
-				p.skin, chroma, lightness = append(p.skin, c), chroma.plus(chromaOf(c)), lightness+c.L
+				p.skin, chroma, lightness = append(p.skin, c), chroma.Plus(transport.ChromaOf(c)), lightness+c.L
 			} else {
 				p.features = append(p.features, c)
 			}
 		}
 		if n := float64(len(p.skin)); n > 0 {
-			p.chroma, p.lightness = chroma.times(1/n), lightness/n
+			p.chroma, p.lightness = chroma.Times(1/n), lightness/n
 			p.shadow, p.highlight = quantile(p.skin, 0.03, lightnessOf), quantile(p.skin, 0.97, lightnessOf)
 			people = append(people, p)
 		}
@@ -47,16 +46,16 @@ func complexions(faces [][]colorspace.Lab) (people []complexion) {
 // likeness is 1 for the colours that this skin takes in light and shade, which
 // are much of one hue, and falls to 0 for eyes, teeth and hair.
 func (p *complexion) likeness(c colorspace.Lab) float64 {
-	own := chromaOf(c)
-	richness := num.Clamp(own.dot(p.chroma)/(p.chroma.squared()+1e-9), 0.5, 1.4)
-	reach := 5 + 0.3*p.chroma.length()
-	return num.Ramp(own.minus(p.chroma.times(richness)).length(), reach, 0.4*reach) * num.Ramp(c.L, 0.2*p.lightness, 0.45*p.lightness)
+	own := transport.ChromaOf(c)
+	richness := num.Clamp(own.Dot(p.chroma)/(p.chroma.Squared()+1e-9), 0.5, 1.4)
+	reach := 5 + 0.3*p.chroma.Length()
+	return num.Ramp(own.Minus(p.chroma.Times(richness)).Length(), reach, 0.4*reach) * num.Ramp(c.L, 0.2*p.lightness, 0.45*p.lightness)
 }
 
 func likeSkin(people []complexion, c colorspace.Lab) (most float64) {
 	for i := range people {
 		// A grey face cannot be told from anything else by colour.
-		most = max(most, people[i].likeness(c)*num.Ramp(people[i].chroma.length(), 5, 10))
+		most = max(most, people[i].likeness(c)*num.Ramp(people[i].chroma.Length(), 5, 10))
 	}
 	return most
 }

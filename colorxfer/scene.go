@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/fit"
 	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/paired"
 	"github.com/otcolor/otcolor/colorxfer/internal/scene"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
@@ -20,7 +20,7 @@ import (
 // sharedContent is what the sources and the references both show. Without any
 // it is zero.
 type sharedContent struct {
-	pairs []fit.Pair
+	pairs []paired.Pair
 	// space is the one in which to look for the grade.
 	space *colorspace.Space
 	// share is of the sources, on average.
@@ -72,12 +72,19 @@ func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (shared 
 	return shared, nil
 }
 
+func (t *Transform) fitScene(ctx context.Context, shared sharedContent) (err error) {
+	t.report.Match, t.report.Shared = MatchScene, shared.share
+	t.areas.source.Shared, t.areas.reference.Shared = shared.inSource, shared.inReference
+	t.model, err = paired.Scene(ctx, shared.pairs, shared.space, t.fit)
+	return err
+}
+
 // pairsOf samples up to n pairs of colours from the overlap of two shots.
-func pairsOf(o *scene.Overlap, from, to *shot, n int, g gains, keepBlank bool) []fit.Pair {
+func pairsOf(o *scene.Overlap, from, to *shot, n int, g gains, keepBlank bool) []paired.Pair {
 	sampled := o.Pairs(n, func(own, other int) float64 { return from.weight(own, keepBlank) * to.weight(other, keepBlank) })
-	pairs := make([]fit.Pair, len(sampled))
+	pairs := make([]paired.Pair, len(sampled))
 	for i, p := range sampled {
-		pairs[i] = fit.Pair{From: g.source.brighten(from.space.ToLab(p.Source)), To: g.reference.brighten(to.space.ToLab(p.Reference)), Weight: p.Weight}
+		pairs[i] = paired.Pair{From: g.source.brighten(from.space.ToLab(p.Source)), To: g.reference.brighten(to.space.ToLab(p.Reference)), Weight: p.Weight}
 	}
 	return pairs
 }

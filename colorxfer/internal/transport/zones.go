@@ -1,4 +1,4 @@
-package fit
+package transport
 
 import (
 	"context"
@@ -14,7 +14,7 @@ import (
 
 // A chromaMatch says where optimal transport takes each source colour.
 type chromaMatch struct {
-	goals []shift
+	goals []Chroma
 	// gain is the spread of the reference's chroma over that of the source's.
 	gain   float64
 	report Effort
@@ -30,11 +30,11 @@ func matchZones(ctx context.Context, src, ref ranking, s Settings) (*chromaMatch
 	if err != nil {
 		return nil, err
 	}
-	match := &chromaMatch{goals: make([]shift, len(src.colors))}
+	match := &chromaMatch{goals: make([]Chroma, len(src.colors))}
 	srcSpread, refSpread := 1e-12, 1e-12 // so that grey to grey has a gain of 1
 	for _, zone := range zones {
 		for i, member := range zone.src.members {
-			match.goals[member] = match.goals[member].plus(zone.goals[i].times(zone.src.points[i].Weight))
+			match.goals[member] = match.goals[member].Plus(zone.goals[i].Times(zone.src.points[i].Weight))
 		}
 		srcSpread += zone.src.spread - minSpread
 		refSpread += zone.ref.spread - minSpread
@@ -53,7 +53,7 @@ func matchZones(ctx context.Context, src, ref ranking, s Settings) (*chromaMatch
 type zone struct {
 	points  []histogram.Point
 	members []int32 // each point's index in the ranking
-	mean    shift
+	mean    Chroma
 	spread  float64
 }
 
@@ -107,28 +107,28 @@ func (z *zone) standardize() {
 	var total, squares float64
 	for _, p := range z.points {
 		total += p.Weight
-		z.mean = z.mean.plus(shift{p.X, p.Y}.times(p.Weight))
+		z.mean = z.mean.Plus(Chroma{p.X, p.Y}.Times(p.Weight))
 	}
-	z.mean = z.mean.times(1 / total)
+	z.mean = z.mean.Times(1 / total)
 	for _, p := range z.points {
-		squares += p.Weight * shift{p.X, p.Y}.minus(z.mean).squared()
+		squares += p.Weight * Chroma{p.X, p.Y}.Minus(z.mean).Squared()
 	}
 	z.spread = max(math.Sqrt(squares/total), minSpread)
 	scale := 1 / z.spread
 	for i, p := range z.points {
-		z.points[i].X, z.points[i].Y = (p.X-z.mean.a)*scale, (p.Y-z.mean.b)*scale
+		z.points[i].X, z.points[i].Y = (p.X-z.mean.A)*scale, (p.Y-z.mean.B)*scale
 	}
 }
 
 // restore undoes standardize for one point.
-func (z *zone) restore(p shift) shift { return z.mean.plus(p.times(z.spread)) }
+func (z *zone) restore(p Chroma) Chroma { return z.mean.Plus(p.Times(z.spread)) }
 
 // A zoneMatch is one zone's transport problem and its answer.
 type zoneMatch struct {
 	src, ref zone
 	result   *ot.Result
 	bounds   ot.Bounds // in ΔE²
-	goals    []shift   // for each of src.points
+	goals    []Chroma  // for each of src.points
 }
 
 const (
@@ -177,12 +177,12 @@ func (m *zoneMatch) solve(ctx context.Context, s Settings) error {
 			to[bin] = problem.Grid.Point(bin)
 		}
 	}
-	m.goals = make([]shift, len(m.src.points))
+	m.goals = make([]Chroma, len(m.src.points))
 	for i, p := range m.src.points {
-		var goal shift
+		var goal Chroma
 		bins, shares := grid.Corners(p.X, p.Y)
 		for c, bin := range bins {
-			goal = goal.plus(shift{to[bin][0], to[bin][1]}.times(shares[c]))
+			goal = goal.Plus(Chroma{to[bin][0], to[bin][1]}.Times(shares[c]))
 		}
 		m.goals[i] = m.ref.restore(goal)
 	}
@@ -197,11 +197,11 @@ func (m *zoneMatch) restoreBounds(p ot.GridProblem) ot.Bounds {
 		for bin, w := range mass {
 			at := p.Grid.Point(bin)
 			total += w
-			squares += w * shift{at[0], at[1]}.squared()
+			squares += w * Chroma{at[0], at[1]}.Squared()
 		}
 		return squares / total
 	}
 	s, r := m.src.spread, m.ref.spread
-	fixed := m.src.mean.minus(m.ref.mean).squared() + (s-r)*(s*moment(p.Source)-r*moment(p.Target))
+	fixed := m.src.mean.Minus(m.ref.mean).Squared() + (s-r)*(s*moment(p.Source)-r*moment(p.Target))
 	return ot.Bounds{Cost: max(fixed+s*r*m.result.Cost, 0), LowerBound: max(fixed+s*r*m.result.LowerBound, 0)}
 }

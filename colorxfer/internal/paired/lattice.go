@@ -1,4 +1,8 @@
-package fit
+package paired
+
+import (
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
 
 // A lattice moves a colour by interpolating between the nodes of a cube.
 type lattice [latticeSide * latticeSide * latticeSide]rgb
@@ -12,9 +16,9 @@ var latticeStrides = [3]int{latticeSide * latticeSide, latticeSide, 1}
 
 // cellAt returns the first node of a colour's cell, and the share of each corner.
 func cellAt(v rgb) (first int, shares [8]float64) {
-	i, r := cellOf(v[0], latticeSide)
-	j, g := cellOf(v[1], latticeSide)
-	k, b := cellOf(v[2], latticeSide)
+	i, r := num.Cell(v[0], latticeSide)
+	j, g := num.Cell(v[1], latticeSide)
+	k, b := num.Cell(v[2], latticeSide)
 	for c, edge := range [4]float64{(1 - r) * (1 - g), (1 - r) * g, r * (1 - g), r * g} {
 		shares[2*c], shares[2*c+1] = edge*(1-b), edge*b
 	}

@@ -1,4 +1,4 @@
-package fit
+package look
 
 import (
 	"math"
@@ -6,7 +6,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A skinGuard keeps colours like skin from turning sickly in a [Palette], which
@@ -18,9 +20,9 @@ import (
 // is blue, green or grey all over, and stands back when such colours fill so
 // much of the source that they are likely to be earth, wood or fur.
 type skinGuard struct {
-	weight float64 // how firmly it holds, from 0 to 1
-	cast   shift   // the part of the reference's mean chroma that is a tint
-	keep   float64 // the share of its chroma that skin holds on to
+	weight float64          // how firmly it holds, from 0 to 1
+	cast   transport.Chroma // the part of the reference's mean chroma that is a tint
+	keep   float64          // the share of its chroma that skin holds on to
 }
 
 const (
@@ -35,24 +37,24 @@ const (
 )
 
 var (
-	warmAxis  = shift{math.Cos(skinHue), math.Sin(skinHue)}
-	greenAxis = shift{-warmAxis.b, warmAxis.a}
+	warmAxis  = transport.Chroma{A: math.Cos(skinHue), B: math.Sin(skinHue)}
+	greenAxis = transport.Chroma{A: -warmAxis.B, B: warmAxis.A}
 )
 
 func newSkinGuard(src, ref []colorspace.Lab) skinGuard {
 	var axes [3][]float64
 	for _, c := range ref {
-		for axis, v := range coordinates(c) {
+		for axis, v := range [...]float64{c.L, c.A, c.B} {
 			axes[axis] = append(axes[axis], v)
 		}
 	}
 	a, aSpread := stat.PopMeanStdDev(axes[1], nil)
 	b, bSpread := stat.PopMeanStdDev(axes[2], nil)
-	cast := shift{a, b}.times(1 - neutralMean/max(math.Hypot(a, b), neutralMean))
+	cast := transport.Chroma{A: a, B: b}.Times(1 - neutralMean/max(math.Hypot(a, b), neutralMean))
 	// A flat reference asks for a flat result, a blue one for blue (warming
 	// that would give a purple which neither picture has), and a monochrome
 	// one for no colour.
-	shaded, notBlue := num.Ramp(stat.PopStdDev(axes[0], nil), 1, 6), num.Ramp(cast.b, -8, -2)
+	shaded, notBlue := num.Ramp(stat.PopStdDev(axes[0], nil), 1, 6), num.Ramp(cast.B, -8, -2)
 	return skinGuard{
 		weight: chanceOfPeople(src) * shaded * notBlue,
 		keep:   skinKeep * num.Ramp(math.Hypot(aSpread, bSpread), 2, 18),
@@ -83,39 +85,39 @@ func chanceOfPeople(colors []colorspace.Lab) float64 {
 // skinLikeness is 1 for colours that skin has in ordinary light, and falls
 // smoothly to 0 away from them.
 func skinLikeness(c colorspace.Lab) float64 {
-	return nearSkinHue(c) * num.Ramp(shift{c.A, c.B}.dot(warmAxis), 60, 45)
+	return nearSkinHue(c) * num.Ramp(transport.ChromaOf(c).Dot(warmAxis), 60, 45)
 }
 
 // nearSkinHue also takes in the more vivid colours of that hue. Were those not
 // guarded, an orange coat would be guarded in its folds alone.
 func nearSkinHue(c colorspace.Lab) float64 {
-	chroma := shift{c.A, c.B}
-	warmth := chroma.dot(warmAxis)
+	chroma := transport.ChromaOf(c)
+	warmth := chroma.Dot(warmAxis)
 	if warmth <= 0 {
 		return 0
 	}
-	offHue := math.Abs(chroma.dot(greenAxis)) / warmth // the tangent of the angle
+	offHue := math.Abs(chroma.Dot(greenAxis)) / warmth // the tangent of the angle
 	return num.Ramp(warmth, 5, 11) * num.Ramp(offHue, 0.7, 0.35) * num.Ramp(c.L, 12, 25)
 }
 
 // protect returns the chroma that c should take in place of goal.
-func (g skinGuard) protect(c colorspace.Lab, goal shift) shift {
-	own := shift{c.A, c.B}
-	least := g.cast.plus(own.times(g.keep * skinChroma / max(math.Sqrt(own.squared()), skinChroma)))
+func (g skinGuard) protect(c colorspace.Lab, goal transport.Chroma) transport.Chroma {
+	own := transport.ChromaOf(c)
+	least := g.cast.Plus(own.Times(g.keep * skinChroma / max(math.Sqrt(own.Squared()), skinChroma)))
 	// Skin may always stay as it is.
-	tooCool := min(least.dot(warmAxis), own.dot(warmAxis)) - goal.dot(warmAxis)
-	tooGreen := goal.dot(greenAxis) - max(least.dot(greenAxis), own.dot(greenAxis), skinYellowing*own.dot(warmAxis))
-	back := warmAxis.times(max(tooCool, 0)).minus(greenAxis.times(max(tooGreen, 0)))
-	return goal.plus(back.times(g.weight * nearSkinHue(c)))
+	tooCool := min(least.Dot(warmAxis), own.Dot(warmAxis)) - goal.Dot(warmAxis)
+	tooGreen := goal.Dot(greenAxis) - max(least.Dot(greenAxis), own.Dot(greenAxis), skinYellowing*own.Dot(warmAxis))
+	back := warmAxis.Times(max(tooCool, 0)).Minus(greenAxis.Times(max(tooGreen, 0)))
+	return goal.Plus(back.Times(g.weight * nearSkinHue(c)))
 }
 
 // presence returns, for each step of the tone curve, how far it shades skin: 1
 // where a fifth or more of its colours are held.
-func (g skinGuard) presence(colors []colorspace.Lab) (present [toneKnots]float64) {
+func (g skinGuard) presence(colors []colorspace.Lab) (present [curve.Knots]float64) {
 	const fewColors = 200 // below which a share says little
-	var count [toneKnots]float64
+	var count [curve.Knots]float64
 	for _, c := range colors {
-		knot, _ := knotBelow(c.L)
+		knot, _ := curve.KnotBelow(c.L)
 		present[knot] += g.weight * skinLikeness(c)
 		count[knot]++
 	}

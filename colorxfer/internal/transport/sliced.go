@@ -1,10 +1,11 @@
-package fit
+package transport
 
 import (
 	"context"
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
@@ -86,24 +87,24 @@ const (
 // destinations, over neighbouring zones and along the springs. Each round
 // compares the result so far with the reference along a few axes, and pulls
 // the membrane to close the difference, within the same limits as before.
-func (t *transport) refine(ctx context.Context, m *membrane, tone *toneCurve, ref []colorspace.Lab) error {
-	src := t.src
+func (p *Problem) refine(ctx context.Context, m *membrane, tone *curve.Curve, ref []colorspace.Lab) error {
+	src := p.Source
 	// With one zone, colour must not come to depend on lightness here either.
-	depth := 1 - 1/float64(t.Zones)
-	result, corrections := make([]colorspace.Lab, len(src)), make([]shift, len(src))
+	depth := 1 - 1/float64(p.Zones)
+	result, corrections := make([]colorspace.Lab, len(src)), make([]Chroma, len(src))
 	for i, c := range src {
-		result[i].L = tone.at(c.L)
+		result[i].L = tone.At(c.L)
 	}
 	views := new([6]slice)
-	for round := range t.rounds {
-		axes := slicingAxes(math.Pi * float64(round) / float64(t.rounds))
+	for round := range p.Rounds {
+		axes := slicingAxes(math.Pi * float64(round) / float64(p.Rounds))
 		for k := range axes {
 			axes[k].L *= depth
 		}
 		err := parallel.Runs(ctx, len(src), func(first, end int) {
 			for i := first; i < end; i++ {
 				to := m.move(src[i], m.places[i])
-				result[i].A, result[i].B = to.a, to.b
+				result[i].A, result[i].B = to.A, to.B
 			}
 		})
 		if err != nil {
@@ -118,8 +119,8 @@ func (t *transport) refine(ctx context.Context, m *membrane, tone *toneCurve, re
 		}
 		err = parallel.Runs(ctx, len(src), func(first, end int) {
 			for i := first; i < end; i++ {
-				now := shift{result[i].A, result[i].B}
-				corrections[i] = t.protect(src[i], now.plus(correction(result[i], &axes, views))).minus(now)
+				now := Chroma{result[i].A, result[i].B}
+				corrections[i] = p.Protect(src[i], now.Plus(correction(result[i], &axes, views))).Minus(now)
 			}
 		})
 		if err != nil {
@@ -130,9 +131,9 @@ func (t *transport) refine(ctx context.Context, m *membrane, tone *toneCurve, re
 	return nil
 }
 
-func correction(c colorspace.Lab, axes *[6]colorspace.Lab, views *[6]slice) (sum shift) {
+func correction(c colorspace.Lab, axes *[6]colorspace.Lab, views *[6]slice) (sum Chroma) {
 	for k, axis := range axes {
-		sum = sum.plus(shift{axis.A, axis.B}.times(views[k].moves[binAlong(axis, c)]))
+		sum = sum.Plus(Chroma{axis.A, axis.B}.Times(views[k].moves[binAlong(axis, c)]))
 	}
-	return sum.times(refineStep / float64(len(axes))).capped(maxCorrection)
+	return sum.Times(refineStep / float64(len(axes))).Capped(maxCorrection)
 }

@@ -1,4 +1,4 @@
-package fit
+package paired
 
 import (
 	"math"
@@ -70,15 +70,11 @@ func regress(pairs []Pair, space *colorspace.Space, guess func(colorspace.Lab) c
 		v := space.FromLab(c)
 		to := plus(v, plus(mixer.move(v), rest.move(v)))
 		for ch, level := range to {
-			to[ch] = clipLike(level, v[ch])
+			to[ch] = num.ClipLike(level, v[ch])
 		}
 		return space.ToLab(to)
 	}, nil
 }
-
-// clipLike clips one channel, as cameras and grades do. A level that was
-// outside the range already may stay there.
-func clipLike(level, was float64) float64 { return num.Clamp(level, min(was, 0), max(was, 1)) }
 
 // reweigh discounts the observations that miss by much more than most do. It
 // returns a factor for the smoothing, which rises with that typical miss.

@@ -1,4 +1,6 @@
-package fit
+// Package paired finds the grade between two shots of one scene, from the
+// colours that the same things have in both.
+package paired
 
 import (
 	"context"
@@ -7,6 +9,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A Pair is the colour of one thing in the source and in the reference.
@@ -25,21 +28,20 @@ const sceneSamples = 4096
 // be right. It tells which pairs are wrong, and a regression on the others then
 // finds the grade itself. That replaces it as far as one map explains the
 // pairs: between noon and sunset, a regression would go grey and flat.
-func Scene(ctx context.Context, pairs []Pair, space *colorspace.Space, s Settings) (*Model, error) {
+func Scene(ctx context.Context, pairs []Pair, space *colorspace.Space, s transport.Settings) (*transport.Model, error) {
 	from, to, weights := make([]colorspace.Lab, len(pairs)), make([]colorspace.Lab, len(pairs)), make([]float64, len(pairs))
 	for i, p := range pairs {
 		from[i], to[i], weights[i] = p.From, p.To, p.Weight
 	}
-	t := transport{Settings: s, limits: paletteLimits, ref: resample(to, weights, sceneSamples)}
-	src := resample(from, weights, sceneSamples)
-	t.align = fitAlignment(src, t.ref)
-	t.src = t.align.applyAll(src)
-	transported, err := t.fit(ctx)
+	src, ref := transport.Resample(from, weights, sceneSamples), transport.Resample(to, weights, sceneSamples)
+	problem := transport.Problem{Settings: s, Limits: transport.Loose(), Source: src, Reference: ref}
+	problem.Align()
+	transported, err := problem.Solve(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if slices.Equal(from, to) {
-		m := Identity() // exactly, where a regression is only nearly
+		m := transport.Identity() // exactly, where a regression is only nearly
 		m.Effort = transported.Effort
 		return m, nil
 	}
@@ -47,18 +49,18 @@ func Scene(ctx context.Context, pairs []Pair, space *colorspace.Space, s Setting
 	if err != nil {
 		return nil, err
 	}
-	lightness, chroma := trust(src, t.ref, regressed)
-	m := &Model{Effort: transported.Effort, ChromaGain: transported.ChromaGain, Alignment: min(lightness, chroma)}
+	lightness, chroma := trust(src, ref, regressed)
+	m := &transport.Model{Effort: transported.Effort, ChromaGain: transported.ChromaGain, Alignment: min(lightness, chroma)}
 	// Past a gain of about 2, a faithful map brings out the source's noise and bands.
 	m.Fidelity = m.Alignment * num.Ramp(steepness(src, regressed), 2.4, 1.7)
 	m.Map = regressed
 	if m.Alignment < 1 {
 		m.Map = func(c colorspace.Lab) colorspace.Lab {
-			return Blend(transported.Map(c), regressed(c), lightness, chroma)
+			return transport.Blend(transported.Map(c), regressed(c), lightness, chroma)
 		}
 	}
-	if quantile(t.ref, 1, func(c colorspace.Lab) float64 { return chromaOf(c).length() }) < 0.1 {
-		// Nor must the colours that the pairs lack keep a trace.
+	if !slices.ContainsFunc(ref, func(c colorspace.Lab) bool { return transport.ChromaOf(c).Length() >= 0.1 }) {
+		// The reference is grey, so even colours that the pairs lack must keep no trace.
 		coloured := m.Map
 		m.Map = func(c colorspace.Lab) colorspace.Lab { return colorspace.Lab{L: coloured(c).L} }
 	}
@@ -72,8 +74,8 @@ func trust(from, to []colorspace.Lab, f func(colorspace.Lab) colorspace.Lab) (li
 	var misses, spreads [2][]float64
 	for i := 0; i < len(from); i += 4 {
 		got, want, other := f(from[i]), to[i], to[int(uint(i)*2654435761%uint(len(to)))]
-		misses[0], misses[1] = append(misses[0], math.Abs(got.L-want.L)), append(misses[1], chromaOf(got).minus(chromaOf(want)).length())
-		spreads[0], spreads[1] = append(spreads[0], math.Abs(other.L-want.L)), append(spreads[1], chromaOf(other).minus(chromaOf(want)).length())
+		misses[0], misses[1] = append(misses[0], math.Abs(got.L-want.L)), append(misses[1], transport.ChromaOf(got).Minus(transport.ChromaOf(want)).Length())
+		spreads[0], spreads[1] = append(spreads[0], math.Abs(other.L-want.L)), append(spreads[1], transport.ChromaOf(other).Minus(transport.ChromaOf(want)).Length())
 	}
 	explained := func(k int) float64 {
 		const noise = 3 // ΔE, below which nothing needs explaining

@@ -1,11 +1,11 @@
-package fit_test
+package transport_test
 
 import (
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/fit"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/internal/testimage"
 	"github.com/otcolor/otcolor/ot"
@@ -28,7 +28,7 @@ func TestChromaProblemsSolveTightly(t *testing.T) {
 		var iterations []int
 		for _, s := range []struct{ zones, clusters int }{{1, 32}, {1, 64}, {colorxfer.DefaultZones, colorxfer.DefaultGrid}} {
 			for zone := range s.zones {
-				problem, err := fit.ChromaProblem(src, ref, zone, s.zones, s.clusters)
+				problem, err := transport.ChromaProblem(src, ref, zone, s.zones, s.clusters)
 				if err != nil {
 					t.Fatal(err)
 				}

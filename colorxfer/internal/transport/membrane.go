@@ -1,4 +1,4 @@
-package fit
+package transport
 
 import (
 	"math"
@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -18,56 +17,49 @@ import (
 // common ones and no gradient in the picture is torn apart.
 type membrane struct {
 	*field
-	limits
+	Limits
 	common float64   // the mass from which a node's colours are not rare
 	mass   []float64 // the samples at each node
-	pull   []shift   // the sum of their shifts
+	pull   []Chroma  // the sum of their shifts
 	// springs[n][axis] joins node n to the next along that axis, if there is one.
 	springs [][3]float64
 	rest    [][3]float64 // the springs before any tightening
 	places  []place      // of the samples
-	anchors []anchor
-}
-
-// An anchor asks for a colour to take a chroma, with the weight of so many samples.
-type anchor struct {
-	colour colorspace.Lab
-	goal   shift
-	weight float64
+	anchors []Anchor
 }
 
 // rareGain is the most by which rare colours are pulled apart. It also holds
 // from about this lightness on, where channels clip one by one, and their
-// differences would become blobs in a sky.
+// differences would become blobs in a smooth area.
 const rareGain, nearWhite, clipped = 1.1, 86, 95
 
 // minSpring, in samples·ΔE², is what holds where there are no colours.
 const minSpring = 1.0
 
 // fitMembrane returns a membrane at rest near the chroma matched to each colour.
-func (t *transport) fitMembrane(match *chromaMatch) *membrane {
-	colors, covered := t.src, slices.Clip(t.src)
-	for _, a := range t.anchors {
-		covered = append(covered, a.colour)
+func (p *Problem) fitMembrane(match *chromaMatch) *membrane {
+	colors, covered := p.Source, slices.Clip(p.Source)
+	for _, a := range p.Anchors {
+		covered = append(covered, a.Color)
 	}
-	f := newField(covered, min(match.gain, t.keep))
-	m := &membrane{field: f, limits: t.limits, anchors: t.anchors, mass: make([]float64, len(f.shifts)), pull: make([]shift, len(f.shifts))}
+	f := newField(covered, min(match.gain, p.Keep))
+	m := &membrane{field: f, Limits: p.Limits, anchors: p.Anchors, mass: make([]float64, len(f.shifts)), pull: make([]Chroma, len(f.shifts))}
 	m.places = make([]place, len(colors))
-	counts := make([]shift, len(f.shifts))
+	counts := make([]Chroma, len(f.shifts))
 	for i, c := range colors {
 		m.places[i] = f.placeOf(c)
-		f.spread(m.pull, m.places[i], t.protect(c, match.goals[i]).minus(f.kept(c)))
-		f.spread(counts, m.places[i], shift{a: 1})
+		f.spread(m.pull, m.places[i], p.Protect(c, match.goals[i]).Minus(f.kept(c)))
+		f.spread(counts, m.places[i], Chroma{A: 1})
 	}
-	for _, a := range t.anchors {
-		p := f.placeOf(a.colour)
-		f.spread(m.pull, p, a.goal.minus(f.kept(a.colour)).times(a.weight))
-		f.spread(counts, p, shift{a: a.weight})
+	for _, a := range p.Anchors {
+		at := f.placeOf(a.Color)
+		f.spread(m.pull, at, a.Goal.Minus(f.kept(a.Color)).Times(a.Weight))
+		f.spread(counts, at, Chroma{A: a.Weight})
 	}
 	for n, count := range counts {
-		m.mass[n] = count.a
+		m.mass[n] = count.A
 	}
-	m.fit(t.Smooth)
+	m.fit(p.Smooth)
 	return m
 }
 
@@ -80,10 +72,10 @@ func (m *membrane) fit(smooth float64) {
 }
 
 func (m *membrane) commonMass() float64 {
-	if m.rare == 0 {
+	if m.Rare == 0 {
 		return 0
 	}
-	left := m.rare * floats.Sum(m.mass)
+	left := m.Rare * floats.Sum(m.mass)
 	for _, mass := range slices.Sorted(slices.Values(m.mass)) {
 		if left -= mass; left < 0 {
 			return mass
@@ -93,16 +85,16 @@ func (m *membrane) commonMass() float64 {
 }
 
 // nudge asks for each sample to move from where it now lands by its correction.
-func (m *membrane) nudge(corrections []shift) {
+func (m *membrane) nudge(corrections []Chroma) {
 	for n, s := range m.shifts {
-		m.pull[n] = s.times(m.mass[n])
+		m.pull[n] = s.Times(m.mass[n])
 	}
 	for i, p := range m.places {
 		m.spread(m.pull, p, corrections[i])
 	}
 	for _, a := range m.anchors {
-		p := m.placeOf(a.colour)
-		m.spread(m.pull, p, a.goal.minus(m.move(a.colour, p)).times(a.weight))
+		p := m.placeOf(a.Color)
+		m.spread(m.pull, p, a.Goal.Minus(m.move(a.Color, p)).Times(a.Weight))
 	}
 	m.settle(2)
 }
@@ -120,30 +112,30 @@ func (m *membrane) settle(rounds int) {
 // start sets the field from a coarser membrane, since relaxing spreads a
 // change by only a few nodes at a time.
 func (m *membrane) start(smooth float64) {
-	coarse := &membrane{field: &field{keep: m.field.keep, origin: m.origin}, limits: m.limits}
+	coarse := &membrane{field: &field{keep: m.field.keep, origin: m.origin}, Limits: m.Limits}
 	for axis, n := range m.size {
 		coarse.size[axis], coarse.step[axis] = (n/2+1)|1, 2*m.step[axis]
 	}
 	count := coarse.size[0] * coarse.size[1] * coarse.size[2]
 	if count == len(m.shifts) {
-		var pull shift
+		var pull Chroma
 		mass := 0.0
 		for n := range m.shifts {
-			pull, mass = pull.plus(m.pull[n]), mass+m.mass[n]
+			pull, mass = pull.Plus(m.pull[n]), mass+m.mass[n]
 		}
 		for n := range m.shifts {
-			m.shifts[n] = pull.times(1 / mass)
+			m.shifts[n] = pull.Times(1 / mass)
 		}
 		return
 	}
-	coarse.shifts, coarse.pull, coarse.mass = make([]shift, count), make([]shift, count), make([]float64, count)
+	coarse.shifts, coarse.pull, coarse.mass = make([]Chroma, count), make([]Chroma, count), make([]float64, count)
 	m.eachParent(coarse, func(n, parent int, share float64) {
 		coarse.mass[parent] += share * m.mass[n]
-		coarse.pull[parent] = coarse.pull[parent].plus(m.pull[n].times(share))
+		coarse.pull[parent] = coarse.pull[parent].Plus(m.pull[n].Times(share))
 	})
 	coarse.fit(smooth)
 	m.eachParent(coarse, func(n, parent int, share float64) {
-		m.shifts[n] = m.shifts[n].plus(coarse.shifts[parent].times(share))
+		m.shifts[n] = m.shifts[n].Plus(coarse.shifts[parent].Times(share))
 	})
 }
 
@@ -192,18 +184,18 @@ func (m *membrane) restingSprings(smooth float64) [][3]float64 {
 // others ease back towards rest.
 func (m *membrane) tighten() {
 	// own is the difference between two neighbours' chroma before any shift.
-	own := [3]shift{1: {a: m.field.keep * m.step[1]}, 2: {b: m.field.keep * m.step[2]}}
+	own := [3]Chroma{1: {A: m.field.keep * m.step[1]}, 2: {B: m.field.keep * m.step[2]}}
 	layer := m.strides()[0]
 	for first := 0; first < len(m.shifts); first += layer {
-		gain := m.chromaGain
-		if m.rare > 0 {
+		gain := m.ChromaGain
+		if m.Rare > 0 {
 			gain = num.Lerp(gain, rareGain, num.Ramp(m.origin[0]+float64(first/layer)*m.step[0], nearWhite, clipped))
 		}
 		for axis, stride := range m.strides() {
-			limit := [3]float64{m.twist, gain, gain}[axis]
+			limit := [3]float64{m.Twist, gain, gain}[axis]
 			scale, own := math.Pow(limit*m.step[axis], -2), own[axis]
 			for n := first; n < min(first+layer, len(m.shifts)-stride); n++ {
-				strain := m.shifts[n+stride].minus(m.shifts[n]).plus(own).squared() * scale
+				strain := m.shifts[n+stride].Minus(m.shifts[n]).Plus(own).Squared() * scale
 				if mass := (m.mass[n] + m.mass[n+stride]) / 2; axis > 0 && mass < m.common {
 					allowed := num.Lerp(rareGain/gain, 1, mass/m.common)
 					strain /= allowed * allowed
@@ -226,7 +218,7 @@ func (m *membrane) relax(parity int) {
 		join := func(other, owner, axis int) {
 			if uint(other) < uint(len(shifts)) {
 				spring := springs[owner][axis]
-				pull, hold = pull.plus(shifts[other].times(spring)), hold+spring
+				pull, hold = pull.Plus(shifts[other].Times(spring)), hold+spring
 			}
 		}
 		join(n+dl, n, 0)
@@ -235,6 +227,6 @@ func (m *membrane) relax(parity int) {
 		join(n-da, n-da, 1)
 		join(n+1, n, 2)
 		join(n-1, n-1, 2)
-		shifts[n] = pull.times(1 / hold)
+		shifts[n] = pull.Times(1 / hold)
 	}
 }

@@ -1,10 +1,11 @@
-package fit
+package look
 
 import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A hueMap is the density of a picture's chroma, blurred over about 10 ΔE.
@@ -36,8 +37,8 @@ func newHueMap(colors []colorspace.Lab) *hueMap {
 // relax discounts, in two pictures whose colours are much alike, the hues that
 // only one of them has. Those are things, such as a red parrot, and not a look.
 // Where the colours are unlike, the difference is the look, and nothing is discounted.
-func (t *transport) relax() {
-	from, to := newHueMap(t.src), newHueMap(t.ref)
+func relax(problem *transport.Problem) {
+	from, to := newHueMap(problem.Source), newHueMap(problem.Reference)
 	alike := 0.0 // Bhattacharyya's coefficient
 	for i := range from {
 		alike += math.Sqrt(from[i] * to[i])
@@ -49,14 +50,14 @@ func (t *transport) relax() {
 		return
 	}
 	// Between the same colours, the rare ones have no reason to fade.
-	t.keep = num.Lerp(t.keep, 1, num.Ramp(alike, 0.95, 0.99))
+	problem.Keep = num.Lerp(problem.Keep, 1, num.Ramp(alike, 0.95, 0.99))
 	discounted := func(colors []colorspace.Lab, own, other *hueMap) []colorspace.Lab {
 		weights := make([]float64, len(colors))
 		for i, c := range colors {
 			square := hueSquare(c)
 			weights[i] = num.Lerp(1, min(other[square]/(enough*own[square]), 1), share)
 		}
-		return resample(colors, weights, len(colors))
+		return transport.Resample(colors, weights, len(colors))
 	}
-	t.src, t.ref = discounted(t.src, from, to), discounted(t.ref, to, from)
+	problem.Source, problem.Reference = discounted(problem.Source, from, to), discounted(problem.Reference, to, from)
 }

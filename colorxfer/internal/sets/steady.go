@@ -1,4 +1,4 @@
-package fit
+package sets
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A Frame is a place in a series, and the step to it from the frame before in
@@ -18,16 +19,16 @@ type Frame struct {
 // A track is what a ramp of greys in one frame becomes in another.
 type track struct {
 	time, weight float64
-	levels       [curveKnots]rgb
+	levels       [levelKnots]rgb
 }
 
 // Steady returns the map that takes the flicker out of shot[own]. It follows
 // every level through the frames around, and moves it to where a straight line
 // through those lies, which keeps a change that is slower than window frames.
-func Steady(shot []Frame, own, window int, space *colorspace.Space) *Model {
+func Steady(shot []Frame, own, window int, space *colorspace.Space) *transport.Model {
 	tracks := follow(shot, own, float64(window)/4)
 	// A flash or a dropout is to be mended, but must not pull at its neighbours.
-	grey := func(t *track) float64 { v := t.levels[curveKnots/2]; return v[0] + v[1] + v[2] }
+	grey := func(t *track) float64 { v := t.levels[levelKnots/2]; return v[0] + v[1] + v[2] }
 	at, slope := line(tracks, grey)
 	misses := make([]float64, len(tracks))
 	for i := range tracks {
@@ -38,21 +39,21 @@ func Steady(shot []Frame, own, window int, space *colorspace.Space) *Model {
 		tracks[i].weight /= 1 + math.Pow(miss/reach, 4)
 	}
 
-	var curves [3]curve
+	var curves [3]levelMap
 	for ch := range curves {
 		clips := slices.ContainsFunc(shot[own:min(own+2, len(shot))], func(f Frame) bool { return f.Step != nil && f.Step.clips[ch] })
-		for knot := range curveKnots {
+		for knot := range levelKnots {
 			level, _ := line(tracks, func(t *track) float64 { return t.levels[knot][ch] })
-			if clips && knot == curveKnots-1 {
+			if clips && knot == levelKnots-1 {
 				level = max(level, 1) // or a white sky would blink grey
 			}
 			curves[ch][knot] = float32(level)
 		}
 	}
-	return &Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab {
+	return &transport.Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab {
 		v := space.FromLab(c)
 		for ch, level := range v {
-			v[ch] = clipLike(curves[ch].at(level), level)
+			v[ch] = num.ClipLike(curves[ch].at(level), level)
 		}
 		return space.ToLab(v)
 	}}
@@ -62,7 +63,7 @@ func Steady(shot []Frame, own, window int, space *colorspace.Space) *Model {
 func follow(shot []Frame, own int, sigma float64) []track {
 	start := track{weight: 1}
 	for knot := range start.levels {
-		level := float64(knot) / (curveKnots - 1)
+		level := float64(knot) / (levelKnots - 1)
 		start.levels[knot] = rgb{level, level, level}
 	}
 	tracks := []track{start}

@@ -1,4 +1,4 @@
-package fit
+package paired
 
 import (
 	"errors"
@@ -24,23 +24,16 @@ const (
 // mixerTermsAt returns the terms that a colour depends on, and by how much.
 func mixerTermsAt(v rgb) (terms [9]int, shares [9]float64) {
 	for c, level := range v {
-		knot, share := cellOf(level, mixerKnots)
+		knot, share := num.Cell(level, mixerKnots)
 		terms[3*c], terms[3*c+1], terms[3*c+2] = c*mixerTerms+knot, c*mixerTerms+knot+1, c*mixerTerms+mixerKnots
 		shares[3*c], shares[3*c+1], shares[3*c+2] = 1-share, share, level
 	}
 	return terms, shares
 }
 
-// cellOf places a level between two of n even knots from 0 to 1.
-func cellOf(level float64, n int) (knot int, share float64) {
-	x := num.Clamp(level, 0, 1) * float64(n-1)
-	knot = min(int(x), n-2)
-	return knot, x - float64(knot)
-}
-
 func (m *curveMixer) move(v rgb) (sum rgb) {
 	for c, level := range v {
-		knot, share := cellOf(level, mixerKnots)
+		knot, share := num.Cell(level, mixerKnots)
 		curve := m[c*mixerTerms:][:mixerTerms]
 		for out := range sum {
 			sum[out] += num.Lerp(curve[knot][out], curve[knot+1][out], share) + level*curve[mixerKnots][out]

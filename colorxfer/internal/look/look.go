@@ -1,11 +1,16 @@
-package fit
+// Package look gives a picture the colours of an unrelated one, by setting up a
+// transport problem. [Palette] matches their proportions too; [Look] holds back
+// where that would harm the photograph or the people in it.
+package look
 
 import (
 	"context"
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A Sample is a picture's colours, and those of the skin of each face in it.
@@ -16,47 +21,45 @@ type Sample struct {
 
 // A look's tone curve keeps most of the contrast everywhere. That needs no
 // filter to put detail back, so it draws no halos and can be saved.
-var lookLimits = limits{minSlope: 0.57, maxSlope: 2.5, chromaGain: 2.8, twist: 1.6, rare: 0.15, keep: 0.35, rounds: 10}
+var lookLimits = transport.Limits{MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.6, Rare: 0.15, Keep: 0.35, Rounds: 10}
 
 // lookSamples are enough for a map as smooth as a look's.
 const lookSamples = 12288
 
 // Look fits the map that gives src the colours of an unrelated picture, and
-// leaves it a good photograph.
-func Look(ctx context.Context, src, ref Sample, s Settings) (*Model, error) {
-	if len(src.Faces) > 0 && s.Skin < 1 {
-		return partlyGuarded(ctx, src, ref, s)
+// leaves it a good photograph. skin is how far, from 0 to 1, faces keep their complexion.
+func Look(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (*transport.Model, error) {
+	if len(src.Faces) > 0 && skin < 1 {
+		return partlyGuarded(ctx, src, ref, skin, s)
 	}
 	own, others := complexions(src.Faces), complexions(ref.Faces)
-	t := transport{Settings: s, limits: lookLimits, src: temper(src.Colors, own), ref: temper(ref.Colors, others)}
-	t.relax()
+	problem := &transport.Problem{Settings: s, Limits: lookLimits, Source: temper(src.Colors, own), Reference: temper(ref.Colors, others)}
+	relax(problem)
 	ownEnds, otherEnds := endsOf(src.Colors), endsOf(ref.Colors)
 	for i, end := range ownEnds {
 		// Regrain and the gamut take a little off a stretched end, hence the margin.
 		low, high := min(end, otherEnds[i]), max(end, otherEnds[i])
 		margin := min((otherEnds[1]-otherEnds[0])/80, (high-low)/3)
-		t.wishes = append(t.wishes, wishAt(end, low+margin, high-margin))
+		problem.Wishes = append(problem.Wishes, curve.Within(end, low+margin, high-margin))
 	}
 	if len(own) > 0 {
-		t.guardFaces(own, ownEnds[1], otherEnds[1])
+		guardFaces(problem, own, ownEnds[1], otherEnds[1])
 	}
-	return t.fit(ctx)
+	return problem.Solve(ctx)
 }
 
 // partlyGuarded blends the looks with and without a care for faces.
-func partlyGuarded(ctx context.Context, src, ref Sample, s Settings) (*Model, error) {
-	free, err := Look(ctx, Sample{Colors: src.Colors}, Sample{Colors: ref.Colors}, s)
+func partlyGuarded(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (*transport.Model, error) {
+	free, err := Look(ctx, Sample{Colors: src.Colors}, Sample{Colors: ref.Colors}, skin, s)
 	if err != nil {
 		return nil, err
 	}
-	share := s.Skin
-	s.Skin = 1
-	guarded, err := Look(ctx, src, ref, s)
+	guarded, err := Look(ctx, src, ref, 1, s)
 	if err != nil {
 		return nil, err
 	}
 	blended := *guarded
-	blended.Map = func(c colorspace.Lab) colorspace.Lab { return Blend(free.Map(c), guarded.Map(c), share, share) }
+	blended.Map = func(c colorspace.Lab) colorspace.Lab { return transport.Blend(free.Map(c), guarded.Map(c), skin, skin) }
 	return &blended, nil
 }
 
@@ -94,5 +97,16 @@ func temper(colors []colorspace.Lab, people []complexion) []colorspace.Lab {
 	for i, c := range colors {
 		weights[i] *= discount[level(c)]
 	}
-	return resample(colors, weights, lookSamples)
+	return transport.Resample(colors, weights, lookSamples)
 }
+
+// quantile returns the value of f that a share of the colours are below.
+func quantile(colors []colorspace.Lab, share float64, f func(colorspace.Lab) float64) float64 {
+	values := make([]float64, len(colors))
+	for i, c := range colors {
+		values[i] = f(c)
+	}
+	return num.Quantile(values, share)
+}
+
+func lightnessOf(c colorspace.Lab) float64 { return c.L }

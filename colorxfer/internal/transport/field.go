@@ -1,4 +1,4 @@
-package fit
+package transport
 
 import (
 	"math"
@@ -8,37 +8,16 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-// A shift is a move, or a place, in the a*b* plane.
-type shift struct{ a, b float64 }
-
-func (s shift) plus(t shift) shift    { return shift{s.a + t.a, s.b + t.b} }
-func (s shift) minus(t shift) shift   { return shift{s.a - t.a, s.b - t.b} }
-func (s shift) times(k float64) shift { return shift{s.a * k, s.b * k} }
-func (s shift) dot(t shift) float64   { return s.a*t.a + s.b*t.b }
-func (s shift) squared() float64      { return s.a*s.a + s.b*s.b }
-
-func (s shift) length() float64 { return math.Sqrt(s.squared()) }
-
-// capped shortens s smoothly, to less than a length.
-func (s shift) capped(most float64) shift { return s.times(most / math.Sqrt(most*most+s.squared())) }
-
-// hue is in degrees.
-func (s shift) hue() float64 { return math.Atan2(s.b, s.a) * 180 / math.Pi }
-
-func (s shift) towards(t shift, share float64) shift {
-	return shift{s.a + share*(t.a-s.a), s.b + share*(t.b-s.b)}
-}
-
 // A field maps a colour's chroma c to keep·c plus a shift. The shifts are a
 // lattice over the source's colours, with axes L, a and b, and are constant
-// outwards from its faces.
+// outwards from its sides.
 type field struct {
 	// keep is below 1 when the reference is the duller picture. Colours that
 	// the source has few of, or none, then fade with the rest.
 	keep         float64
 	origin, step [3]float64
-	size         [3]int  // odd, so that neighbours differ in the parity of their index
-	shifts       []shift // b runs fastest
+	size         [3]int   // odd, so that neighbours differ in the parity of their index
+	shifts       []Chroma // b runs fastest
 }
 
 // fieldSide limits the nodes along each axis.
@@ -65,7 +44,7 @@ func newField(colors []colorspace.Lab, keep float64) *field {
 		f.step[axis] = max(span/(fieldSide-1), minStep[axis])
 		f.size[axis] = max(int(math.Ceil(span/f.step[axis]-1e-9))+1, 2) | 1
 	}
-	f.shifts = make([]shift, f.size[0]*f.size[1]*f.size[2])
+	f.shifts = make([]Chroma, f.size[0]*f.size[1]*f.size[2])
 	return f
 }
 
@@ -92,26 +71,26 @@ func (f *field) placeOf(c colorspace.Lab) place {
 }
 
 // move returns the new chroma of c, which is at p.
-func (f *field) move(c colorspace.Lab, p place) shift { return f.at(p).plus(f.kept(c)) }
+func (f *field) move(c colorspace.Lab, p place) Chroma { return f.at(p).Plus(f.kept(c)) }
 
-func (f *field) kept(c colorspace.Lab) shift { return shift{c.A, c.B}.times(f.keep) }
+func (f *field) kept(c colorspace.Lab) Chroma { return ChromaOf(c).Times(f.keep) }
 
 // at interpolates the shifts trilinearly.
-func (f *field) at(p place) shift {
+func (f *field) at(p place) Chroma {
 	dl, da := f.size[1]*f.size[2], f.size[2]
-	edge := func(n int) shift { return f.shifts[n].towards(f.shifts[n+1], p.b) }
-	dark := edge(p.node).towards(edge(p.node+da), p.a)
-	light := edge(p.node+dl).towards(edge(p.node+dl+da), p.a)
-	return dark.towards(light, p.l)
+	edge := func(n int) Chroma { return f.shifts[n].Towards(f.shifts[n+1], p.b) }
+	dark := edge(p.node).Towards(edge(p.node+da), p.a)
+	light := edge(p.node+dl).Towards(edge(p.node+dl+da), p.a)
+	return dark.Towards(light, p.l)
 }
 
 // spread shares s among the sums at the nodes around p, in the proportions
 // that at reads them.
-func (f *field) spread(sums []shift, p place, s shift) {
+func (f *field) spread(sums []Chroma, p place, s Chroma) {
 	dl, da := f.size[1]*f.size[2], f.size[2]
 	edge := func(n int, share float64) {
-		sums[n] = sums[n].plus(s.times(share * (1 - p.b)))
-		sums[n+1] = sums[n+1].plus(s.times(share * p.b))
+		sums[n] = sums[n].Plus(s.Times(share * (1 - p.b)))
+		sums[n+1] = sums[n+1].Plus(s.Times(share * p.b))
 	}
 	edge(p.node, (1-p.l)*(1-p.a))
 	edge(p.node+da, (1-p.l)*p.a)
@@ -120,11 +99,11 @@ func (f *field) spread(sums []shift, p place, s shift) {
 }
 
 // soften rounds the ridges that the membrane's limits leave along lightness,
-// which would show in a sky as faint arcs. It keeps slopes as they are.
+// which would show in a gradient as faint arcs. It keeps slopes as they are.
 func (f *field) soften() {
 	stride := f.strides()[0]
 	before := slices.Clone(f.shifts)
 	for n := stride; n < len(before)-stride; n++ {
-		f.shifts[n] = before[n].times(0.5).plus(before[n-stride].plus(before[n+stride]).times(0.25))
+		f.shifts[n] = before[n].Times(0.5).Plus(before[n-stride].Plus(before[n+stride]).Times(0.25))
 	}
 }

@@ -1,0 +1,145 @@
+// Package curve fits a smooth curve over the range 0 to 100 to a list of wishes.
+package curve
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// Knots is the number of evenly spaced knots in a [Curve].
+const Knots = 51
+
+const spacing = 100.0 / (Knots - 1)
+
+// A Curve maps levels to levels, through knots from 0 to 100.
+type Curve [Knots]float64
+
+// At returns what becomes of a level. Past the ends the slope is 1.
+func (c *Curve) At(l float64) float64 {
+	knot, share := KnotBelow(l)
+	return num.Lerp(c[knot], c[knot+1], share) + (l - num.Clamp(l, 0, 100))
+}
+
+// KnotBelow returns the knot before a level, and how far the level is towards the next.
+func KnotBelow(l float64) (knot int, share float64) {
+	x := num.Clamp(l, 0, 100) / spacing
+	knot = min(int(x), Knots-2)
+	return knot, x - float64(knot)
+}
+
+// A Wish is that a weighted sum of neighbouring knots lie between low and
+// high. Missing by d costs weight·d².
+type Wish struct {
+	first             int
+	factors           []float64
+	low, high, weight float64
+}
+
+var (
+	slopeFactors = []float64{-1 / spacing, 1 / spacing}
+	bendFactors  = []float64{1 / spacing, -2 / spacing, 1 / spacing}
+)
+
+// Firm is the weight of a limit.
+const Firm = 1e3
+
+// Near asks for a level to become goal.
+func Near(l, goal, weight float64) Wish { return between(l, goal, goal, weight) }
+
+// Within limits what becomes of a level. It gives way to the limits on slope.
+func Within(l, low, high float64) Wish { return between(l, low, high, Firm/100) }
+
+func between(l, low, high, weight float64) Wish {
+	knot, share := KnotBelow(l)
+	return Wish{knot, []float64{1 - share, share}, low, high, weight}
+}
+
+// AtKnot asks for one knot to lie between low and high.
+func AtKnot(knot int, low, high, weight float64) Wish {
+	return Wish{knot, []float64{1}, low, high, weight}
+}
+
+// Slope limits the slope from a knot to the next.
+func Slope(knot int, low, high float64) Wish { return Wish{knot, slopeFactors, low, high, Firm} }
+
+// Smooth asks for the curve not to bend after a knot, with the weight stiffness,
+// and for its slope there to be 1, with the weight slack.
+func Smooth(knot int, stiffness, slack float64) []Wish {
+	wishes := []Wish{{knot, slopeFactors, 1, 1, slack}}
+	if knot < Knots-2 {
+		wishes = append(wishes, Wish{knot, bendFactors, 0, 0, stiffness})
+	}
+	return wishes
+}
+
+// miss returns how far the curve's sum is past the wish's range.
+func (w *Wish) miss(c *Curve) float64 {
+	sum := 0.0
+	for i, f := range w.factors {
+		sum += f * c[w.first+i]
+	}
+	return sum - num.Clamp(sum, w.low, w.high)
+}
+
+func totalCost(wishes []Wish, c *Curve) (cost float64) {
+	for i := range wishes {
+		d := wishes[i].miss(c)
+		cost += wishes[i].weight * d * d
+	}
+	return cost
+}
+
+// Fit minimises the wishes' cost, which is convex and piecewise
+// quadratic, by Newton's method from the identity.
+func Fit(wishes []Wish) (*Curve, error) {
+	var c Curve
+	for knot := range c {
+		c[knot] = float64(knot) * spacing
+	}
+	cost := totalCost(wishes, &c)
+	for range 200 {
+		step, err := newtonStep(wishes, &c)
+		if err != nil {
+			return nil, err
+		}
+		next, nextCost := c, math.Inf(1)
+		for share := 1.0; nextCost >= cost; share /= 2 {
+			if share < 1e-6 {
+				return &c, nil
+			}
+			for knot := range next {
+				next[knot] = c[knot] - share*step[knot]
+			}
+			nextCost = totalCost(wishes, &next)
+		}
+		c, cost = next, nextCost
+	}
+	return &c, nil
+}
+
+func newtonStep(wishes []Wish, c *Curve) ([]float64, error) {
+	const band = 3 // the most knots in one wish
+	hessian, gradient := make([]float64, Knots*band), make([]float64, Knots)
+	for _, w := range wishes {
+		d := w.miss(c)
+		if d == 0 && w.low < w.high {
+			continue
+		}
+		for i, f := range w.factors {
+			gradient[w.first+i] += w.weight * f * d
+			for j, g := range w.factors[i:] {
+				hessian[(w.first+i)*band+j] += w.weight * f * g
+			}
+		}
+	}
+	var cholesky mat.BandCholesky
+	if !cholesky.Factorize(mat.NewSymBandDense(Knots, band-1, hessian)) {
+		return nil, errors.New("the tone curve is not determined")
+	}
+	step := mat.NewVecDense(Knots, gradient)
+	return gradient, cholesky.SolveVecTo(step, step)
+}

@@ -1,0 +1,24 @@
+package look
+
+import (
+	"context"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+)
+
+// minSkinSlope holds because a face that is both lifted towards white and
+// flattened is washed out.
+const minSkinSlope = 0.7
+
+// Palette fits the map that gives src the colours of ref, in the same
+// proportions. The two are equally long.
+func Palette(ctx context.Context, src, ref []colorspace.Lab, s transport.Settings) (*transport.Model, error) {
+	problem := transport.Problem{Settings: s, Limits: transport.Loose(), Source: src, Reference: ref}
+	problem.Align()
+	if skin := newSkinGuard(problem.Source, ref); skin.weight > 0 {
+		problem.Protect = skin.protect
+		problem.Highlights = transport.SlopeFloor{Slope: minSkinSlope, Hold: skin.presence(problem.Source)}
+	}
+	return problem.Solve(ctx)
+}

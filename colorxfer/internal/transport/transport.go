@@ -1,0 +1,129 @@
+// Package transport fits one smooth map from colour to colour to two samples of
+// colours, by optimal transport. It knows nothing of pixels, or of what the
+// pictures show. [Problem.Solve] lists the stages:
+//
+//  1. Lightness is matched in 1D, and a tone curve is fitted to the plan (tone.go).
+//  2. In each zone of lightness, chroma is binned on a K-means grid, HOT solves
+//     for the flow, and the plan is recovered from it (zones.go).
+//  3. A membrane smooths the plans into one lattice (membrane.go, field.go).
+//  4. Sliced transport gives back the range that smoothing took (sliced.go).
+package transport
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/curve"
+	"github.com/otcolor/otcolor/ot"
+)
+
+// A Problem is two equally long samples, and what the map between them must respect.
+type Problem struct {
+	Settings
+	Limits
+	Source, Reference []colorspace.Lab
+	// Protect, if set, returns the chroma that a colour is to take in place of a goal.
+	Protect    func(c colorspace.Lab, goal Chroma) Chroma
+	Highlights SlopeFloor   // for the tone curve, where it nears white
+	Wishes     []curve.Wish // for the tone curve
+	Anchors    []Anchor     // for chroma
+
+	align alignment // has already been applied to Source
+}
+
+// Solve fits the map.
+func (p *Problem) Solve(ctx context.Context) (*Model, error) {
+	if p.Protect == nil {
+		p.Protect = func(_ colorspace.Lab, goal Chroma) Chroma { return goal }
+	}
+	from, to := rank(p.Source), rank(p.Reference)
+	lightness, err := ot.Solve1D(from.levels, to.levels)
+	if err != nil {
+		return nil, fmt.Errorf("matching lightness: %w", err)
+	}
+	tone, err := p.fitTone(from, to, lightness.Plan)
+	if err != nil {
+		return nil, fmt.Errorf("matching lightness: %w", err)
+	}
+	match, err := matchZones(ctx, from, to, p.Settings)
+	if err != nil {
+		return nil, err
+	}
+	membrane := p.fitMembrane(match)
+	if err := p.refine(ctx, membrane, tone, reachable(tone, from, to, lightness.Plan)); err != nil {
+		return nil, err
+	}
+	align, shifts := p.align, membrane.field
+	shifts.soften()
+	return &Model{
+		Effort: match.report, ChromaGain: match.gain, Alignment: align.weight,
+		Map: func(c colorspace.Lab) colorspace.Lab {
+			c = align.apply(c)
+			to := shifts.move(c, shifts.placeOf(c))
+			return colorspace.Lab{L: tone.At(c.L), A: to.A, B: to.B}
+		},
+	}, nil
+}
+
+// Settings shape a fit. They are the colorxfer options of the same names.
+type Settings struct {
+	Smooth      float64
+	Zones, Grid int
+	Device      ot.Device
+}
+
+// Limits keep a map from harming the picture.
+type Limits struct {
+	// Matching quantiles exactly would flatten detail in some places and pull
+	// a gradient into bands in others, so the tone curve's slope is bounded.
+	MinSlope, MaxSlope float64
+	// ChromaGain limits how far the map may pull two colours apart.
+	ChromaGain float64
+	// Twist limits the change in chroma's shift for each unit of lightness.
+	// Past it, the shading of a smooth surface turns into coloured contours.
+	Twist float64
+	// Rare is the share of the colours, the least common, that may hardly be
+	// pulled apart. Transport hands them the reference's accents, and a small
+	// patch that is made to stand out is a blotch.
+	Rare float64
+	// Keep is the most of its own chroma that a rare colour holds on to.
+	Keep float64
+	// Rounds are those of refinement.
+	Rounds int
+}
+
+// Loose returns the limits that match colours most closely without tearing a gradient.
+func Loose() Limits {
+	return Limits{MinSlope: 0.35, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.5, Keep: 1, Rounds: 6}
+}
+
+// A SlopeFloor takes the place of MinSlope in the steps of the tone curve that
+// are lifted towards white.
+type SlopeFloor struct {
+	Slope float64
+	// Hold says how far, from 0 to 1, it applies to the step after each knot.
+	Hold [curve.Knots]float64
+}
+
+// An Anchor asks for a colour to take a chroma, with the weight of so many samples.
+type Anchor struct {
+	Color  colorspace.Lab
+	Goal   Chroma
+	Weight float64
+}
+
+// Resample draws n colours in proportion to their weights, keeping their order.
+func Resample(colors []colorspace.Lab, weights []float64, n int) []colorspace.Lab {
+	out, step := make([]colorspace.Lab, n), floats.Sum(weights)/float64(n)
+	i, sum := 0, weights[0]
+	for k := range out {
+		for ; sum < (float64(k)+0.5)*step && i+1 < len(colors); sum += weights[i] {
+			i++
+		}
+		out[k] = colors[i]
+	}
+	return out
+}
