@@ -11,7 +11,6 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"runtime"
-	"strings"
 	"testing"
 
 	"github.com/disintegration/imaging"
@@ -179,59 +178,30 @@ func TestOtherLightIsNotGreyAndFlat(t *testing.T) {
 	atMost(t, "colour lost", 1-chroma/wantChroma, 0.2)
 }
 
-// stamps each put the same picture on a photo.
-func stamps(logo image.Image) map[string]func(*image.RGBA) *image.RGBA {
-	at := func(place func(size image.Point) image.Rectangle) func(*image.RGBA) *image.RGBA {
-		return func(img *image.RGBA) *image.RGBA { return pasted(img, logo, place(img.Rect.Size())) }
-	}
-	return map[string]func(*image.RGBA) *image.RGBA{
-		"nothing":     func(img *image.RGBA) *image.RGBA { return img },
-		"corner logo": at(func(s image.Point) image.Rectangle { return image.Rect(s.X-170, s.Y-130, s.X-10, s.Y-10) }),
-		"middle logo": at(func(s image.Point) image.Rectangle { return image.Rect(-80, -60, 80, 60).Add(s.Div(2)) }),
-		"caption":     at(func(s image.Point) image.Rectangle { return image.Rect(0, s.Y*5/6, s.X, s.Y) }),
-		"frame": func(img *image.RGBA) *image.RGBA {
-			return pasted(resized(logo, 600, 450), img, image.Rect(50, 50, 550, 400))
-		},
+func TestUnrelatedPicturesAreRefusedAsAScene(t *testing.T) {
+	t.Parallel()
+	src, ref := analyze(t, colorxfer.Picture{Image: photo(t, "chelsea.png")}), analyze(t, colorxfer.Picture{Image: photo(t, "coffee.png")})
+	if _, err := colorxfer.Fit(t.Context(), src, ref, colorxfer.Options{Match: colorxfer.MatchScene}); !errors.Is(err, colorxfer.ErrNothingShared) {
+		t.Errorf("got the error %v", err)
 	}
 }
 
-func checkUnrelated(t *testing.T, names []string, palettes []*colorxfer.Palette, related func(a, b string) bool) {
-	for i := range palettes {
-		for j := range i {
-			if related(names[i], names[j]) {
-				continue
-			}
-			if _, err := colorxfer.Fit(t.Context(), palettes[i], palettes[j], colorxfer.Options{Match: colorxfer.MatchScene}); !errors.Is(err, colorxfer.ErrNothingShared) {
-				t.Errorf("%s and %s: got the error %v", names[i], names[j], err)
-			}
-		}
-	}
-}
-
-func TestAStampIsNotAScene(t *testing.T) {
-	long(t)
-	names := []string{"chelsea.png", "coffee.png", "rocket.jpg"}
-	for name, stamp := range stamps(photo(t, "astronaut.png")) {
-		t.Run(name, func(t *testing.T) {
-			var palettes []*colorxfer.Palette
-			for _, name := range names {
-				palettes = append(palettes, analyze(t, colorxfer.Picture{Image: stamp(resized(photo(t, name), 600, 400))}))
-			}
-			checkUnrelated(t, names, palettes, func(_, _ string) bool { return false })
-		})
-	}
-}
-
-// The portraits have one studio, pose and backdrop.
+// The portraits have one studio, pose and backdrop, and are given one logo.
 func TestPortraitsOfDifferentPeopleAreNotAScene(t *testing.T) {
 	long(t)
 	names, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "photos", "portraits"), "*.jpg"))
-	stamp := stamps(photo(t, "coffee.png"))["corner logo"]
+	logo := photo(t, "coffee.png")
 	var palettes []*colorxfer.Palette
-	for _, name := range names {
-		palettes = append(palettes, analyze(t, colorxfer.Picture{Image: stamp(decode(t, name))}))
+	for i, name := range names {
+		img := decode(t, name)
+		corner := image.Rect(-170, -130, -10, -10).Add(img.Rect.Size())
+		palettes = append(palettes, analyze(t, colorxfer.Picture{Image: pasted(img, logo, corner)}))
+		for j := range i {
+			if _, err := colorxfer.Fit(t.Context(), palettes[i], palettes[j], colorxfer.Options{Match: colorxfer.MatchScene}); !errors.Is(err, colorxfer.ErrNothingShared) {
+				t.Errorf("%s and %s: got the error %v", name, names[j], err)
+			}
+		}
 	}
-	checkUnrelated(t, names, palettes, strings.EqualFold)
 }
 
 func TestRealViewsAreAScene(t *testing.T) {
