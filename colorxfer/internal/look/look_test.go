@@ -1,0 +1,92 @@
+package look
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+)
+
+var (
+	settings        = transport.Settings{Smooth: 2, Zones: 4, Grid: 16}
+	grey, teal, tan = colorspace.Lab{L: 50}, colorspace.Lab{L: 50, A: -20, B: -15}, colorspace.Lab{L: 60, A: 15, B: 18}
+)
+
+// cloud returns n colours, spread evenly so far either side of a middle.
+func cloud(n int, middle colorspace.Lab, lightness, chroma float64) []colorspace.Lab {
+	r, colors := rand.New(rand.NewPCG(1, 2)), make([]colorspace.Lab, n)
+	near := func(v, reach float64) float64 { return v + reach*(2*r.Float64()-1) }
+	for i := range colors {
+		colors[i] = colorspace.Lab{L: near(middle.L, lightness), A: near(middle.A, chroma), B: near(middle.B, chroma)}
+	}
+	return colors
+}
+
+func TestBothFindAKnownShift(t *testing.T) {
+	src, ref := cloud(4000, grey, 40, 15), cloud(4000, teal, 40, 15)
+	palette, err := Palette(t.Context(), src, ref, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	look, err := Look(t.Context(), Sample{Colors: src}, Sample{Colors: ref}, 1, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p, l := palette.Map(grey), look.Map(grey); p.Distance(teal) > 1 || l.Distance(teal) > 1 {
+		t.Errorf("grey becomes %v by palette and %v by look, want %v", p, l, teal)
+	}
+}
+
+func TestAFaceKeepsItsComplexion(t *testing.T) {
+	face := cloud(400, tan, 10, 2)
+	src := Sample{Colors: append(cloud(3600, grey, 40, 15), face...), Faces: [][]colorspace.Lab{face}}
+	graded := func(skin float64) transport.Chroma {
+		m, err := Look(t.Context(), src, Sample{Colors: cloud(4000, teal, 40, 15)}, skin, settings)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return transport.ChromaOf(m.Map(tan))
+	}
+	free, half, guarded := graded(0), graded(0.5), graded(1)
+	if free.A > 0 {
+		t.Errorf("unguarded skin becomes %v, so the look tests nothing", free)
+	}
+	if hue := guarded.Hue(); hue < 25 || hue > 75 || guarded.Length() < 12 {
+		t.Errorf("guarded skin becomes %v", guarded)
+	}
+	if want := free.Towards(guarded, 0.5); half.Minus(want).Length() > 1e-6 {
+		t.Errorf("half-guarded skin becomes %v, want %v", half, want)
+	}
+}
+
+func TestComplexionLeavesOutTeethAndHair(t *testing.T) {
+	for _, skin := range []colorspace.Lab{tan, {L: 30, A: 12, B: 14}, {L: 78, A: 10, B: 14}} {
+		face := append(cloud(300, skin, 5, 1), cloud(50, colorspace.Lab{L: 90}, 2, 0)...)
+		face = append(face, cloud(50, colorspace.Lab{L: 4}, 2, 1)...)
+		people := complexions([][]colorspace.Lab{face, nil})
+		if len(people) != 1 {
+			t.Fatalf("%v: found %d people", skin, len(people))
+		}
+		p := people[0]
+		if len(p.skin) != 300 || math.Abs(p.lightness-skin.L) > 0.5 || p.chroma.Minus(transport.ChromaOf(skin)).Length() > 0.5 {
+			t.Errorf("%v: found %d colours of skin around %g, %v", skin, len(p.skin), p.lightness, p.chroma)
+		}
+	}
+}
+
+func TestTemperDiscountsACommonLightness(t *testing.T) {
+	colors := append(cloud(900, colorspace.Lab{L: 20}, 0, 0), cloud(100, colorspace.Lab{L: 80}, 0, 0)...)
+	var dark, light float64
+	for _, c := range temper(colors, nil) {
+		if c.L < 50 {
+			dark++
+		} else {
+			light++
+		}
+	}
+	if got, want := dark/light, math.Pow(9, 1-tempering); math.Abs(got-want) > 0.01 {
+		t.Errorf("9 to 1 became %.2f to 1, want %.2f", got, want)
+	}
+}

@@ -1,0 +1,91 @@
+package transport
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+)
+
+// problemOf returns a cloud of colours, and what f makes of it in another order.
+func problemOf(f func(colorspace.Lab) colorspace.Lab) *Problem {
+	r := rand.New(rand.NewPCG(1, 2))
+	p := &Problem{Settings: Settings{Smooth: 2, Zones: 4, Grid: 16}, Limits: Loose()}
+	for range 4000 {
+		c := colorspace.Lab{L: 30 + 40*r.Float64(), A: 30*r.Float64() - 15, B: 30*r.Float64() - 15}
+		p.Source, p.Reference = append(p.Source, c), append(p.Reference, f(c))
+	}
+	slices.Reverse(p.Reference)
+	return p
+}
+
+func solve(t *testing.T, p *Problem) *Model {
+	t.Helper()
+	m, err := p.Solve(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+func meanMiss(colors []colorspace.Lab, got, want func(colorspace.Lab) colorspace.Lab) (mean float64) {
+	for _, c := range colors {
+		mean += got(c).Distance(want(c)) / float64(len(colors))
+	}
+	return mean
+}
+
+func shifted(c colorspace.Lab) colorspace.Lab { return colorspace.Lab{L: c.L, A: c.A + 12, B: c.B - 5} }
+
+// Each of these is the gradient of a convex function, and so the optimal map.
+func TestSolveFindsAKnownMap(t *testing.T) {
+	for name, f := range map[string]func(colorspace.Lab) colorspace.Lab{
+		"shift":   shifted,
+		"stretch": func(c colorspace.Lab) colorspace.Lab { return colorspace.Lab{L: c.L, A: 1.5 * c.A, B: 0.6 * c.B} },
+		"tone":    func(c colorspace.Lab) colorspace.Lab { return colorspace.Lab{L: 10 * math.Sqrt(c.L), A: c.A, B: c.B} },
+	} {
+		p := problemOf(f)
+		if miss := meanMiss(p.Source, solve(t, p).Map, f); miss > 0.5 {
+			t.Errorf("%s: misses by %.2f ΔE", name, miss)
+		}
+	}
+}
+
+func TestAShiftCostsItsSquare(t *testing.T) {
+	m := solve(t, problemOf(shifted))
+	if want := 13.0 * 13; m.LowerBound > want+1e-6 || m.Cost < want-1e-6 || m.Cost > 1.1*want {
+		t.Errorf("bounds are %+v, want them close around %g", m.Bounds, want)
+	}
+}
+
+func TestAlignUndoesACast(t *testing.T) {
+	cast := func(c colorspace.Lab) colorspace.Lab {
+		v := colorspace.SRGB().FromLab(c)
+		return colorspace.SRGB().ToLab([3]float64{1.2 * v[0], v[1], 0.7 * v[2]})
+	}
+	p := problemOf(cast)
+	src := p.Source
+	p.Align()
+	m := solve(t, p)
+	if miss := meanMiss(src, m.Map, cast); miss > 0.5 || m.Alignment != 1 {
+		t.Errorf("misses by %.2f ΔE, at an alignment of %g", miss, m.Alignment)
+	}
+}
+
+func TestPinHoldsOnlyTheGround(t *testing.T) {
+	ground, far := colorspace.Lab{L: 95}, colorspace.Lab{L: 40}
+	m := &Model{Map: shifted}
+	m.Pin(ground)
+	if m.Map(ground) != ground || m.Map(far) != shifted(far) {
+		t.Errorf("the ground becomes %v, and a far colour %v", m.Map(ground), m.Map(far))
+	}
+}
+
+func TestResampleFollowsTheWeights(t *testing.T) {
+	a, b, c := colorspace.Lab{L: 1}, colorspace.Lab{L: 2}, colorspace.Lab{L: 3}
+	if got := Resample([]colorspace.Lab{a, b, c}, []float64{6, 0, 2}, 4); !slices.Equal(got, []colorspace.Lab{a, a, a, c}) {
+		t.Errorf("got %v", got)
+	}
+}
