@@ -59,8 +59,8 @@ func inverseDCT() {
 	repeat(length("blocks"), 2, func() {
 		var v rows
 		for y := range v {
-			v[y] = build.YMM()
-			build.VMOVDQU(blocks.Offset(16*y), v[y].AsX())
+			// After a load of one lane, avo would keep the other alive all round the loop, and run out of registers.
+			v[y] = do(loadTwice, blocks.Offset(16*y))
 			build.VINSERTI128(imm(1), blocks.Offset(blockBytes+16*y), v[y], v[y])
 			build.VPMULLW(do(loadTwice, steps.Offset(16*y)), v[y], v[y])
 		}

@@ -325,295 +325,295 @@ TEXT ·inverseDCTAVX2(SB), NOSPLIT, $0-64
 	JMP  test
 
 loop:
-	VMOVDQU        (SI), X0
+	VBROADCASTI128 (SI), Y0
 	VINSERTI128    $0x01, 128(SI), Y0, Y0
 	VBROADCASTI128 (DI), Y1
 	VPMULLW        Y1, Y0, Y0
-	VMOVDQU        16(SI), X2
-	VINSERTI128    $0x01, 144(SI), Y2, Y2
-	VBROADCASTI128 16(DI), Y1
-	VPMULLW        Y1, Y2, Y2
-	VMOVDQU        32(SI), X3
-	VINSERTI128    $0x01, 160(SI), Y3, Y3
-	VBROADCASTI128 32(DI), Y1
-	VPMULLW        Y1, Y3, Y3
-	VMOVDQU        48(SI), X4
-	VINSERTI128    $0x01, 176(SI), Y4, Y4
-	VBROADCASTI128 48(DI), Y1
-	VPMULLW        Y1, Y4, Y4
-	VMOVDQU        64(SI), X5
-	VINSERTI128    $0x01, 192(SI), Y5, Y5
-	VBROADCASTI128 64(DI), Y1
-	VPMULLW        Y1, Y5, Y5
-	VMOVDQU        80(SI), X6
-	VINSERTI128    $0x01, 208(SI), Y6, Y6
-	VBROADCASTI128 80(DI), Y1
-	VPMULLW        Y1, Y6, Y6
-	VMOVDQU        96(SI), X7
-	VINSERTI128    $0x01, 224(SI), Y7, Y7
-	VBROADCASTI128 96(DI), Y1
-	VPMULLW        Y1, Y7, Y7
-	VMOVDQU        112(SI), X8
-	VINSERTI128    $0x01, 240(SI), Y8, Y8
-	VBROADCASTI128 112(DI), Y1
-	VPMULLW        Y1, Y8, Y8
-	VPXOR          Y1, Y1, Y1
-	VMOVDQU        Y1, (SI)
-	VMOVDQU        Y1, 32(SI)
-	VMOVDQU        Y1, 64(SI)
-	VMOVDQU        Y1, 96(SI)
-	VMOVDQU        Y1, 128(SI)
-	VMOVDQU        Y1, 160(SI)
-	VMOVDQU        Y1, 192(SI)
-	VMOVDQU        Y1, 224(SI)
-	VPUNPCKLWD     Y5, Y0, Y1
-	VPUNPCKHWD     Y5, Y0, Y9
-	VPUNPCKLWD     Y7, Y3, Y10
-	VPUNPCKHWD     Y7, Y3, Y11
-	VPMADDWD       constant1<>+0(SB), Y1, Y12
-	VPADDD         constant0<>+0(SB), Y12, Y12
-	VPMADDWD       constant2<>+0(SB), Y10, Y13
-	VPADDD         Y13, Y12, Y14
-	VPSUBD         Y13, Y12, Y12
-	VPMADDWD       constant3<>+0(SB), Y1, Y1
-	VPADDD         constant0<>+0(SB), Y1, Y1
-	VPMADDWD       constant4<>+0(SB), Y10, Y10
-	VPADDD         Y10, Y1, Y13
-	VPSUBD         Y10, Y1, Y1
-	VPMADDWD       constant1<>+0(SB), Y9, Y10
-	VPADDD         constant0<>+0(SB), Y10, Y10
-	VPMADDWD       constant2<>+0(SB), Y11, Y15
-	VPADDD         Y15, Y10, Y16
-	VPSUBD         Y15, Y10, Y10
-	VPMADDWD       constant3<>+0(SB), Y9, Y9
-	VPADDD         constant0<>+0(SB), Y9, Y9
-	VPMADDWD       constant4<>+0(SB), Y11, Y11
-	VPADDD         Y11, Y9, Y15
-	VPSUBD         Y11, Y9, Y9
-	VPUNPCKLWD     Y4, Y2, Y11
-	VPUNPCKHWD     Y4, Y2, Y17
-	VPUNPCKLWD     Y8, Y6, Y18
-	VPUNPCKHWD     Y8, Y6, Y19
-	VPMADDWD       constant5<>+0(SB), Y11, Y20
-	VPMADDWD       constant6<>+0(SB), Y18, Y21
-	VPADDD         Y20, Y21, Y20
-	VPADDD         Y20, Y14, Y21
-	VPSRAD         $0x0b, Y21, Y21
-	VPSUBD         Y20, Y14, Y14
-	VPSRAD         $0x0b, Y14, Y14
-	VPMADDWD       constant5<>+0(SB), Y17, Y20
-	VPMADDWD       constant6<>+0(SB), Y19, Y22
-	VPADDD         Y20, Y22, Y20
-	VPADDD         Y20, Y16, Y22
-	VPSRAD         $0x0b, Y22, Y22
-	VPSUBD         Y20, Y16, Y16
-	VPSRAD         $0x0b, Y16, Y16
-	VPACKSSDW      Y22, Y21, Y20
-	VPACKSSDW      Y16, Y14, Y14
-	VPMADDWD       constant7<>+0(SB), Y11, Y16
-	VPMADDWD       constant8<>+0(SB), Y18, Y21
-	VPADDD         Y16, Y21, Y16
-	VPADDD         Y16, Y13, Y21
-	VPSRAD         $0x0b, Y21, Y21
-	VPSUBD         Y16, Y13, Y13
+	VBROADCASTI128 16(SI), Y1
+	VINSERTI128    $0x01, 144(SI), Y1, Y1
+	VBROADCASTI128 16(DI), Y2
+	VPMULLW        Y2, Y1, Y1
+	VBROADCASTI128 32(SI), Y2
+	VINSERTI128    $0x01, 160(SI), Y2, Y2
+	VBROADCASTI128 32(DI), Y3
+	VPMULLW        Y3, Y2, Y2
+	VBROADCASTI128 48(SI), Y3
+	VINSERTI128    $0x01, 176(SI), Y3, Y3
+	VBROADCASTI128 48(DI), Y4
+	VPMULLW        Y4, Y3, Y3
+	VBROADCASTI128 64(SI), Y4
+	VINSERTI128    $0x01, 192(SI), Y4, Y4
+	VBROADCASTI128 64(DI), Y5
+	VPMULLW        Y5, Y4, Y4
+	VBROADCASTI128 80(SI), Y5
+	VINSERTI128    $0x01, 208(SI), Y5, Y5
+	VBROADCASTI128 80(DI), Y6
+	VPMULLW        Y6, Y5, Y5
+	VBROADCASTI128 96(SI), Y6
+	VINSERTI128    $0x01, 224(SI), Y6, Y6
+	VBROADCASTI128 96(DI), Y7
+	VPMULLW        Y7, Y6, Y6
+	VBROADCASTI128 112(SI), Y7
+	VINSERTI128    $0x01, 240(SI), Y7, Y7
+	VBROADCASTI128 112(DI), Y8
+	VPMULLW        Y8, Y7, Y7
+	VPXOR          Y8, Y8, Y8
+	VMOVDQU        Y8, (SI)
+	VMOVDQU        Y8, 32(SI)
+	VMOVDQU        Y8, 64(SI)
+	VMOVDQU        Y8, 96(SI)
+	VMOVDQU        Y8, 128(SI)
+	VMOVDQU        Y8, 160(SI)
+	VMOVDQU        Y8, 192(SI)
+	VMOVDQU        Y8, 224(SI)
+	VPUNPCKLWD     Y4, Y0, Y8
+	VPUNPCKHWD     Y4, Y0, Y0
+	VPUNPCKLWD     Y6, Y2, Y4
+	VPUNPCKHWD     Y6, Y2, Y2
+	VPMADDWD       constant1<>+0(SB), Y8, Y6
+	VPADDD         constant0<>+0(SB), Y6, Y6
+	VPMADDWD       constant2<>+0(SB), Y4, Y9
+	VPADDD         Y9, Y6, Y10
+	VPSUBD         Y9, Y6, Y6
+	VPMADDWD       constant3<>+0(SB), Y8, Y8
+	VPADDD         constant0<>+0(SB), Y8, Y8
+	VPMADDWD       constant4<>+0(SB), Y4, Y4
+	VPADDD         Y4, Y8, Y9
+	VPSUBD         Y4, Y8, Y4
+	VPMADDWD       constant1<>+0(SB), Y0, Y8
+	VPADDD         constant0<>+0(SB), Y8, Y8
+	VPMADDWD       constant2<>+0(SB), Y2, Y11
+	VPADDD         Y11, Y8, Y12
+	VPSUBD         Y11, Y8, Y8
+	VPMADDWD       constant3<>+0(SB), Y0, Y0
+	VPADDD         constant0<>+0(SB), Y0, Y0
+	VPMADDWD       constant4<>+0(SB), Y2, Y2
+	VPADDD         Y2, Y0, Y11
+	VPSUBD         Y2, Y0, Y0
+	VPUNPCKLWD     Y3, Y1, Y2
+	VPUNPCKHWD     Y3, Y1, Y1
+	VPUNPCKLWD     Y7, Y5, Y3
+	VPUNPCKHWD     Y7, Y5, Y5
+	VPMADDWD       constant5<>+0(SB), Y2, Y7
+	VPMADDWD       constant6<>+0(SB), Y3, Y13
+	VPADDD         Y7, Y13, Y7
+	VPADDD         Y7, Y10, Y13
 	VPSRAD         $0x0b, Y13, Y13
-	VPMADDWD       constant7<>+0(SB), Y17, Y16
-	VPMADDWD       constant8<>+0(SB), Y19, Y22
-	VPADDD         Y16, Y22, Y16
-	VPADDD         Y16, Y15, Y22
-	VPSRAD         $0x0b, Y22, Y22
-	VPSUBD         Y16, Y15, Y15
-	VPSRAD         $0x0b, Y15, Y15
-	VPACKSSDW      Y22, Y21, Y16
-	VPACKSSDW      Y15, Y13, Y13
-	VPMADDWD       constant9<>+0(SB), Y11, Y15
-	VPMADDWD       constant10<>+0(SB), Y18, Y21
-	VPADDD         Y15, Y21, Y15
-	VPADDD         Y15, Y1, Y21
-	VPSRAD         $0x0b, Y21, Y21
-	VPSUBD         Y15, Y1, Y1
-	VPSRAD         $0x0b, Y1, Y1
-	VPMADDWD       constant9<>+0(SB), Y17, Y15
-	VPMADDWD       constant10<>+0(SB), Y19, Y22
-	VPADDD         Y15, Y22, Y15
-	VPADDD         Y15, Y9, Y22
-	VPSRAD         $0x0b, Y22, Y22
-	VPSUBD         Y15, Y9, Y9
-	VPSRAD         $0x0b, Y9, Y9
-	VPACKSSDW      Y22, Y21, Y15
-	VPACKSSDW      Y9, Y1, Y1
-	VPMADDWD       constant11<>+0(SB), Y11, Y9
-	VPMADDWD       constant12<>+0(SB), Y18, Y11
-	VPADDD         Y9, Y11, Y9
-	VPADDD         Y9, Y12, Y11
-	VPSRAD         $0x0b, Y11, Y11
-	VPSUBD         Y9, Y12, Y9
-	VPSRAD         $0x0b, Y9, Y9
-	VPMADDWD       constant11<>+0(SB), Y17, Y12
-	VPMADDWD       constant12<>+0(SB), Y19, Y17
-	VPADDD         Y12, Y17, Y12
-	VPADDD         Y12, Y10, Y17
-	VPSRAD         $0x0b, Y17, Y17
-	VPSUBD         Y12, Y10, Y10
+	VPSUBD         Y7, Y10, Y7
+	VPSRAD         $0x0b, Y7, Y7
+	VPMADDWD       constant5<>+0(SB), Y1, Y10
+	VPMADDWD       constant6<>+0(SB), Y5, Y14
+	VPADDD         Y10, Y14, Y10
+	VPADDD         Y10, Y12, Y14
+	VPSRAD         $0x0b, Y14, Y14
+	VPSUBD         Y10, Y12, Y10
 	VPSRAD         $0x0b, Y10, Y10
-	VPACKSSDW      Y17, Y11, Y11
+	VPACKSSDW      Y14, Y13, Y12
+	VPACKSSDW      Y10, Y7, Y7
+	VPMADDWD       constant7<>+0(SB), Y2, Y10
+	VPMADDWD       constant8<>+0(SB), Y3, Y13
+	VPADDD         Y10, Y13, Y10
+	VPADDD         Y10, Y9, Y13
+	VPSRAD         $0x0b, Y13, Y13
+	VPSUBD         Y10, Y9, Y9
+	VPSRAD         $0x0b, Y9, Y9
+	VPMADDWD       constant7<>+0(SB), Y1, Y10
+	VPMADDWD       constant8<>+0(SB), Y5, Y14
+	VPADDD         Y10, Y14, Y10
+	VPADDD         Y10, Y11, Y14
+	VPSRAD         $0x0b, Y14, Y14
+	VPSUBD         Y10, Y11, Y10
+	VPSRAD         $0x0b, Y10, Y10
+	VPACKSSDW      Y14, Y13, Y11
 	VPACKSSDW      Y10, Y9, Y9
-	VPUNPCKLWD     Y16, Y20, Y10
-	VPUNPCKHWD     Y16, Y20, Y12
-	VPUNPCKLWD     Y11, Y15, Y16
-	VPUNPCKHWD     Y11, Y15, Y11
-	VPUNPCKLWD     Y1, Y9, Y15
-	VPUNPCKHWD     Y1, Y9, Y1
-	VPUNPCKLWD     Y14, Y13, Y9
-	VPUNPCKHWD     Y14, Y13, Y13
-	VPUNPCKLDQ     Y16, Y10, Y14
-	VPUNPCKHDQ     Y16, Y10, Y10
-	VPUNPCKLDQ     Y11, Y12, Y16
-	VPUNPCKHDQ     Y11, Y12, Y11
-	VPUNPCKLDQ     Y9, Y15, Y12
-	VPUNPCKHDQ     Y9, Y15, Y9
-	VPUNPCKLDQ     Y13, Y1, Y15
-	VPUNPCKHDQ     Y13, Y1, Y1
-	VPUNPCKLQDQ    Y12, Y14, Y13
-	VPUNPCKHQDQ    Y12, Y14, Y12
-	VPUNPCKLQDQ    Y9, Y10, Y14
-	VPUNPCKHQDQ    Y9, Y10, Y9
-	VPUNPCKLQDQ    Y15, Y16, Y10
-	VPUNPCKHQDQ    Y15, Y16, Y15
-	VPUNPCKLQDQ    Y1, Y11, Y16
-	VPUNPCKHQDQ    Y1, Y11, Y1
-	VPUNPCKLWD     Y10, Y13, Y11
-	VPUNPCKHWD     Y10, Y13, Y10
-	VPUNPCKLWD     Y16, Y14, Y13
-	VPUNPCKHWD     Y16, Y14, Y14
-	VPMADDWD       constant1<>+0(SB), Y11, Y16
-	VPADDD         constant13<>+0(SB), Y16, Y16
-	VPMADDWD       constant2<>+0(SB), Y13, Y17
-	VPADDD         Y17, Y16, Y18
-	VPSUBD         Y17, Y16, Y16
-	VPMADDWD       constant3<>+0(SB), Y11, Y11
-	VPADDD         constant13<>+0(SB), Y11, Y11
-	VPMADDWD       constant4<>+0(SB), Y13, Y13
-	VPADDD         Y13, Y11, Y17
-	VPSUBD         Y13, Y11, Y11
-	VPMADDWD       constant1<>+0(SB), Y10, Y13
-	VPADDD         constant13<>+0(SB), Y13, Y13
-	VPMADDWD       constant2<>+0(SB), Y14, Y19
-	VPADDD         Y19, Y13, Y20
-	VPSUBD         Y19, Y13, Y13
-	VPMADDWD       constant3<>+0(SB), Y10, Y10
-	VPADDD         constant13<>+0(SB), Y10, Y10
-	VPMADDWD       constant4<>+0(SB), Y14, Y14
-	VPADDD         Y14, Y10, Y19
-	VPSUBD         Y14, Y10, Y10
-	VPUNPCKLWD     Y9, Y12, Y14
-	VPUNPCKHWD     Y9, Y12, Y9
-	VPUNPCKLWD     Y1, Y15, Y12
-	VPUNPCKHWD     Y1, Y15, Y1
-	VPMADDWD       constant5<>+0(SB), Y14, Y15
-	VPMADDWD       constant6<>+0(SB), Y12, Y21
-	VPADDD         Y15, Y21, Y15
-	VPADDD         Y15, Y18, Y21
-	VPSRAD         $0x12, Y21, Y21
-	VPSUBD         Y15, Y18, Y15
-	VPSRAD         $0x12, Y15, Y15
-	VPMADDWD       constant5<>+0(SB), Y9, Y18
-	VPMADDWD       constant6<>+0(SB), Y1, Y22
-	VPADDD         Y18, Y22, Y18
-	VPADDD         Y18, Y20, Y22
-	VPSRAD         $0x12, Y22, Y22
-	VPSUBD         Y18, Y20, Y18
-	VPSRAD         $0x12, Y18, Y18
-	VPACKSSDW      Y22, Y21, Y20
-	VPACKSSDW      Y18, Y15, Y15
-	VPMADDWD       constant7<>+0(SB), Y14, Y18
-	VPMADDWD       constant8<>+0(SB), Y12, Y21
-	VPADDD         Y18, Y21, Y18
-	VPADDD         Y18, Y17, Y21
-	VPSRAD         $0x12, Y21, Y21
-	VPSUBD         Y18, Y17, Y17
-	VPSRAD         $0x12, Y17, Y17
-	VPMADDWD       constant7<>+0(SB), Y9, Y18
-	VPMADDWD       constant8<>+0(SB), Y1, Y22
-	VPADDD         Y18, Y22, Y18
-	VPADDD         Y18, Y19, Y22
-	VPSRAD         $0x12, Y22, Y22
-	VPSUBD         Y18, Y19, Y18
-	VPSRAD         $0x12, Y18, Y18
-	VPACKSSDW      Y22, Y21, Y19
-	VPACKSSDW      Y18, Y17, Y17
-	VPMADDWD       constant9<>+0(SB), Y14, Y18
-	VPMADDWD       constant10<>+0(SB), Y12, Y21
-	VPADDD         Y18, Y21, Y18
-	VPADDD         Y18, Y11, Y21
-	VPSRAD         $0x12, Y21, Y21
-	VPSUBD         Y18, Y11, Y11
-	VPSRAD         $0x12, Y11, Y11
-	VPMADDWD       constant9<>+0(SB), Y9, Y18
-	VPMADDWD       constant10<>+0(SB), Y1, Y22
-	VPADDD         Y18, Y22, Y18
-	VPADDD         Y18, Y10, Y22
-	VPSRAD         $0x12, Y22, Y22
-	VPSUBD         Y18, Y10, Y10
+	VPMADDWD       constant9<>+0(SB), Y2, Y10
+	VPMADDWD       constant10<>+0(SB), Y3, Y13
+	VPADDD         Y10, Y13, Y10
+	VPADDD         Y10, Y4, Y13
+	VPSRAD         $0x0b, Y13, Y13
+	VPSUBD         Y10, Y4, Y4
+	VPSRAD         $0x0b, Y4, Y4
+	VPMADDWD       constant9<>+0(SB), Y1, Y10
+	VPMADDWD       constant10<>+0(SB), Y5, Y14
+	VPADDD         Y10, Y14, Y10
+	VPADDD         Y10, Y0, Y14
+	VPSRAD         $0x0b, Y14, Y14
+	VPSUBD         Y10, Y0, Y0
+	VPSRAD         $0x0b, Y0, Y0
+	VPACKSSDW      Y14, Y13, Y10
+	VPACKSSDW      Y0, Y4, Y0
+	VPMADDWD       constant11<>+0(SB), Y2, Y2
+	VPMADDWD       constant12<>+0(SB), Y3, Y3
+	VPADDD         Y2, Y3, Y2
+	VPADDD         Y2, Y6, Y3
+	VPSRAD         $0x0b, Y3, Y3
+	VPSUBD         Y2, Y6, Y2
+	VPSRAD         $0x0b, Y2, Y2
+	VPMADDWD       constant11<>+0(SB), Y1, Y1
+	VPMADDWD       constant12<>+0(SB), Y5, Y4
+	VPADDD         Y1, Y4, Y1
+	VPADDD         Y1, Y8, Y4
+	VPSRAD         $0x0b, Y4, Y4
+	VPSUBD         Y1, Y8, Y1
+	VPSRAD         $0x0b, Y1, Y1
+	VPACKSSDW      Y4, Y3, Y3
+	VPACKSSDW      Y1, Y2, Y1
+	VPUNPCKLWD     Y11, Y12, Y2
+	VPUNPCKHWD     Y11, Y12, Y4
+	VPUNPCKLWD     Y3, Y10, Y5
+	VPUNPCKHWD     Y3, Y10, Y3
+	VPUNPCKLWD     Y0, Y1, Y6
+	VPUNPCKHWD     Y0, Y1, Y0
+	VPUNPCKLWD     Y7, Y9, Y1
+	VPUNPCKHWD     Y7, Y9, Y7
+	VPUNPCKLDQ     Y5, Y2, Y8
+	VPUNPCKHDQ     Y5, Y2, Y2
+	VPUNPCKLDQ     Y3, Y4, Y5
+	VPUNPCKHDQ     Y3, Y4, Y3
+	VPUNPCKLDQ     Y1, Y6, Y4
+	VPUNPCKHDQ     Y1, Y6, Y1
+	VPUNPCKLDQ     Y7, Y0, Y6
+	VPUNPCKHDQ     Y7, Y0, Y0
+	VPUNPCKLQDQ    Y4, Y8, Y7
+	VPUNPCKHQDQ    Y4, Y8, Y4
+	VPUNPCKLQDQ    Y1, Y2, Y8
+	VPUNPCKHQDQ    Y1, Y2, Y1
+	VPUNPCKLQDQ    Y6, Y5, Y2
+	VPUNPCKHQDQ    Y6, Y5, Y5
+	VPUNPCKLQDQ    Y0, Y3, Y6
+	VPUNPCKHQDQ    Y0, Y3, Y0
+	VPUNPCKLWD     Y2, Y7, Y3
+	VPUNPCKHWD     Y2, Y7, Y2
+	VPUNPCKLWD     Y6, Y8, Y7
+	VPUNPCKHWD     Y6, Y8, Y6
+	VPMADDWD       constant1<>+0(SB), Y3, Y8
+	VPADDD         constant13<>+0(SB), Y8, Y8
+	VPMADDWD       constant2<>+0(SB), Y7, Y9
+	VPADDD         Y9, Y8, Y10
+	VPSUBD         Y9, Y8, Y8
+	VPMADDWD       constant3<>+0(SB), Y3, Y3
+	VPADDD         constant13<>+0(SB), Y3, Y3
+	VPMADDWD       constant4<>+0(SB), Y7, Y7
+	VPADDD         Y7, Y3, Y9
+	VPSUBD         Y7, Y3, Y3
+	VPMADDWD       constant1<>+0(SB), Y2, Y7
+	VPADDD         constant13<>+0(SB), Y7, Y7
+	VPMADDWD       constant2<>+0(SB), Y6, Y11
+	VPADDD         Y11, Y7, Y12
+	VPSUBD         Y11, Y7, Y7
+	VPMADDWD       constant3<>+0(SB), Y2, Y2
+	VPADDD         constant13<>+0(SB), Y2, Y2
+	VPMADDWD       constant4<>+0(SB), Y6, Y6
+	VPADDD         Y6, Y2, Y11
+	VPSUBD         Y6, Y2, Y2
+	VPUNPCKLWD     Y1, Y4, Y6
+	VPUNPCKHWD     Y1, Y4, Y1
+	VPUNPCKLWD     Y0, Y5, Y4
+	VPUNPCKHWD     Y0, Y5, Y0
+	VPMADDWD       constant5<>+0(SB), Y6, Y5
+	VPMADDWD       constant6<>+0(SB), Y4, Y13
+	VPADDD         Y5, Y13, Y5
+	VPADDD         Y5, Y10, Y13
+	VPSRAD         $0x12, Y13, Y13
+	VPSUBD         Y5, Y10, Y5
+	VPSRAD         $0x12, Y5, Y5
+	VPMADDWD       constant5<>+0(SB), Y1, Y10
+	VPMADDWD       constant6<>+0(SB), Y0, Y14
+	VPADDD         Y10, Y14, Y10
+	VPADDD         Y10, Y12, Y14
+	VPSRAD         $0x12, Y14, Y14
+	VPSUBD         Y10, Y12, Y10
 	VPSRAD         $0x12, Y10, Y10
-	VPACKSSDW      Y22, Y21, Y18
-	VPACKSSDW      Y10, Y11, Y10
-	VPMADDWD       constant11<>+0(SB), Y14, Y11
-	VPMADDWD       constant12<>+0(SB), Y12, Y12
-	VPADDD         Y11, Y12, Y11
-	VPADDD         Y11, Y16, Y12
-	VPSRAD         $0x12, Y12, Y12
-	VPSUBD         Y11, Y16, Y11
-	VPSRAD         $0x12, Y11, Y11
-	VPMADDWD       constant11<>+0(SB), Y9, Y9
-	VPMADDWD       constant12<>+0(SB), Y1, Y1
-	VPADDD         Y9, Y1, Y1
-	VPADDD         Y1, Y13, Y9
+	VPACKSSDW      Y14, Y13, Y12
+	VPACKSSDW      Y10, Y5, Y5
+	VPMADDWD       constant7<>+0(SB), Y6, Y10
+	VPMADDWD       constant8<>+0(SB), Y4, Y13
+	VPADDD         Y10, Y13, Y10
+	VPADDD         Y10, Y9, Y13
+	VPSRAD         $0x12, Y13, Y13
+	VPSUBD         Y10, Y9, Y9
 	VPSRAD         $0x12, Y9, Y9
-	VPSUBD         Y1, Y13, Y1
+	VPMADDWD       constant7<>+0(SB), Y1, Y10
+	VPMADDWD       constant8<>+0(SB), Y0, Y14
+	VPADDD         Y10, Y14, Y10
+	VPADDD         Y10, Y11, Y14
+	VPSRAD         $0x12, Y14, Y14
+	VPSUBD         Y10, Y11, Y10
+	VPSRAD         $0x12, Y10, Y10
+	VPACKSSDW      Y14, Y13, Y11
+	VPACKSSDW      Y10, Y9, Y9
+	VPMADDWD       constant9<>+0(SB), Y6, Y10
+	VPMADDWD       constant10<>+0(SB), Y4, Y13
+	VPADDD         Y10, Y13, Y10
+	VPADDD         Y10, Y3, Y13
+	VPSRAD         $0x12, Y13, Y13
+	VPSUBD         Y10, Y3, Y3
+	VPSRAD         $0x12, Y3, Y3
+	VPMADDWD       constant9<>+0(SB), Y1, Y10
+	VPMADDWD       constant10<>+0(SB), Y0, Y14
+	VPADDD         Y10, Y14, Y10
+	VPADDD         Y10, Y2, Y14
+	VPSRAD         $0x12, Y14, Y14
+	VPSUBD         Y10, Y2, Y2
+	VPSRAD         $0x12, Y2, Y2
+	VPACKSSDW      Y14, Y13, Y10
+	VPACKSSDW      Y2, Y3, Y2
+	VPMADDWD       constant11<>+0(SB), Y6, Y3
+	VPMADDWD       constant12<>+0(SB), Y4, Y4
+	VPADDD         Y3, Y4, Y3
+	VPADDD         Y3, Y8, Y4
+	VPSRAD         $0x12, Y4, Y4
+	VPSUBD         Y3, Y8, Y3
+	VPSRAD         $0x12, Y3, Y3
+	VPMADDWD       constant11<>+0(SB), Y1, Y1
+	VPMADDWD       constant12<>+0(SB), Y0, Y0
+	VPADDD         Y1, Y0, Y0
+	VPADDD         Y0, Y7, Y1
 	VPSRAD         $0x12, Y1, Y1
-	VPACKSSDW      Y9, Y12, Y9
-	VPACKSSDW      Y1, Y11, Y1
-	VPUNPCKLWD     Y19, Y20, Y11
-	VPUNPCKHWD     Y19, Y20, Y12
-	VPUNPCKLWD     Y9, Y18, Y13
-	VPUNPCKHWD     Y9, Y18, Y9
-	VPUNPCKLWD     Y10, Y1, Y14
-	VPUNPCKHWD     Y10, Y1, Y1
-	VPUNPCKLWD     Y15, Y17, Y10
-	VPUNPCKHWD     Y15, Y17, Y15
-	VPUNPCKLDQ     Y13, Y11, Y16
-	VPUNPCKHDQ     Y13, Y11, Y11
-	VPUNPCKLDQ     Y9, Y12, Y13
-	VPUNPCKHDQ     Y9, Y12, Y9
-	VPUNPCKLDQ     Y10, Y14, Y12
-	VPUNPCKHDQ     Y10, Y14, Y10
-	VPUNPCKLDQ     Y15, Y1, Y14
-	VPUNPCKHDQ     Y15, Y1, Y1
-	VPUNPCKLQDQ    Y12, Y16, Y15
-	VPUNPCKHQDQ    Y12, Y16, Y12
-	VPUNPCKLQDQ    Y10, Y11, Y16
-	VPUNPCKHQDQ    Y10, Y11, Y10
-	VPUNPCKLQDQ    Y14, Y13, Y11
-	VPUNPCKHQDQ    Y14, Y13, Y13
-	VPUNPCKLQDQ    Y1, Y9, Y14
-	VPUNPCKHQDQ    Y1, Y9, Y1
-	VPACKUSWB      Y12, Y15, Y9
-	VPERMQ         $0xd8, Y9, Y9
-	VMOVDQU        X9, (AX)
-	VEXTRACTI128   $0x01, Y9, (AX)(CX*1)
-	VPACKUSWB      Y10, Y16, Y9
-	VPERMQ         $0xd8, Y9, Y9
-	VMOVDQU        X9, (AX)(CX*2)
-	VEXTRACTI128   $0x01, Y9, (AX)(DX*1)
-	VPACKUSWB      Y13, Y11, Y9
-	VPERMQ         $0xd8, Y9, Y9
-	VMOVDQU        X9, (BX)
-	VEXTRACTI128   $0x01, Y9, (BX)(CX*1)
-	VPACKUSWB      Y1, Y14, Y1
+	VPSUBD         Y0, Y7, Y0
+	VPSRAD         $0x12, Y0, Y0
+	VPACKSSDW      Y1, Y4, Y1
+	VPACKSSDW      Y0, Y3, Y0
+	VPUNPCKLWD     Y11, Y12, Y3
+	VPUNPCKHWD     Y11, Y12, Y4
+	VPUNPCKLWD     Y1, Y10, Y6
+	VPUNPCKHWD     Y1, Y10, Y1
+	VPUNPCKLWD     Y2, Y0, Y7
+	VPUNPCKHWD     Y2, Y0, Y0
+	VPUNPCKLWD     Y5, Y9, Y2
+	VPUNPCKHWD     Y5, Y9, Y5
+	VPUNPCKLDQ     Y6, Y3, Y8
+	VPUNPCKHDQ     Y6, Y3, Y3
+	VPUNPCKLDQ     Y1, Y4, Y6
+	VPUNPCKHDQ     Y1, Y4, Y1
+	VPUNPCKLDQ     Y2, Y7, Y4
+	VPUNPCKHDQ     Y2, Y7, Y2
+	VPUNPCKLDQ     Y5, Y0, Y7
+	VPUNPCKHDQ     Y5, Y0, Y0
+	VPUNPCKLQDQ    Y4, Y8, Y5
+	VPUNPCKHQDQ    Y4, Y8, Y4
+	VPUNPCKLQDQ    Y2, Y3, Y8
+	VPUNPCKHQDQ    Y2, Y3, Y2
+	VPUNPCKLQDQ    Y7, Y6, Y3
+	VPUNPCKHQDQ    Y7, Y6, Y6
+	VPUNPCKLQDQ    Y0, Y1, Y7
+	VPUNPCKHQDQ    Y0, Y1, Y0
+	VPACKUSWB      Y4, Y5, Y1
 	VPERMQ         $0xd8, Y1, Y1
-	VMOVDQU        X1, (BX)(CX*2)
-	VEXTRACTI128   $0x01, Y1, (BX)(DX*1)
+	VMOVDQU        X1, (AX)
+	VEXTRACTI128   $0x01, Y1, (AX)(CX*1)
+	VPACKUSWB      Y2, Y8, Y1
+	VPERMQ         $0xd8, Y1, Y1
+	VMOVDQU        X1, (AX)(CX*2)
+	VEXTRACTI128   $0x01, Y1, (AX)(DX*1)
+	VPACKUSWB      Y6, Y3, Y1
+	VPERMQ         $0xd8, Y1, Y1
+	VMOVDQU        X1, (BX)
+	VEXTRACTI128   $0x01, Y1, (BX)(CX*1)
+	VPACKUSWB      Y0, Y7, Y0
+	VPERMQ         $0xd8, Y0, Y0
+	VMOVDQU        X0, (BX)(CX*2)
+	VEXTRACTI128   $0x01, Y0, (BX)(DX*1)
 	ADDQ           $0x00000010, AX
 	ADDQ           $0x00000010, BX
 	ADDQ           $0x00000100, SI
