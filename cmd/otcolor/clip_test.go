@@ -15,6 +15,7 @@ import (
 
 	"github.com/disintegration/imaging"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/internal/testimage"
@@ -92,7 +93,7 @@ func (w workshop) within(limit float64, what string, got, want image.Image) {
 func (w workshop) refused(want string, args ...string) {
 	w.Helper()
 	cmd := w.command("otcolor", args...)
-	if out, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != exitFailed || !strings.Contains(string(out), want) {
+	if out, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != cli.ExitFailed || !strings.Contains(string(out), want) {
 		w.Errorf("%q: exit code %d and %q, want 1 and %q", args, cmd.ProcessState.ExitCode(), out, want)
 	}
 }
@@ -152,21 +153,6 @@ func TestClipMask(t *testing.T) {
 	}
 	if before, after := w.essentials("clip.mp4"), w.essentials("out.mp4"); before != after {
 		t.Errorf("before: %s\nafter: %s", before, after)
-	}
-}
-
-func TestClipWeightsStopAtBars(t *testing.T) {
-	size, inside := image.Pt(8, 6), image.Rect(1, 2, 8, 5)
-	if weights, err := clipWeights(t.Context(), size, nil, image.Rectangle{}); weights != nil || err != nil {
-		t.Errorf("got %v, %v with neither mask nor bars", weights, err)
-	}
-	for level, mask := range map[uint8]image.Image{255: nil, 100: testimage.Flat(2, 2, color.Gray{100})} {
-		got, err := clipWeights(t.Context(), size, mask, inside)
-		want := image.NewGray(image.Rectangle{Max: size})
-		draw.Draw(want, inside, image.NewUniform(color.Gray{level}), image.Point{}, draw.Src)
-		if err != nil || !bytes.Equal(got.Pix, want.Pix) {
-			t.Errorf("got %v, %v, want %v", got, err, want.Pix)
-		}
 	}
 }
 

@@ -12,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
 )
 
 func TestClipNamesStayNames(t *testing.T) {
@@ -58,7 +60,7 @@ func TestInterruptStopsFFmpeg(t *testing.T) {
 		}
 	}
 	cmd.Process.Signal(syscall.SIGTERM)
-	if cmd.Wait(); cmd.ProcessState.ExitCode() != exitInterrupted {
+	if cmd.Wait(); cmd.ProcessState.ExitCode() != cli.ExitInterrupted {
 		t.Errorf("the exit code is %d", cmd.ProcessState.ExitCode())
 	}
 	if syscall.Kill(pid, 0) == nil {

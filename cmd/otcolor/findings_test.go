@@ -14,6 +14,14 @@ import (
 	"github.com/otcolor/otcolor/internal/testimage"
 )
 
+// findingsReport is the part of a JSON line that says what was seen.
+type findingsReport struct {
+	Match  string
+	Shared float64
+	Faces  []struct{ X, Y, Width, Height int }
+	Blank  struct{ Bars float64 }
+}
+
 func TestFindingsAreReported(t *testing.T) {
 	w := newWorkshop(t)
 	portrait := testimage.Photo(t, "astronaut.png", 256)

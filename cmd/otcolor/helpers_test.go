@@ -85,3 +85,8 @@ func (w workshop) sameTree(got, want string) {
 		}
 	}
 }
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}

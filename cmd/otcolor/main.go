@@ -8,86 +8,33 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"os"
 	"os/signal"
 	"syscall"
 	"time"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/distance"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/grade"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui"
 )
 
-const (
-	exitOK          = 0
-	exitFailed      = 1
-	exitUsage       = 2
-	exitInterrupted = 130
-)
-
-// A command is one of the program's jobs. It declares its flags on
-// [app.flagSet], calls [app.parse] and does the work.
-type command func(ctx context.Context, a *app, args []string) error
-
-// commands are the jobs that have a name. The main job has none.
-var commands = map[string]command{
-	"apply":     runApply,
-	"deflicker": runDeflicker,
-	"distance":  runDistance,
-	"ui":        runUI,
-}
-
-// An app is one run of the program.
-type app struct {
-	commonFlags
-	console
-	name string // as typed, such as "otcolor apply"
-}
+// releaseVersion is set by the linker, in scripts/release.sh.
+var releaseVersion string
 
 func main() {
 	primeHeap()
-	a := &app{name: "otcolor"}
-	a.console.init(&a.commonFlags, os.Stdout, os.Stderr)
+	a := cli.NewApp()
+	a.Version = cmp.Or(releaseVersion, a.Version)
 	ctx := interruptible()
-	run, args := a.choose(os.Args[1:])
-	os.Exit(a.finish(ctx, run(ctx, a, args)))
+	os.Exit(a.Finish(ctx, a.Execute(ctx, os.Args[1:], commands(a)...)))
 }
 
-// choose finds the command's name, which the common flags may precede.
-func (a *app) choose(args []string) (command, []string) {
-	if len(args) > 0 && args[0] == "help" {
-		args = append(args[1:len(args):len(args)], "--help")
-	}
-	flags := new(app).flagSet()
-	flags.SetInterspersed(false)
-	if flags.Parse(args) == nil && flags.ArgsLenAtDash() < 0 {
-		if run, ok := commands[flags.Arg(0)]; ok {
-			a.name += " " + flags.Arg(0)
-			at := len(args) - flags.NArg()
-			return run, append(args[:at:at], args[at+1:]...)
-		}
-	}
-	return runTransfer, args
-}
-
-// errReported ends a run whose failures have already been printed.
-var errReported = errors.New("some work failed")
-
-// finish reports how a command ended and returns the exit code.
-func (a *app) finish(ctx context.Context, err error) int {
-	a.endProgress()
-	var usage usageError
-	switch {
-	case err == nil, errors.Is(err, errAnswered):
-		return exitOK
-	case ctx.Err() != nil:
-		a.errorf("interrupted")
-		return exitInterrupted
-	case errors.As(err, &usage):
-		a.errorf("%s", usage.line(a.name))
-		return exitUsage
-	case !errors.Is(err, errReported):
-		a.errorf("%s", explain(err))
-	}
-	return exitFailed
+// commands lists the main job, and then the others in the order of the help.
+func commands(a *cli.App) []*cli.Command {
+	return []*cli.Command{grade.Main(a), grade.Apply(a), grade.Deflicker(a), ui.Command(a), distance.Command(a)}
 }
 
 // interruptible returns a context that ends at a request to stop, so that
@@ -109,7 +56,7 @@ func interruptible() context.Context {
 		<-stop
 		cancel()
 		time.Sleep(2 * time.Second)
-		os.Exit(exitInterrupted)
+		os.Exit(cli.ExitInterrupted)
 	}()
 	return ctx
 }

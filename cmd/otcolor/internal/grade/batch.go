@@ -1,0 +1,298 @@
+package grade
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/console"
+	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/lut"
+	"github.com/otcolor/otcolor/ot"
+)
+
+// A batchRun is the work on many pictures.
+type batchRun struct {
+	*request
+	natural                 bool // the jobs are frames, in the order of their numbers
+	settings                batch.Options
+	all, mine               []batch.Job    // of every shard, and of this one
+	sampled                 []batch.Job    // for --shared
+	pairing                 *batch.Pairing // with --pair
+	done, skipped, failed   int
+	ignored, ignoredFolders int
+	spaces                  map[string]*colorspace.Space // of the sampled sources, by name
+}
+
+func (r *request) runBatch(ctx context.Context) error {
+	b := &batchRun{request: r}
+	return b.run(ctx, func(ctx context.Context) (iter.Seq[batch.Result], error) {
+		look, err := b.prepare(ctx)
+		return b.results(ctx, look), err
+	})
+}
+
+// run lists the jobs and reports their results. plan does what they all need
+// first, and returns the work.
+func (b *batchRun) run(ctx context.Context, plan func(context.Context) (iter.Seq[batch.Result], error)) error {
+	start := time.Now()
+	if err := b.list(ctx); err != nil {
+		return err
+	}
+	results, err := plan(ctx)
+	if err != nil {
+		return err
+	}
+	if b.writesPictures() {
+		err = b.grade(ctx, results)
+	}
+	b.summarise(time.Since(start))
+	if err == nil && b.failed > 0 {
+		return cli.ErrReported
+	}
+	return err
+}
+
+func (b *batchRun) list(ctx context.Context) (err error) {
+	paths := b.sources
+	if b.filesFrom != "" {
+		listed, err := readFileList(b.filesFrom)
+		if err != nil {
+			return err
+		}
+		paths = append(paths, listed...)
+	}
+	listing, err := b.find(ctx, paths)
+	if err != nil {
+		return refusal(err)
+	}
+	b.noteIgnored(listing.Ignored)
+	if b.all = listing.Jobs; len(b.all) == 0 {
+		return b.noImages()
+	}
+	if b.natural {
+		batch.SortFrames(b.all)
+	}
+	b.suggestPair(ctx, paths)
+	b.sampled = b.all
+	b.mine, err = batch.Shard(b.all, b.shard, max(b.shards, 1))
+	return err
+}
+
+func (b *batchRun) find(ctx context.Context, paths []string) (_ *batch.Listing, err error) {
+	layout := batch.Layout{
+		Dir: b.output, InPlace: b.inPlace, Recursive: b.recursive, Format: b.write.Format,
+		References: onDisk(b.refs), Auxiliary: onDisk(b.auxiliary()), Extra: onDisk(b.extras()),
+	}
+	if !b.pair {
+		return batch.List(ctx, paths, layout)
+	}
+	if b.pairing, err = batch.Pair(ctx, paths, b.refFolders[0], layout); err != nil {
+		return nil, err
+	}
+	return &b.pairing.Listing, nil
+}
+
+// noteIgnored warns, once for each kind, of what may hold pictures that the
+// user expects to be graded.
+func (b *batchRun) noteIgnored(ignored []batch.Ignored) {
+	byReason := map[batch.Reason][]string{}
+	for _, entry := range ignored {
+		b.Verbosef("%s: ignored: %v", entry.Path, entry.Reason)
+		byReason[entry.Reason] = append(byReason[entry.Reason], entry.Path)
+	}
+	warn := func(paths []string, why string) {
+		if len(paths) == 1 {
+			b.Warnf("ignoring %s: %s", paths[0], why)
+		} else if len(paths) > 1 {
+			b.Warnf("ignoring %s and %d more: %s", paths[0], len(paths)-1, why)
+		}
+	}
+	warn(byReason[batch.Unsupported], "camera raw and some other formats cannot be read; export as TIFF or JPEG")
+	warn(byReason[batch.Subfolder], "subfolders are entered only with -r")
+	warn(byReason[batch.LinkedFolder], "links to folders are followed only when named as sources")
+	warn(slices.DeleteFunc(slices.Clone(b.sources), func(name string) bool { return !isClip(name) }), "a clip is graded only as the one source")
+	b.ignored = len(byReason[batch.NotImage]) + len(byReason[batch.Unsupported])
+	b.ignoredFolders = len(byReason[batch.Subfolder])
+}
+
+func (b *batchRun) noImages() error {
+	where := "the sources"
+	if len(b.sources) == 0 {
+		where = cli.InputName(b.filesFrom)
+	} else if len(b.sources) == 1 && b.filesFrom == "" {
+		where = b.sources[0]
+	}
+	if b.ignoredFolders > 0 {
+		return fmt.Errorf("no images in %s; add -r to look in subfolders", where)
+	}
+	return fmt.Errorf("no images in %s; -v lists what was ignored", where)
+}
+
+// prepare reads what all the jobs share, makes the output folder and saves the look.
+// The look is nil if each source is to be fitted to its partner.
+func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
+	if err := checkFolders(b.extras(), b.output); err != nil {
+		return nil, err
+	}
+	if b.settings, err = b.batchOptions(ctx); err != nil {
+		return nil, err
+	}
+	var target target
+	switch {
+	case !b.pair:
+		target, err = b.readTarget(ctx)
+	case b.shared:
+		if err = b.poolPartners(); err == nil {
+			target, err = b.readTarget(ctx)
+		}
+	case len(b.refMasks) > 0:
+		b.pairing.ReferenceMask, err = b.readMask(ctx, b.refMasks[0])
+	}
+	if err != nil {
+		return nil, err
+	}
+	if b.output != "" {
+		if err := os.MkdirAll(b.output, 0o777); err != nil {
+			return nil, err
+		}
+	}
+	if target.saved != nil {
+		return batch.Fixed(target.saved), nil
+	}
+	if b.shared && (b.pending() || b.lut != "") {
+		shared, err := b.fitShared(ctx, target.palette)
+		if err == nil {
+			return batch.Fixed(shared), b.writeLook(ctx, shared, b.sharedSpace())
+		}
+		// With no colours to share, each job will say what it lacks.
+		if !errors.Is(err, colorxfer.ErrEmpty) || b.lut != "" {
+			return nil, err
+		}
+	}
+	if b.pair {
+		return nil, nil
+	}
+	return batch.Match(target.palette, b.options), nil
+}
+
+// pending reports whether this shard has anything left to do.
+func (b *batchRun) pending() bool {
+	return slices.ContainsFunc(b.mine, func(job batch.Job) bool { return !b.skipExisting || !job.Done() })
+}
+
+// fitShared samples the sources of every shard, so that all get one transform.
+func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colorxfer.Transform, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	start := time.Now()
+	b.StartProgress("sampling", len(b.sampled))
+	defer b.EndProgress()
+	b.spaces = map[string]*colorspace.Space{}
+	src, err := batch.Analyze(ctx, b.sampled, b.settings, func(r batch.Result) {
+		if r.Err == nil {
+			b.spaces[lut.SpaceName(r.Space)] = r.Space
+		}
+		if !b.writesPictures() {
+			if err := b.count(r); err != nil {
+				cancel(err)
+			}
+		} else if r.Err != nil {
+			b.Warnf("the shared look leaves out %s", cli.Explain(r.Err))
+		}
+		b.StepProgress()
+	})
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	shared, err := colorxfer.Fit(ctx, src, ref, b.options)
+	if err == nil {
+		b.Verbosef("sampled %s and fitted the shared look in %s; %v", console.Count(len(b.sampled), "source"), console.Brief(time.Since(start)), fitOf(shared))
+	}
+	return shared, err
+}
+
+// sharedSpace returns the space of the sources if they agree, and otherwise sRGB.
+func (b *batchRun) sharedSpace() *colorspace.Space {
+	if spaces := slices.Collect(maps.Values(b.spaces)); len(spaces) == 1 {
+		return spaces[0]
+	}
+	if b.lut != "" {
+		b.Warnf("%s: the sources differ in colour space, so the look is for sRGB", b.lut)
+	}
+	return nil
+}
+
+func (b *batchRun) grade(ctx context.Context, results iter.Seq[batch.Result]) error {
+	// Jobs that are skipped take no time, and would spoil the estimate of the time left.
+	steps := len(b.mine)
+	for _, job := range b.mine {
+		if b.skipExisting && job.Done() {
+			steps--
+		}
+	}
+	b.StartProgress("grading", steps)
+	defer b.EndProgress()
+	for r := range results {
+		if err := b.count(r); err != nil {
+			return err
+		}
+		if errors.Is(r.Err, ot.ErrNoDevice) { // every other job would fail alike
+			return cli.ErrReported
+		}
+		if !r.Skipped {
+			b.StepProgress()
+		}
+	}
+	if b.done+b.skipped+b.failed < len(b.mine) {
+		return ctx.Err()
+	}
+	return nil
+}
+
+func (b *batchRun) count(r batch.Result) error {
+	switch {
+	case r.Err != nil:
+		b.failed++
+	case r.Skipped:
+		b.skipped++
+	default:
+		b.done++
+	}
+	return b.report(r)
+}
+
+// summarise prints the totals. A failure is an error, which --quiet lets through.
+func (b *batchRun) summarise(elapsed time.Duration) {
+	verb, total := "graded", len(b.mine)
+	if !b.writesPictures() {
+		verb, total = "sampled", len(b.all)
+	}
+	parts := []string{fmt.Sprintf("%s %d of %s in %s", verb, b.done, console.Count(total, "image"), console.Brief(elapsed))}
+	if b.skipped > 0 {
+		parts = append(parts, fmt.Sprintf("%d skipped as already done", b.skipped))
+	}
+	if b.failed > 0 {
+		parts = append(parts, fmt.Sprintf("%d failed", b.failed))
+	}
+	if b.ignored > 0 {
+		parts = append(parts, console.Count(b.ignored, "other file")+" ignored")
+	}
+	if b.failed > 0 {
+		b.Errorf("%s", strings.Join(parts, ", "))
+	} else {
+		b.Notef("%s", strings.Join(parts, ", "))
+	}
+}

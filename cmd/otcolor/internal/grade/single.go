@@ -1,0 +1,173 @@
+package grade
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"image"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
+	"github.com/otcolor/otcolor/colorxfer/imagefile"
+	"github.com/otcolor/otcolor/colorxfer/preview"
+)
+
+// A single is the work on one picture or clip. Unlike a job in a batch it may use
+// pipes, and yields a look and a preview as well.
+type single struct {
+	*request
+	job      batch.Job
+	unpaired error // why --pair found no reference
+	// target waits for the references, which load while the source does.
+	target func() (target, error)
+}
+
+func (r *request) runSingle(ctx context.Context) (err error) {
+	s := &single{request: r}
+	if s.job, r.write.Format, err = r.singleJob(); err != nil {
+		return err
+	}
+	if r.pair {
+		s.unpaired = r.takePartner(ctx)
+	}
+	if err := r.checkOverwrites(s.job); err != nil {
+		return err
+	}
+	r.suggestPair(ctx, r.sources)
+	var result batch.Result
+	skipped := r.skipExisting && s.job.Output != cli.Stdio && s.job.Done()
+	if !skipped {
+		result = s.grade(ctx, s.job.Output)
+	} else if len(r.extras()) > 0 {
+		result = s.grade(ctx, "")
+	}
+	if result.Err != nil && ctx.Err() != nil {
+		return result.Err
+	}
+	result.Job, result.Skipped = s.job, skipped
+	if err := r.report(result); err != nil {
+		return err
+	}
+	if result.Err != nil {
+		return cli.ErrReported
+	}
+	return nil
+}
+
+func (s *single) grade(ctx context.Context, output string) (result batch.Result) {
+	if result.Err = cmp.Or(s.unpaired, checkFolders(given(s.job.Output, s.lut, s.preview), s.folder())); result.Err != nil {
+		return result
+	}
+	work, ctx := errgroup.WithContext(ctx)
+	s.target = sync.OnceValues(func() (target, error) { return s.readTarget(ctx) })
+	work.Go(func() error {
+		_, err := s.target()
+		return err
+	})
+	work.Go(func() error {
+		options, err := s.batchOptions(ctx)
+		if err != nil {
+			return err
+		}
+		if isClip(s.job.Source) {
+			result, err = s.gradeClip(ctx, options, output)
+			result.Err = err
+		} else {
+			options.SkipExisting = false // already decided
+			grader := batch.Grader{Options: options, Open: s.open, Choose: s.choose, Review: s.writeExtras, Save: s.save}
+			result = grader.Grade(ctx, batch.Job{Source: cli.InputName(s.job.Source), Output: output})
+		}
+		if errors.Is(result.Err, errNoTarget) {
+			return nil // the cause comes from above
+		}
+		return result.Err
+	})
+	err := work.Wait() // before result is touched
+	result.Err = err
+	return result
+}
+
+var errNoTarget = errors.New("the reference could not be read")
+
+// folder returns the output folder that may have to be made, if there is one.
+func (s *single) folder() string {
+	if cli.NamesFolder(s.output) {
+		return s.output
+	}
+	return ""
+}
+
+func (s *single) open(ctx context.Context, _ string, _ imagefile.ReadOptions) (*imagefile.File, error) {
+	return s.readImage(ctx, s.job.Source)
+}
+
+func (s *single) choose(ctx context.Context, _ batch.Job, source colorxfer.Picture) (_ *colorxfer.Transform, err error) {
+	var palette *colorxfer.Palette
+	if s.lookFile == "" {
+		palette, err = colorxfer.Analyze(ctx, source)
+	}
+	target, targetErr := s.target()
+	switch {
+	case targetErr != nil:
+		return nil, errNoTarget
+	case err != nil && len(s.extras()) > 0:
+		// Even an empty picture fails, since it yields no look or preview.
+		return nil, errors.New(err.Error())
+	case err != nil:
+		return nil, err
+	case target.saved != nil:
+		return target.saved, nil
+	}
+	return colorxfer.Fit(ctx, palette, target.palette, s.options)
+}
+
+// writeExtras comes before the picture, so that the picture's presence shows a
+// finished job and no failure follows the replacement of a source.
+func (s *single) writeExtras(ctx context.Context, r batch.Result, source colorxfer.Picture) error {
+	if folder := s.folder(); folder != "" {
+		if err := os.MkdirAll(folder, 0o777); err != nil {
+			return err
+		}
+	}
+	if err := s.writeLook(ctx, r.Transform, r.Space); err != nil || s.preview == "" {
+		return err
+	}
+	sheet, err := s.drawPreview(ctx, r.Transform, source)
+	if err != nil {
+		return cli.Blame(s.job.Source, err)
+	}
+	_, err = s.writeImage(ctx, s.preview, &imagefile.File{Image: sheet, Format: imagefile.PNG}, imagefile.WriteOptions{})
+	return err
+}
+
+func (s *single) save(ctx context.Context, output string, file *imagefile.File, o imagefile.WriteOptions) ([]string, error) {
+	o.Format = cmp.Or(o.Format, batch.OutputFormat(file.Format))
+	return s.writeImage(ctx, output, file, o)
+}
+
+func (s *single) drawPreview(ctx context.Context, t *colorxfer.Transform, source colorxfer.Picture) (*image.RGBA, error) {
+	target, err := s.target()
+	if err != nil {
+		return nil, err
+	}
+	result := preview.Photo{Picture: source}
+	if result.Image, err = t.Apply(ctx, source); err != nil {
+		return nil, err
+	}
+	if s.job.Output != "" && s.job.Output != cli.Stdio {
+		result.Name = filepath.Base(s.job.Output)
+	}
+	return preview.Draw(ctx, preview.Scene{
+		Source:           preview.Photo{Picture: source, Name: filepath.Base(cli.InputName(s.job.Source))},
+		References:       target.shown,
+		ReferencePalette: target.palette,
+		Result:           result,
+		Transform:        t,
+	})
+}
