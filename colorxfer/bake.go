@@ -47,6 +47,7 @@ func (t *Transform) bakeModel(ctx context.Context, space *colorspace.Space) (pix
 	grade := pixel.Grade{
 		Regrain:    t.regrain * (1 - t.model.Fidelity),
 		MaxGain:    maxGain,
+		Lighting:   t.lighting(space),
 		ChromaGain: num.Lerp(1, min(t.model.ChromaGain, maxGain), t.strength*t.chroma),
 	}
 	return t.withTable(ctx, grade, tableSize(space), space)

@@ -103,6 +103,7 @@ func Transfer(ctx context.Context, src, ref image.Image, opts Options) (image.Im
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
+	opts.Local = new(valueOr(opts.Local, 1))
 	from, err := Analyze(ctx, Picture{Image: src})
 	if err != nil {
 		return nil, fmt.Errorf("source: %w", err)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // Fit finds the transform that gives pictures with the colours of src those
@@ -27,26 +28,27 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 			return t.idle(), ctx.Err()
 		}
 	}
+	if len(src.shots) != 1 || t.match == MatchLight {
+		t.local = 0
+	}
 
 	var shared sharedContent
-	if t.match == MatchAuto || t.match == MatchScene {
+	if t.match != MatchLook && t.match != MatchPalette {
 		if shared, err = findShared(ctx, src, ref, t.keepBlank); err != nil {
 			return nil, err
 		}
 	}
-	switch {
-	case shared.pairs != nil:
-		err = t.fitScene(ctx, shared)
-	case t.match == MatchScene:
-		err = ErrNothingShared
-	case t.match == MatchPalette:
-		t.report.Match = MatchPalette
-		t.model, err = look.Palette(ctx, src.sample(false), ref.sample(false), t.fit)
-	default:
-		err = t.fitLook(ctx, src, ref)
-	}
-	if err != nil {
+	if err := t.fitMap(ctx, src, ref, shared); err != nil {
 		return nil, err
+	}
+	if t.report.Local = t.across != nil; t.report.Local && t.local < 1 {
+		// The map too must come from the best single one.
+		single := &Transform{settings: t.settings, gains: t.gains, areas: new(areaPair)}
+		single.local = 0
+		if err := single.fitMap(ctx, src, ref, shared); err != nil {
+			return nil, err
+		}
+		t.model = transport.Between(single.model, t.model, t.local)
 	}
 
 	for _, ground := range src.grounds {
@@ -57,6 +59,24 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 	r, m := &t.report, t.model
 	r.Bounds, r.Iterations, r.Kernel, r.Alignment = m.Bounds, m.Iterations, m.Kernel, m.Alignment
 	return t, nil
+}
+
+// fitMap sets the model and, if t.local allows and the pictures ask for them, the
+// departures from it. Both are at full strength.
+func (t *Transform) fitMap(ctx context.Context, src, ref *Palette, shared sharedContent) (err error) {
+	switch {
+	case t.match == MatchLight:
+		return t.fitLight(ctx, src, ref, shared)
+	case shared.pairs != nil:
+		return t.fitScene(ctx, shared)
+	case t.match == MatchScene:
+		return ErrNothingShared
+	case t.match == MatchPalette:
+		t.report.Match = MatchPalette
+		t.model, err = look.Palette(ctx, src.sample(false), ref.sample(false), t.fit)
+		return err
+	}
+	return t.fitLook(ctx, src, ref)
 }
 
 func (t *Transform) noteBlank(src, ref *Palette) {

@@ -20,13 +20,17 @@ const (
 	// MatchPalette also matches the proportions of the colours, and takes no
 	// notice of shared content, faces or blank areas.
 	MatchPalette
+	// MatchLight gives the source the reference's white balance, exposure and
+	// contrast, and leaves things their own colours. It is for the shots of one
+	// shoot. Where they share content it is MatchScene, as one map.
+	MatchLight
 )
 
-var matchNames = []string{"auto", "scene", "look", "palette"}
+var matchNames = []string{"auto", "scene", "look", "palette", "light"}
 
-func (m Match) valid() bool { return m >= MatchAuto && m <= MatchPalette }
+func (m Match) valid() bool { return m >= MatchAuto && m <= MatchLight }
 
-// String returns "auto", "scene", "look" or "palette".
+// String returns "auto", "scene", "look", "palette" or "light".
 func (m Match) String() string {
 	if !m.valid() {
 		return fmt.Sprintf("Match(%d)", int(m))

@@ -32,6 +32,11 @@ type Options struct {
 	// Skin is how firmly a look keeps the complexion of the faces in the
 	// source, from 0 to the default of 1.
 	Skin *float64
+	// Local is how far, from 0 to 1, the grade may vary across the picture: to
+	// even out the light between shots of one scene, or to treat a sky apart.
+	// The default is 1 in [Transfer]. Elsewhere it is 0, which gives one map
+	// that suits any picture and can be saved. A pooled source always gets that.
+	Local *float64
 	// GradeBlank treats bars, frames, plain grounds and no-data pixels like the
 	// rest. By default they stay out of the fit and keep their colour.
 	GradeBlank bool
@@ -65,6 +70,7 @@ func (o Options) Validate() error {
 		{"luminance", s.luminance, 0, 1},
 		{"chroma", s.chroma, 0, 1},
 		{"skin", s.skin, 0, 1},
+		{"local", s.local, 0, 1},
 		{"regrain", s.regrain, 0, 1},
 		{"smooth", s.fit.Smooth, 0, MaxSmooth},
 		{"zones", float64(s.fit.Zones), 1, MaxZones},
@@ -86,10 +92,10 @@ func (o Options) Validate() error {
 
 // settings are Options with the defaults filled in and no pointers to share.
 type settings struct {
-	strength, luminance, chroma, skin, regrain float64
-	match                                      Match
-	keepBlank                                  bool
-	fit                                        transport.Settings
+	strength, luminance, chroma, skin, local, regrain float64
+	match                                             Match
+	keepBlank                                         bool
+	fit                                               transport.Settings
 }
 
 func (o Options) settings() settings {
@@ -98,6 +104,7 @@ func (o Options) settings() settings {
 		luminance: valueOr(o.Luminance, 1),
 		chroma:    valueOr(o.Chroma, 1),
 		skin:      valueOr(o.Skin, 1),
+		local:     valueOr(o.Local, 0),
 		match:     o.Match,
 		keepBlank: !o.GradeBlank && o.Match != MatchPalette,
 		regrain:   valueOr(o.Regrain, 1),

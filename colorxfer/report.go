@@ -28,6 +28,16 @@ type Report struct {
 	// Shared is the share of the source, from 0 to 1, that was found in the
 	// reference. It is 0 unless Match is MatchScene.
 	Shared float64
+	// Edited is the share of the source that was taken to have been given
+	// another colour on purpose. It is 0 unless Match is MatchScene.
+	Edited float64
+	// Sky and ReferenceSky are the shares of the pictures that were taken for
+	// sky. They are 0 unless Match is MatchLook.
+	Sky, ReferenceSky float64
+	// Local says that the grade varies across the picture.
+	Local bool
+	// Light is what changed. It is zero unless [MatchLight] was asked for.
+	Light Light
 	// Faces is how many faces were found in the source. They are looked for
 	// only when Match is MatchLook and [Options.Skin] is above 0.
 	Faces int
@@ -62,6 +72,15 @@ func (r Report) Findings() string {
 	case r.Blank.Bars == 1:
 		return "wholly blank, so left as it is"
 	}
+	if r.Light != (Light{}) {
+		parts = append(parts, r.Light.String())
+	}
+	if r.Edited > 0 {
+		parts = append(parts, "edited "+percent(r.Edited))
+	}
+	if r.Local && r.Match == MatchScene {
+		parts = append(parts, "uneven light corrected")
+	}
 	if r.Faces == 1 {
 		parts = append(parts, "1 face")
 	} else if r.Faces > 1 {
@@ -93,6 +112,10 @@ func percent(share float64) string { return fmt.Sprintf("%.0f%%", max(100*share,
 type Areas struct {
 	// Shared is white where the other picture shows the same.
 	Shared *image.Gray
+	// Edited is white where the source was taken to have been recoloured on purpose.
+	Edited *image.Gray
+	// Sky is white where the picture was taken for sky.
+	Sky *image.Gray
 	// Blank is white where the picture stayed out of the fit.
 	Blank *image.Gray
 	// Faces are in the image's coordinates.

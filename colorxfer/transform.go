@@ -15,6 +15,10 @@ import (
 )
 
 // A Transform maps colours to colours. It is immutable and safe to share.
+//
+// One fitted with [Options.Local] above 0 may also vary across its source, and
+// is then only for that picture, at any size. Map, Tone and LUT give the map
+// from which it departs, which is not the best single map.
 type Transform struct {
 	settings
 	// A transform has either a fitted model or a saved look.
@@ -22,7 +26,9 @@ type Transform struct {
 	look   *lut.LUT
 	gains  gains // under which the model was fitted
 	report Report
-	areas  *areaPair // a pointer, so that Transform stays comparable
+	// These are pointers, so that Transform stays comparable.
+	areas  *areaPair
+	across *departures
 
 	// The tables baked for sRGB and for the latest other space.
 	srgb, other atomic.Pointer[baked]

@@ -11,6 +11,8 @@ import (
 var (
 	blankInk    = [3]float64{0.2, 0.6, 1}
 	unsharedInk = [3]float64{1, 0.3, 0.6}
+	editedInk   = [3]float64{0.3, 1, 0.4}
+	skyInk      = [3]float64{0.7, 0.4, 1}
 	faceInk     = [3]float64{1, 0.85, 0.2}
 )
 
@@ -23,6 +25,10 @@ func (s *sheet) mark(frame, bounds image.Rectangle, found colorxfer.Areas) {
 		for x := range frame.Dx() {
 			if white(found.Blank, x, y) {
 				s.hatch(frame.Min.X+x, frame.Min.Y+y, blankInk)
+			} else if white(found.Edited, x, y) {
+				s.hatch(frame.Min.X+x, frame.Min.Y+y, editedInk)
+			} else if white(found.Sky, x, y) {
+				s.hatch(frame.Min.X+x, frame.Min.Y+y, skyInk)
 			} else if found.Shared != nil && !white(found.Shared, x, y) {
 				s.hatch(frame.Min.X+x, frame.Min.Y+y, unsharedInk)
 			}
@@ -62,6 +68,8 @@ func (s *sheet) legend(x, y int, findings string, found ...colorxfer.Areas) {
 		used func(colorxfer.Areas) bool
 	}{
 		{"not shared", unsharedInk, func(a colorxfer.Areas) bool { return a.Shared != nil }},
+		{"edited", editedInk, func(a colorxfer.Areas) bool { return a.Edited != nil }},
+		{"sky", skyInk, func(a colorxfer.Areas) bool { return a.Sky != nil }},
 		{"blank", blankInk, func(a colorxfer.Areas) bool { return a.Blank != nil }},
 		{"face", faceInk, func(a colorxfer.Areas) bool { return len(a.Faces) > 0 }},
 	} {

@@ -58,9 +58,7 @@ func partlyGuarded(ctx context.Context, src, ref Sample, skin float64, s transpo
 	if err != nil {
 		return nil, err
 	}
-	blended := *guarded
-	blended.Map = func(c colorspace.Lab) colorspace.Lab { return transport.Blend(free.Map(c), guarded.Map(c), skin, skin) }
-	return &blended, nil
+	return transport.Between(free, guarded, skin), nil
 }
 
 // endsOf returns the black and white points.

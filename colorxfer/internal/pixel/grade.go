@@ -26,6 +26,8 @@ type Grade struct {
 	// Rooted says that the table maps square roots to square roots, which
 	// linear-light pixels need to be precise in the shadows.
 	Rooted bool
+	// Lighting, if set, changes each colour before it is looked up.
+	Lighting *Lighting
 	// Regrain is the share of the grain, from 0 to 1, that is kept out of the table.
 	Regrain float64
 	// MaxGain limits how much the table's stretch may multiply grain in

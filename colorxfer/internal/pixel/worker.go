@@ -2,8 +2,8 @@ package pixel
 
 // A worker holds one goroutine's buffers.
 type worker struct {
-	base, out block
-	scratch   [2]block
+	base, lit, out block
+	scratch        [2]block
 	*job
 	mask    *Mask
 	weights []float32
@@ -11,6 +11,7 @@ type worker struct {
 	// Three rows of the picture as it was, and two rows of the guide at full
 	// width.
 	originals, widened rowCache
+	lighting           rowCache
 }
 
 // A rowCache holds a few consecutive rows of blocks.
@@ -47,6 +48,9 @@ func (j *job) newWorker() *worker {
 		w.originals = newRowCache(1, width)
 	} else {
 		w.originals, w.widened = newRowCache(3, width), newRowCache(2, width)
+	}
+	if j.Lighting != nil {
+		w.lighting = newRowCache(2, width)
 	}
 	return w
 }
@@ -121,6 +125,10 @@ func (w *worker) gradeRow(y int) {
 	if w.guide != nil {
 		around = w.surroundings(y)
 	}
+	var light fieldRows
+	if w.Lighting != nil {
+		light = w.between(&w.Lighting.Field, w.lighting, y)
+	}
 	if w.mask != nil {
 		w.mask.Row(w.weights, w.Area.Min.Y+y)
 	}
@@ -137,9 +145,14 @@ func (w *worker) gradeRow(y int) {
 		if w.guide != nil {
 			base = w.removeGrain(&around, i, n)
 		}
-		w.kernels.lookup(&w.out, base, w.Table, &w.scratch, n)
+		lit := base
+		if l := w.Lighting; l != nil {
+			lit = &w.lit
+			relight(lit, base, &light.above[i], &light.below[i], light.share, l.Offset, l.Toe, n)
+		}
+		w.kernels.lookup(&w.out, lit, w.Table, &w.scratch, n)
 		if w.Exact != nil {
-			w.mapExactly(base, n)
+			w.mapExactly(lit, n)
 		}
 		w.kernels.finish(&w.out, src, base, noise, &w.finishing, n)
 		if w.InGain != 0 {

@@ -41,6 +41,13 @@ func Blend(from, to colorspace.Lab, lightness, chroma float64) colorspace.Lab {
 	return colorspace.Lab{L: num.Lerp(from.L, to.L, lightness), A: num.Lerp(from.A, to.A, chroma), B: num.Lerp(from.B, to.B, chroma)}
 }
 
+// Between returns to, with a map that lies only a share of the way to it from another's.
+func Between(from, to *Model, share float64) *Model {
+	m := *to
+	m.Map = func(c colorspace.Lab) colorspace.Lab { return Blend(from.Map(c), to.Map(c), share, share) }
+	return &m
+}
+
 // Pin makes m leave a ground's colour as it is. The hold fades with distance,
 // so that soft shadows blend into the ground. It reaches further the less aligned
 // the pictures are, since less is then known of what those shadows should become.

@@ -29,6 +29,7 @@ type batchRun struct {
 	sampled                 []batch.Job    // for --shared
 	pairing                 *batch.Pairing // with --pair
 	done, skipped, failed   int
+	scenes, looks           int // of those done
 	ignored, ignoredFolders int
 	spaces                  map[string]*colorspace.Space // of the sampled sources, by name
 }
@@ -270,8 +271,21 @@ func (b *batchRun) count(r batch.Result) error {
 		b.skipped++
 	default:
 		b.done++
+		b.countMatch(r.Transform)
 	}
 	return b.report(r)
+}
+
+func (b *batchRun) countMatch(t *colorxfer.Transform) {
+	if t == nil {
+		return
+	}
+	switch t.Report().Match {
+	case colorxfer.MatchScene:
+		b.scenes++
+	case colorxfer.MatchLook:
+		b.looks++
+	}
 }
 
 // summarise prints the totals. A failure is an error, which --quiet lets through.
@@ -294,5 +308,8 @@ func (b *batchRun) summarise(elapsed time.Duration) {
 		b.Errorf("%s", strings.Join(parts, ", "))
 	} else {
 		b.Notef("%s", strings.Join(parts, ", "))
+	}
+	if b.scenes > 0 && b.looks > 0 {
+		b.Notef("%d matched as a scene and %d got a look; for overlapping pictures try 'otcolor balance', and for one shoot --match light", b.scenes, b.looks)
 	}
 }

@@ -50,6 +50,8 @@ func (r *request) checkFlags() error {
 		return cli.Usagef("--skip-existing cannot tell which files --in-place has replaced; use -o and a new folder")
 	case r.inPlace && r.shared && r.shards > 1:
 		return cli.Usagef("with --in-place, one shard would change what --shared samples in the next; use -o and a new folder")
+	case r.options.Local != nil && *r.options.Local > 0 && r.needsOneMap() != "":
+		return cli.Usagef("%s needs a grade that is the same across the picture; drop --local", r.needsOneMap())
 	case r.lutSize != 0 && r.lut == "":
 		return cli.Usagef("--lut-size needs --lut; add --lut look.cube")
 	}

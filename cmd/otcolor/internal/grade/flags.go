@@ -16,13 +16,15 @@ func (r *request) mainFlags() []cli.Group {
 	o := &r.options
 	return []cli.Group{
 		cli.NewGroup("Look",
-			cli.Choice(o.Match.UnmarshalText, "match", "KIND", []string{"auto", "scene", "look", "palette"},
+			cli.Choice(o.Match.UnmarshalText, "match", "KIND", []string{"auto", "scene", "look", "light", "palette"},
 				"scene: the same things get the same colours. look: take the colours of an unrelated photo. "+
-					"palette: match their proportions too. auto (default): scene, or else look."),
+					"light: for one shoot; take white balance and exposure, and let things keep their colours. "+
+					"palette: a look in the reference's proportions. auto (default): scene, or else look."),
 			r.strengthFlag(),
 			cli.Number(&o.Luminance, "luminance", 1, "How far to match lightness, 0 to 1 (default 1)."),
 			cli.Number(&o.Chroma, "chroma", 1, "How far to match colour, 0 to 1 (default 1)."),
 			cli.Number(&o.Skin, "skin", 1, "How far faces keep their complexion, 0 to 1 (default 1)."),
+			cli.Number(&o.Local, "local", 1, "How far the grade may vary across the picture, 0 to 1 (default 1, but 0 with --lut, --shared and clips)."),
 			r.blankFlag(),
 			r.regrainFlag(1),
 			cli.Number(&o.Smooth, "smooth", colorxfer.MaxSmooth, fmt.Sprintf("Soften the match over N ΔE (default %v).", colorxfer.DefaultSmooth)),

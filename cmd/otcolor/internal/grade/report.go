@@ -29,9 +29,20 @@ type fileReport struct {
 type findingsReport struct {
 	Match          string       `json:"match"`
 	Shared         float64      `json:"shared"`
+	Edited         float64      `json:"edited"`
+	Sky            float64      `json:"sky"`
+	ReferenceSky   float64      `json:"reference_sky"`
+	Local          bool         `json:"local"`
+	Light          *lightReport `json:"light,omitempty"`
 	Faces          []faceReport `json:"faces"`
 	Blank          blankReport  `json:"blank"`
 	ReferenceBlank blankReport  `json:"reference_blank"`
+}
+
+type lightReport struct {
+	Stops  float64 `json:"stops"`
+	Warmth float64 `json:"warmth"`
+	Tint   float64 `json:"tint"`
 }
 
 type faceReport struct {
@@ -55,7 +66,13 @@ func findingsOf(t *colorxfer.Transform, shared bool) *findingsReport {
 	}
 	r := t.Report()
 	blank := func(b colorxfer.Blank) blankReport { return blankReport{b.Bars, b.Ground, b.NoData} }
-	f := &findingsReport{r.Match.String(), r.Shared, []faceReport{}, blank(r.Blank), blank(r.ReferenceBlank)}
+	f := &findingsReport{
+		Match: r.Match.String(), Shared: r.Shared, Edited: r.Edited, Sky: r.Sky, ReferenceSky: r.ReferenceSky, Local: r.Local,
+		Faces: []faceReport{}, Blank: blank(r.Blank), ReferenceBlank: blank(r.ReferenceBlank),
+	}
+	if l := r.Light; l != (colorxfer.Light{}) || r.Match == colorxfer.MatchLight {
+		f.Light = &lightReport{l.Stops, l.Warmth, l.Tint}
+	}
 	if r.Match == colorxfer.MatchAuto {
 		f.Match = "none"
 	}

@@ -5,6 +5,7 @@ package grade
 import (
 	"context"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
@@ -40,7 +41,7 @@ is the image or clip whose colours to take: the last argument, or else --ref.`,
 func ParseFlags(args []string) (colorxfer.Options, batch.Options, error) {
 	r := &request{App: cli.NewApp()}
 	err := r.Parse(r.mainFlags(), args)
-	r.options.Device = r.Device
+	r.settleOptions()
 	return r.options, batch.Options{Read: r.readOptions(), Write: r.write}, err
 }
 
@@ -65,14 +66,35 @@ func (r *request) transfer(ctx context.Context, args []string) (err error) {
 
 // run checks the request and does it.
 func (r *request) run(ctx context.Context) error {
-	r.options.Device = r.Device
 	if err := r.check(); err != nil {
 		return err
 	}
+	r.settleOptions()
 	if r.isBatch() {
 		return r.runBatch(ctx)
 	}
 	return r.runSingle(ctx)
+}
+
+// settleOptions fills in the options that depend on other flags.
+func (r *request) settleOptions() {
+	r.options.Device = r.Device
+	if r.options.Local == nil && r.needsOneMap() == "" {
+		r.options.Local = new(1.0)
+	}
+}
+
+// needsOneMap names what, if anything, keeps the grade from varying across a picture.
+func (r *request) needsOneMap() string {
+	switch {
+	case r.lut != "":
+		return "--lut"
+	case r.shared:
+		return "--shared"
+	case len(r.sources) > 0 && !slices.ContainsFunc(r.sources, func(name string) bool { return !isClip(name) }):
+		return "a clip"
+	}
+	return ""
 }
 
 func (r *request) takeLastAsReference() error {

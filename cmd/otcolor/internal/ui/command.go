@@ -18,9 +18,13 @@ type commands struct {
 }
 
 func (j job) commands() commands {
+	oneMap := j
+	if at := slices.Index(j.look, "--local"); at >= 0 {
+		oneMap.look = slices.Concat(j.look[:at], j.look[at+2:])
+	}
 	return commands{
 		Result: j.single(j.source, "-o", j.resultName(), j.output),
-		Look:   j.single(j.source, "--lut", j.lookName(), nil),
+		Look:   oneMap.single(j.source, "--lut", j.lookName(), nil),
 		All:    strings.Join(j.batchLines(), "\n"),
 	}
 }

@@ -65,6 +65,7 @@ func (j job) resultFile(ctx context.Context) (*download, error) {
 func (j job) lookFile(ctx context.Context) (*download, error) {
 	const size = 33 // the default of --lut-size
 	d := &download{name: j.lookName()}
+	j.options.Local = nil // a look is one map
 	result := j.grade(ctx, j.source, "", nil)
 	if result.Err != nil {
 		return nil, result.Err

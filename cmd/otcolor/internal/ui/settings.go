@@ -11,7 +11,7 @@ import (
 // The flags that the page may set, in the order in which a command shows them.
 // None takes a path.
 var (
-	lookFlags   = []string{"match", "strength", "luminance", "chroma", "skin", "regrain", "smooth", "zones", "grid", "blank"}
+	lookFlags   = []string{"match", "strength", "luminance", "chroma", "skin", "local", "regrain", "smooth", "zones", "grid", "blank"}
 	outputFlags = []string{"format", "quality"}
 )
 

@@ -1,0 +1,60 @@
+package colorxfer
+
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/local"
+	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
+)
+
+// departures are how a grade varies across the one picture that it was fitted to.
+type departures struct {
+	cover pixel.Cover
+	gains *local.Gains
+}
+
+// cover returns the part of the picture that the thumbnail shows.
+func (s *shot) cover() pixel.Cover {
+	corner, width, height := s.area.Min.Sub(s.bounds.Min), float64(s.bounds.Dx()), float64(s.bounds.Dy())
+	return pixel.Cover{Left: float64(corner.X) / width, Top: float64(corner.Y) / height, Width: float64(s.area.Dx()) / width, Height: float64(s.area.Dy()) / height}
+}
+
+// lighting returns the share of the gains that the options ask for, for the pixels of a space.
+func (t *Transform) lighting(space *colorspace.Space) *pixel.Lighting {
+	if t.across == nil || t.across.gains == nil {
+		return nil
+	}
+	g := t.across.gains
+	power, offset := powerLaw(space)
+	l := &pixel.Lighting{
+		Field:  pixel.Field{Cover: t.across.cover, Cols: g.Cols, Rows: g.Rows, Nodes: make([][4]float32, len(g.Log))},
+		Offset: float32(255 * offset), Toe: float32(power),
+	}
+	for i, log := range g.Log {
+		grey := (log[0] + 2*log[1] + log[2]) / 4
+		for ch, v := range log {
+			l.Nodes[i][ch] = float32(math.Expm1(t.strength * t.local * (t.luminance*grey + t.chroma*(v-grey)) / power))
+		}
+	}
+	return l
+}
+
+// powerLaw describes a space's tone curve as (v + offset)^power, for the values
+// that its table takes.
+func powerLaw(space *colorspace.Space) (power, offset float64) {
+	if space.NearlyLinear() {
+		return 2, 0
+	}
+	// Under such a law, light over its slope is (v + offset) / power.
+	reach := func(v float64) float64 {
+		const step = 0.01
+		light := func(v float64) float64 { return space.ToLinear([3]float64{v, v, v})[1] }
+		return 2 * step * light(v) / (light(v+step) - light(v-step))
+	}
+	const dark, bright = 0.25, 0.75
+	if power = (bright - dark) / (reach(bright) - reach(dark)); !(power > 1 && power < 6) {
+		return 2.2, 0
+	}
+	return power, max(power*reach(dark)-dark, 0)
+}
