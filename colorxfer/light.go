@@ -2,20 +2,117 @@ package colorxfer
 
 import (
 	"context"
-	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/light"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-// Light is a change of exposure and white balance.
+// Light is a change of exposure and white balance. It is what a transform does
+// to a grey as light as the source is on average.
 type Light struct {
-	// Stops is the change of exposure.
+	// Stops is the change of exposure: 1 is twice the light, and -1 half.
 	Stops float64
-	// Warmth is positive for warmer, and Tint for more magenta.
-	Warmth, Tint float64
+	// Warmth is in mireds, as on a gel, and is positive for warmer. From
+	// daylight at 5500 K to tungsten at 3200 K is 131.
+	Warmth float64
+	// Tint is in CC units, as on a colour-compensating filter, and is positive
+	// for more magenta. 30 takes a stop off green.
+	Tint float64
 }
 
-// String says what changed, in a photographer's terms.
-func (l Light) String() string { return "" }
+// String says what changed, as in "0.7 stops brighter, 25 mireds cooler, 4 CC greener".
+// It leaves out what rounds to nothing.
+func (l Light) String() string {
+	var parts []string
+	say := func(value float64, decimals int, unit, more, less string) {
+		amount := fmt.Sprintf("%.*f", decimals, math.Abs(value))
+		if strings.Trim(amount, "0.") == "" {
+			return
+		}
+		if amount == "1" {
+			unit = strings.TrimSuffix(unit, "s")
+		}
+		if value < 0 {
+			more = less
+		}
+		parts = append(parts, amount+" "+unit+" "+more)
+	}
+	say(l.Stops, 1, "stops", "brighter", "darker")
+	say(l.Warmth, 0, "mireds", "warmer", "cooler")
+	say(l.Tint, 0, "CC", "more magenta", "greener")
+	if parts == nil {
+		return "same exposure and white balance"
+	}
+	return strings.Join(parts, ", ")
+}
 
-func (t *Transform) fitLight(context.Context, *Palette, *Palette, sharedContent) error {
-	return errors.ErrUnsupported
+func (t *Transform) fitLight(ctx context.Context, src, ref *Palette, shared sharedContent) error {
+	if shared.pairs != nil {
+		if err := t.fitScene(ctx, shared); err != nil {
+			return err
+		}
+	} else {
+		from, err := src.lightSample(ctx, t.keepBlank)
+		if err != nil {
+			return err
+		}
+		to, err := ref.lightSample(ctx, t.keepBlank)
+		if err != nil {
+			return err
+		}
+		t.model, t.report.Match = light.Fit(from, to), MatchLight
+	}
+	grey, l := src.middleGrey(t.keepBlank), &t.report.Light
+	l.Stops, l.Warmth, l.Tint = light.Change(grey, t.mapModel(grey))
+	return ctx.Err()
+}
+
+// middleGrey is as light as the palette on average, but well clear of black and white.
+func (p *Palette) middleGrey(withoutBlank bool) colorspace.Lab {
+	colors, sum := p.sample(withoutBlank), 0.0
+	for _, c := range colors {
+		sum += c.L
+	}
+	return p.gain.dim(colorspace.Lab{L: num.Clamp(sum/float64(len(colors)), 15, 65)})
+}
+
+// lightSpots are sampled from a palette's pictures in all.
+const lightSpots = 6144
+
+// lightSample reads the thumbnails, whose blacks, whites and texture depend
+// little on a picture's size and noise.
+func (p *Palette) lightSample(ctx context.Context, keepBlank bool) (sample light.Sample, err error) {
+	for _, s := range p.shots {
+		sample.Spots = append(sample.Spots, s.spots(lightSpots/len(p.shots), p.gain, keepBlank)...)
+	}
+	sample.Faces, err = p.skin(ctx)
+	return sample, err
+}
+
+// spots samples n places in proportion to their weight.
+func (s *shot) spots(n int, g gain, keepBlank bool) (spots []light.Spot) {
+	t, total := s.thumbnail, 0.0
+	for i := range t.Pix {
+		total += s.weight(i, keepBlank)
+	}
+	colour := func(i int) colorspace.Lab { return g.brighten(s.space.ToLab(t.Colour(i))) }
+	sum, next := 0.0, stratum(0, n)*total
+	for i := range t.Pix {
+		for sum += s.weight(i, keepBlank); sum > next && len(spots) < n; next = stratum(len(spots), n) * total {
+			// Neighbours are to the right and below by turns.
+			beside := i + 2*t.Width
+			if len(spots)%2 == 0 && i%t.Width+2 < t.Width {
+				beside = i + 2
+			}
+			if beside >= len(t.Pix) || s.content[beside] == 0 {
+				beside = i
+			}
+			spots = append(spots, light.Spot{Color: colour(i), Beside: colour(beside)})
+		}
+	}
+	return spots
 }

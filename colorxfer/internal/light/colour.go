@@ -1,0 +1,74 @@
+package light
+
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+var srgb = colorspace.SRGB()
+
+// An rgb is in sRGB's primaries. A wider gamut has values outside 0 to 1.
+type rgb = [3]float64
+
+func luminance(linear rgb) float64 { return 0.2126*linear[0] + 0.7152*linear[1] + 0.0722*linear[2] }
+
+// A hue is the logarithms of linear red and blue over green.
+type hue struct{ red, blue float64 }
+
+func (h hue) minus(o hue) hue     { return hue{h.red - o.red, h.blue - o.blue} }
+func (h hue) plus(o hue) hue      { return hue{h.red + o.red, h.blue + o.blue} }
+func (h hue) times(f float64) hue { return hue{h.red * f, h.blue * f} }
+func (h hue) squared() float64    { return h.red*h.red + h.blue*h.blue }
+func (h hue) warmth() float64     { return h.red - h.blue }
+func (h hue) tint() float64       { return redInLocus*h.red + (1-redInLocus)*h.blue }
+
+// As a lamp's temperature changes, the logarithm of its green stays near this
+// blend of those of its red and blue.
+const redInLocus = 0.58
+
+// A point is a colour, or a change of light, in logarithms of linear RGB.
+type point struct {
+	level float64
+	hue
+}
+
+// The shares of red and blue in a point's level, roughly as in luminance.
+const redInLevel, blueInLevel = 0.25, 0.08
+
+func pointOf(linear rgb) point {
+	const floor = 1e-4
+	green := max(linear[1], floor)
+	h := hue{math.Log(max(linear[0], floor) / green), math.Log(max(linear[2], floor) / green)}
+	return point{math.Log(green) + redInLevel*h.red + blueInLevel*h.blue, h}
+}
+
+func (p point) linear() rgb {
+	green := p.level - redInLevel*p.red - blueInLevel*p.blue
+	return rgb{math.Exp(green + p.red), math.Exp(green), math.Exp(green + p.blue)}
+}
+
+// Change says how the light on a grey differs between two colours of it: in
+// stops, in mireds warmer, and in CC units more magenta.
+func Change(before, after colorspace.Lab) (stops, warmth, tint float64) {
+	const miredsPerWarmth, darkest = 100, 1e-9
+	from, to := srgb.ToLinear(srgb.FromLab(before)), srgb.ToLinear(srgb.FromLab(after))
+	hueOf := func(c rgb) hue {
+		y := max(luminance(c), darkest)
+		return pointOf(rgb{c[0] / y, c[1] / y, c[2] / y}).hue
+	}
+	h := hueOf(to).minus(hueOf(from))
+	return math.Log2(max(luminance(to), darkest) / max(luminance(from), darkest)), miredsPerWarmth * h.warmth(), 100 * h.tint() / math.Ln10
+}
+
+func square(x float64) float64 { return x * x }
+
+// quantile returns the value of f that a share of the things are below.
+func quantile[T any](things []T, share float64, f func(T) float64) float64 {
+	values := make([]float64, len(things))
+	for i, t := range things {
+		values[i] = f(t)
+	}
+	return num.Quantile(values, share)
+}
