@@ -1,6 +1,7 @@
 package imagefile_test
 
 import (
+	"image"
 	"testing"
 
 	"github.com/otcolor/otcolor/internal/testenv"
@@ -23,6 +24,12 @@ func TestOutsideCases(t *testing.T) {
 
 	needConverter(t)
 	wantWarnings(t, read(t, path("srgb-profile.heic")).Warnings)
+	for name, size := range map[string]image.Point{"profile-first.heic": {192, 128}, "compact.heic": {200, 136}} {
+		f := read(t, path(name))
+		if wantWarnings(t, f.Warnings); f.Image.Bounds().Size() != size {
+			t.Errorf("%s is %v", name, f.Image.Bounds())
+		}
+	}
 	if white := pixel(read(t, path("white-10bit.heic")).Image, 32, 32); white != [4]uint16{0xffff, 0xffff, 0xffff, 0xffff} {
 		t.Errorf("opaque white is %v", white)
 	}

@@ -79,7 +79,10 @@ func (f Format) Writable() bool { return f >= JPEG && f <= WebP }
 // sniffBytes is how much of a file [sniff] wants to see.
 const sniffBytes = 128
 
-const pngSignature = "\x89PNG\r\n\x1a\n"
+const (
+	jpegSignature = "\xff\xd8\xff"
+	pngSignature  = "\x89PNG\r\n\x1a\n"
+)
 
 // signatures are tried in order. One without a format is recognised only in
 // order to be refused by name. A question mark matches any byte.
@@ -104,7 +107,7 @@ var signatures = []struct {
 	{magic: "\x00\x00\x00\x0cjP  ", refusal: "JPEG 2000" + convertFirst},
 	{magic: "8BPS\x00", refusal: "a Photoshop document" + convertFirst},
 	{magic: "\x76\x2f\x31\x01", refusal: "OpenEXR" + convertFirst},
-	{magic: "\xff\xd8\xff", format: JPEG},
+	{magic: jpegSignature, format: JPEG},
 	{magic: pngSignature, format: PNG},
 	{magic: "II*\x00", format: TIFF},
 	{magic: "MM\x00*", format: TIFF},

@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/stat/combin"
+
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 	"github.com/otcolor/otcolor/internal/testenv"
@@ -134,6 +136,33 @@ func TestHEICWithAProfileThatLibpngRefuses(t *testing.T) {
 		wantWarnings(t, got.Warnings)
 		wantColors(t, got, f, 2.5)
 	}
+}
+
+func TestHEICPropertiesInAnyOrder(t *testing.T) {
+	t.Parallel()
+	f := photo(t)
+	f.Space = colorspace.AdobeRGB()
+	data := heifEnc(t, f, bothWays[1])
+	copy(data[bytes.Index(data, []byte("colrprof"))+8+64:], "\x00\x01\x00\x00") // so that the original is no way out
+	want := decode(t, data)
+	list := data[bytes.Index(data, []byte("ipma"))+14:] // of the first item
+	indices := slices.Clone(list[1:][:list[0]])
+	for _, order := range combin.Permutations(len(indices), 2) {
+		i, j := order[0], order[1]
+		copy(list[1:], slices.Insert(slices.Delete(slices.Clone(indices), i, i+1), j, indices[i]))
+		if bytes.Equal(list[1:][:len(indices)], indices) {
+			t.Fatal("the order is unchanged")
+		}
+		wantPixels(t, decode(t, data).Image, want.Image, 0)
+	}
+}
+
+func TestHEICOriginalIsTriedWhenTheCopyIsRefused(t *testing.T) {
+	f := photo(t)
+	f.Space = colorspace.AdobeRGB()
+	data := heifEnc(t, f, bothWays[1])
+	standIn(t, "heif-dec", testenv.Program(t, "grep")+` -q colrprof "$1" && exec `+testenv.Program(t, "heif-convert")+` "$@"`)
+	wantColors(t, decode(t, data), f, 2.5)
 }
 
 func TestDeepHEICReachesTheTop(t *testing.T) {

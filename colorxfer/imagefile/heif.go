@@ -17,6 +17,10 @@ import (
 
 // openHEIF opens an AVIF or HEIC file.
 func (s *source) openHEIF(data []byte) error {
+	data, err := heif.Expand(data)
+	if err != nil {
+		return err
+	}
 	p, err := heif.Parse(data)
 	if err != nil {
 		return err

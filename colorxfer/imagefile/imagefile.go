@@ -77,6 +77,8 @@ type File struct {
 // brings it up to date: the orientation becomes upright, the size and colour
 // space become those of the new picture, and thumbnails and references to
 // images that are not carried are removed.
+//
+// It also holds a JPEG's HDR gain map, which is written to a JPEG of the same size.
 type Metadata struct {
 	// EXIF is a TIFF structure, starting with "II" or "MM".
 	EXIF []byte

@@ -11,11 +11,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/exif"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/gainmap"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/icc"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/iptc"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/jpeg"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/mpf"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/xmp"
 )
@@ -41,11 +42,15 @@ var (
 // extensionHeader is the identifier, total length and offset before each part of extended XMP.
 const extensionHeader = 32 + 4 + 4
 
+func (k segmentKind) has(s jpeg.Segment) bool {
+	return s.Marker == k.marker && bytes.HasPrefix(s.Data, []byte(k.name))
+}
+
 // in returns what follows the name in each segment of this kind.
 func (k segmentKind) in(segments []jpeg.Segment) (payloads [][]byte) {
 	for _, segment := range segments {
-		if payload, ok := bytes.CutPrefix(segment.Data, []byte(k.name)); ok && segment.Marker == k.marker {
-			payloads = append(payloads, payload)
+		if k.has(segment) {
+			payloads = append(payloads, segment.Data[len(k.name):])
 		}
 	}
 	return payloads
@@ -69,22 +74,13 @@ func (s *source) openJPEG(data []byte) error {
 		jpeg.Subsample422: image.YCbCrSubsampleRatio422,
 		jpeg.Subsample420: image.YCbCrSubsampleRatio420,
 	}[config.Subsampling]
-	const maxSegments = 1 << 14
-	var segments []jpeg.Segment
-	for segment, err := range jpeg.Segments(data) {
-		if err != nil {
-			return jpegError(err)
-		}
-		if segments = append(segments, segment); len(segments) == maxSegments {
-			break
-		}
+	segments, err := metadataSegments(data)
+	if err != nil {
+		return jpegError(err)
 	}
 	s.readSegments(segments)
-	if index := indexSegment.in(segments); len(index) > 0 {
-		// Apple announces a gain map only in the appended picture itself.
-		s.gainMap = s.gainMap || bytes.Contains(data, []byte(xmp.NamespaceAppleGainMap))
-		s.MoreFrames = listsFrames(index[0])
-	}
+	pictures, _ := listedPictures(data)
+	s.jpegFile, s.MoreFrames = data, slices.ContainsFunc(pictures, func(p mpf.Picture) bool { return p.Type.IsFrame() })
 	s.decode = func(ctx context.Context, inks func([]raster.Pixel)) (raster.Raster, error) {
 		m, decoded, err := jpeg.Decode(ctx, data, int64(config.Width)*int64(config.Height))
 		if s.CutShort = decoded.CutShort; s.CutShort {
@@ -104,6 +100,18 @@ func (s *source) openJPEG(data []byte) error {
 		return pixels, jpegError(err)
 	}
 	return nil
+}
+
+// metadataSegments returns the segments of a picture's metadata, or those before an error.
+func metadataSegments(data []byte) (segments []jpeg.Segment, _ error) {
+	const maxSegments = 1 << 14
+	for segment, err := range jpeg.Segments(data) {
+		if err != nil || len(segments) == maxSegments {
+			return segments, err
+		}
+		segments = append(segments, segment)
+	}
+	return segments, nil
 }
 
 func jpegError(err error) error {
@@ -140,19 +148,6 @@ func (s *source) readSegments(segments []jpeg.Segment) {
 		m.native.jpegComments = append(m.native.jpegComments, commentSegment.with(comment))
 	}
 	s.gainMap = len(gainMapSegment.in(segments)) > 0
-}
-
-// listsFrames reports whether a multi-picture index has the frames of a stereo
-// pair or a panorama, and not just previews.
-func listsFrames(index []byte) bool {
-	const tagEntries, entrySize, multiFrame = 0xb002, 16, 2
-	dir := exif.Parse(index).Root
-	for entry := range slices.Chunk(dir.Bytes(tagEntries), entrySize) {
-		if len(entry) == entrySize && dir.Order.Uint32(entry)>>16&0xff == multiFrame {
-			return true
-		}
-	}
-	return false
 }
 
 // joinProfile puts together parts that each start with their number and the number of parts.
@@ -206,14 +201,30 @@ func (out *output) encodeJPEG(ctx context.Context, w io.Writer) error {
 	if options.Segments, err = out.segments(); err != nil {
 		return err
 	}
-	return jpegError(jpeg.Encode(ctx, w, out.pixels.Image(), options))
+	if out.gainMap == nil {
+		return jpegError(jpeg.Encode(ctx, w, out.pixels.Image(), options))
+	}
+	var picture bytes.Buffer // because its header has to give its length
+	if err := jpeg.Encode(ctx, &picture, out.pixels.Image(), options); err != nil {
+		return jpegError(err)
+	}
+	return out.gainMap.writeAfter(w, picture.Bytes())
+}
+
+func (out *output) jfif() jpeg.Segment {
+	fields := []byte{1, 1, 0, 0, 1, 0, 1} // version 1.01, square pixels
+	if dpi := out.meta.DPI; dpi[0] > 0 {
+		fields = be.AppendUint16(be.AppendUint16([]byte{1, 2, 1}, uint16(math.Round(dpi[0]))), uint16(math.Round(dpi[1]))) // 1.02, inches
+	}
+	fields = append(fields, 0, 0) // no thumbnail
+	if out.gainMap != nil && out.gainMap.apple {
+		fields = append(fields, "AMPF"...) // as an iPhone marks a file of several pictures
+	}
+	return jfifSegment.with(fields)
 }
 
 func (out *output) segments() (segments []jpeg.Segment, err error) {
-	if dpi := out.meta.DPI; dpi[0] > 0 {
-		density := be.AppendUint16(be.AppendUint16(nil, uint16(math.Round(dpi[0]))), uint16(math.Round(dpi[1])))
-		segments = append(segments, jfifSegment.with([]byte{1, 2, 1}, density, []byte{0, 0})) // version 1.02, inches, no thumbnail
-	}
+	segments = append(segments, out.jfif())
 	if out.exif != nil {
 		block, complete := out.exif.MarshalForJPEG()
 		if !complete {
@@ -230,6 +241,9 @@ func (out *output) segments() (segments []jpeg.Segment, err error) {
 			segments, offset = append(segments, extensionSegment.with([]byte(id), place, part)), offset+len(part)
 		}
 	}
+	if out.gainMap != nil && out.gainMap.iso {
+		segments = append(segments, gainMapSegment.with([]byte(gainmap.ISOVersion)))
+	}
 	parts := slices.Collect(slices.Chunk(out.meta.ICC, iccSegment.room()-2))
 	if len(parts) > math.MaxUint8 {
 		return nil, fault.TooLarge("JPEG cannot hold an ICC profile of %d bytes", len(out.meta.ICC))
@@ -242,5 +256,10 @@ func (out *output) segments() (segments []jpeg.Segment, err error) {
 			segments = append(segments, photoshopSegment.with(part))
 		}
 	}
-	return append(segments, out.meta.native.jpegComments...), nil
+	segments = append(segments, out.meta.native.jpegComments...)
+	if out.gainMap != nil {
+		// Its offsets count from itself, so in last place it survives edits of the rest.
+		segments = append(segments, indexSegment.with(out.gainMap.index(0, 0)))
+	}
+	return segments, nil
 }

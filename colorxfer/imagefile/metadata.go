@@ -27,6 +27,7 @@ func perInch(x, y uint32) [2]float64 {
 // native is metadata that is written only to the format that it came from.
 type native struct {
 	jpegComments []jpeg.Segment
+	gainMap      *gainMap
 	pngText      []png.Chunk
 	pngColor     []png.Chunk // sRGB, gAMA and cHRM
 }
@@ -39,9 +40,7 @@ func (s *source) readMetadata() (*exif.Block, *xmp.Packet) {
 	if err != nil {
 		packet = new(xmp.Packet) // writing warns of it
 	}
-	if s.gainMap || packet.HasGainMap() {
-		s.warn("the HDR gain map is dropped")
-	}
+	s.gainMap = s.gainMap || packet.IsUltraHDR() || packet.IsAppleHDR()
 	if packet.HasVideo() {
 		s.MoreFrames, s.framesWarning = true, "the motion photo's video is dropped"
 	}

@@ -34,7 +34,9 @@ type source struct {
 	// cicp is the file's colour tags. It ranks below a profile unless cicpFirst is set.
 	cicp      *cicp.Tags
 	cicpFirst bool
-	gainMap   bool
+	// gainMap says that the file announces one. It is looked for in jpegFile, which is nil for other formats.
+	gainMap  bool
+	jpegFile []byte
 	// sandboxed says that the decoder runs in WebAssembly, which takes much more memory.
 	sandboxed bool
 	// framesWarning, if set, replaces the usual warning for MoreFrames.
@@ -98,6 +100,9 @@ func (s *source) develop(ctx context.Context) (*File, error) {
 		turn = *s.orientation
 	}
 	if pixels, err = pixels.Orient(ctx, turn); err != nil {
+		return nil, err
+	}
+	if err := s.readGainMap(ctx, pixels.Image(), turn); err != nil {
 		return nil, err
 	}
 	if s.MoreFrames {

@@ -72,6 +72,7 @@ type output struct {
 	meta    Metadata    // whose EXIF and XMP are superseded by the next two
 	exif    *exif.Block // or nil
 	xmp     *xmp.Packet // or nil
+	gainMap *gainMap    // or nil
 }
 
 // A capacity is what a format can hold.
@@ -121,6 +122,7 @@ func (out *output) adapt(ctx context.Context, can capacity) (err error) {
 		out.warn("%v holds no transparency, so the picture is laid on white; PNG, TIFF and WebP keep it", format)
 	}
 	out.updateMetadata()
+	out.carryGainMap()
 	out.declareNoData()
 	out.pixels, err = out.pixels.Convert(ctx, raster.Layout{
 		Gray:  have.Gray && can.gray && out.meta.ICC == nil, // an RGB profile needs RGB samples

@@ -1,6 +1,7 @@
 package lut
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,9 +14,10 @@ import (
 
 // A meshParser reads a .3dl file: a line of input levels, and then rows of
 // whole output levels in which blue varies fastest. Lustre's dialect adds a
-// "Mesh" line that gives the size and the depth.
+// "Mesh" line that gives the depth, and the size if that is 2ⁿ+1.
 type meshParser struct {
 	size, bits int // 0 until a line gives them
+	meshSize   int
 	hasInputs  bool
 	space      *colorspace.Space
 	rows       [][3]float32
@@ -70,7 +72,10 @@ func (p *meshParser) line(text string) error {
 		if p.hasInputs = true; !evenlySpaced(levels) {
 			return errors.New("the input levels are not evenly spaced from black to white; export the look as a .cube file")
 		}
-		return p.setSize(len(levels))
+		if p.size = len(levels); p.size > MaxSize {
+			return fmt.Errorf("size %d is more than %d", p.size, MaxSize)
+		}
+		return p.checkSizes()
 	case len(levels) != 3:
 		return fmt.Errorf("%.60q has %d values where 3 belong", text, len(levels))
 	case len(p.rows) == MaxSize*MaxSize*MaxSize || p.size > 0 && len(p.rows) == p.size*p.size*p.size:
@@ -86,18 +91,16 @@ func (p *meshParser) mesh(fields []string) error {
 	if err != nil || len(n) != 2 || n[0] < 0 || n[0] > 7 || n[1] < 8 || n[1] > 16 || p.bits > 0 || len(p.rows) > 0 {
 		return errors.New("one Mesh line belongs before the rows, with 0 to 7 bits for the input and 8 to 16 for the output")
 	}
-	p.bits = n[1]
-	return p.setSize(1<<n[0] + 1)
+	p.bits, p.meshSize = n[1], 1<<n[0]+1
+	p.size = cmp.Or(p.size, p.meshSize)
+	return p.checkSizes()
 }
 
-func (p *meshParser) setSize(size int) error {
-	switch {
-	case size > MaxSize:
-		return fmt.Errorf("size %d is more than %d", size, MaxSize)
-	case p.size > 0 && p.size != size:
+// checkSizes allows any size that rounds down to the Mesh line's, as OpenColorIO writes them.
+func (p *meshParser) checkSizes() error {
+	if p.meshSize > 0 && (p.size < p.meshSize || p.size >= 2*p.meshSize-1) {
 		return errors.New("the Mesh line and the input levels give different sizes")
 	}
-	p.size = size
 	return nil
 }
 

@@ -47,6 +47,8 @@ func TestReadAsOthersWriteIt(t *testing.T) {
 		"Flame":            plain,
 		"UTF-16":           wide,
 		"Lustre":           "3DMESH\nMesh 4 14\n" + inputs17 + meshRows(17, 14, swap) + "\nLUT8\ngamma 1.0\n",
+		"Lustre, size 10":  "3DMESH\nMesh 3 12\n0 114 227 341 455 568 682 796 909 1023\n" + meshRows(10, 12, swap) + "\nLUT8\ngamma 1.0\n",
+		"Lustre, size 4":   "3DMESH\nMesh 1 12\n0 341 682 1023\n" + meshRows(4, 12, swap),
 		"10 bits":          "0\t1023\n" + meshRows(2, 10, swap),
 		"three inputs":     "0 512 1023\n" + meshRows(3, 16, swap),
 		"no inputs":        meshRows(3, 12, swap),

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 
@@ -24,16 +25,13 @@ func PNG(ctx context.Context, file []byte, read func(png []byte) error) (said st
 	if err != nil {
 		return "", err
 	}
-	said, err = p.convert(ctx, still, p.pngOptions(ctx), ".png", func(paths []string) error {
-		if len(paths) != 1 {
-			return errors.New("it did not write one picture")
+	said, err = p.png(ctx, still, read)
+	if err != nil && !errors.Is(err, errScratch) && !bytes.Equal(still, file) {
+		// The fault may lie in what was changed for the copy.
+		if said, err := p.png(ctx, file, read); err == nil {
+			return said, nil
 		}
-		png, err := os.ReadFile(paths[0])
-		if err != nil {
-			return err
-		}
-		return read(png)
-	})
+	}
 	switch {
 	case err == nil || errors.Is(err, errScratch):
 		return said, err
@@ -43,6 +41,20 @@ func PNG(ctx context.Context, file []byte, read func(png []byte) error) (said st
 		return "", fault.Unsupported("%s", said)
 	}
 	return "", fault.Malformed("%s", said)
+}
+
+func (p program) png(ctx context.Context, file []byte, read func(png []byte) error) (said string, err error) {
+	return p.convert(ctx, file, p.pngOptions(ctx), ".png", func(paths []string) error {
+		// A depth map gets a longer name. So do several pictures, with no sign of which is the primary one.
+		if len(paths) == 0 || filepath.Base(paths[0]) != outputName+".png" {
+			return errors.New("it did not write one picture")
+		}
+		png, err := os.ReadFile(paths[0])
+		if err != nil {
+			return err
+		}
+		return read(png)
+	})
 }
 
 // asked holds the result of pngOptions for each program.

@@ -41,6 +41,9 @@ func (p program) command(ctx context.Context, args ...string) *exec.Cmd {
 	return cmd
 }
 
+// outputName starts the name of every file that a program writes.
+const outputName = "out"
+
 // errScratch marks a failure that is no fault of the picture or the program.
 var errScratch = errors.New("the decoder needs a temporary folder")
 
@@ -58,7 +61,7 @@ func (p program) convert(ctx context.Context, file []byte, args []string, extens
 		return err.Error(), fmt.Errorf("%w: %w", errScratch, err)
 	}
 	var status, complaints bytes.Buffer
-	cmd := p.command(ctx, slices.Concat(args, []string{input, "out" + extension})...)
+	cmd := p.command(ctx, slices.Concat(args, []string{input, outputName + extension})...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &status, &complaints
 	if err = cmd.Run(); err == nil {
 		err = read(outputs(dir, extension))

@@ -129,13 +129,19 @@ func (p *Picture) readGeometry(b box) {
 		left, top := ratio()+(float64(p.Width)-width)/2, ratio()+(float64(p.Height)-height)/2
 		p.Crop = image.Rect(0, 0, int(math.Round(width)), int(math.Round(height))).Add(image.Pt(int(left), int(top)))
 	case "irot":
-		anticlockwise := [...]uint64{1, 8, 3, 6}
-		p.Orientation = p.Orientation.Then(raster.FromEXIF(anticlockwise[b.uint(1)&3]))
+		p.Orientation = p.Orientation.Then(turned(byte(b.uint(1))))
 	case "imir":
 		leftRight := b.uint(1)&1 == 1
 		p.Orientation = p.Orientation.Then(raster.Orientation{MirrorX: leftRight, MirrorY: !leftRight})
 	}
 }
+
+// turned returns the orientation of so many anticlockwise quarter turns.
+func turned(quarters byte) raster.Orientation {
+	return raster.FromEXIF([...]uint64{1, 8, 3, 6}[quarters&3])
+}
+
+const xmpType = "application/rdf+xml"
 
 // readCompanion takes what it can from an item that belongs to the primary picture.
 func (p *Picture) readCompanion(m *meta, it *item) {
@@ -146,7 +152,7 @@ func (p *Picture) readCompanion(m *meta, it *item) {
 		c := cursor{m.contents(it), new(bool)}
 		c.take(c.uint(4))
 		p.EXIF = c.data
-	case it.kind == "mime" && it.contentType == "application/rdf+xml" && describesPrimary && p.XMP == nil:
+	case it.kind == "mime" && it.contentType == xmpType && describesPrimary && p.XMP == nil:
 		p.XMP = m.contents(it)
 	case it.kind == "tmap":
 		p.GainMap = true

@@ -17,7 +17,7 @@ func boxOf(kind string, parts ...string) string {
 
 // sample has a cropped and turned picture (1) with alpha (2), EXIF data (3) and a second picture (4).
 func sample() []byte {
-	const version0, one = "\x00\x00\x00\x00", "\x00\x00\x00\x01"
+	const one = "\x00\x00\x00\x01"
 	entry := func(id, kind string) string {
 		return boxOf("infe", "\x02\x00\x00\x00\x00", id, "\x00\x00", kind, "\x00")
 	}

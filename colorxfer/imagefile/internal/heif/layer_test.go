@@ -29,7 +29,6 @@ func av1Layer() *Layer {
 
 // gridSample is 30×10 pixels in two tiles, without colour tags.
 func gridSample() []byte {
-	const version0 = "\x00\x00\x00\x00"
 	entry := func(id uint16, kind string) []byte {
 		return pack("infe", "\x02\x00\x00\x00", id, uint16(0), kind, "\x00")
 	}

@@ -31,7 +31,8 @@ type meta struct {
 	items      []*item // in the order listed
 	byID       map[uint64]*item
 	properties []box
-	linkLists  []box
+
+	linkLists, propertyLists []box // "iref" and "iprp"
 }
 
 func parseMeta(file []byte) (*meta, error) {
@@ -78,6 +79,7 @@ func (m *meta) read(parent box) {
 			m.linkLists = append(m.linkLists, b)
 			m.readLinks(b)
 		case "iprp":
+			m.propertyLists = append(m.propertyLists, b)
 			m.readProperties(b)
 		case "idat":
 			m.inline = b.data

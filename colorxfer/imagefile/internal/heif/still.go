@@ -19,13 +19,8 @@ func Still(file []byte, alpha bool) ([]byte, error) {
 		if it != m.primary && it.isPicture() {
 			it.flags[2] |= 1
 		}
-		// libheif passes a profile on to libpng, which refuses some common ones.
-		for _, index := range it.properties {
-			if b, ok := m.property(index); ok && b.is("colr") && !bytes.HasPrefix(b.data, []byte("nclx")) {
-				clear(index)
-			}
-		}
 	}
+	m.dropProfiles()
 	top := cursor{file, new(bool)}
 	for b := range top.boxes() {
 		if b.is("moov") {
@@ -70,4 +65,53 @@ func (m *meta) dropLinks(alpha bool) {
 			copy(list.whole, append(pack("iref", kept), pack("free", rest)...))
 		}
 	}
+}
+
+func isProfile(b box) bool { return b.is("colr") && !bytes.HasPrefix(b.data, []byte("nclx")) }
+
+// dropProfiles removes the ICC profiles, because libheif passes them on to libpng,
+// which refuses some common ones. Each becomes a free box, so that the other
+// properties keep their numbers, and no item refers to it any more.
+func (m *meta) dropProfiles() {
+	if len(m.propertyLists) != 1 || !slices.ContainsFunc(m.properties, isProfile) {
+		return
+	}
+	list := m.propertyLists[0]
+	var associations []byte
+	for b := range list.boxes() {
+		if b.is("ipma") {
+			associations = append(associations, m.withoutProfiles(b)...)
+		}
+	}
+	properties := make([][]byte, len(m.properties))
+	spare, roomy := len(list.whole)-2*boxHeader-len(associations), 0
+	for i, b := range m.properties {
+		if properties[i] = pack(string(b.kind), b.data); isProfile(b) {
+			properties[i], roomy = pack("free"), i
+		}
+		spare -= len(properties[i])
+	}
+	properties[roomy] = pack("free", make([]byte, spare))
+	copy(list.whole, pack("iprp", pack("ipco", bytes.Join(properties, nil)), associations))
+}
+
+// withoutProfiles returns an "ipma" box without the indices of profiles.
+func (m *meta) withoutProfiles(b box) []byte {
+	body := b.data
+	version, flags := b.fullBox()
+	count := b.uint(4)
+	kept := bytes.Clone(body[:len(body)-len(b.data)])
+	for range b.times(count) {
+		kept = append(kept, b.take(2+2*min(version, 1))...) // the item
+		kept = append(kept, 0)
+		counter := len(kept) - 1
+		for range b.times(b.uint(1)) {
+			index := b.take(1 + flags&1)
+			if property, ok := m.property(index); !ok || !isProfile(property) {
+				kept = append(kept, index...)
+				kept[counter]++
+			}
+		}
+	}
+	return pack("ipma", kept)
 }

@@ -156,7 +156,7 @@ func TestScanLimit(t *testing.T) {
 // whatever the kernels and bands.
 func FuzzDecode(f *testing.F) {
 	m := photo(f, 35, 35)
-	f.Add(encoded(f, m, Options{Subsampling: Subsample420, Quality: 30, Segments: []Segment{{COM, []byte("seed")}}}))
+	f.Add(encoded(f, m, Options{Subsampling: Subsample420, Quality: 30, Segments: []Segment{{Marker: COM, Data: []byte("seed")}}}))
 	f.Add(encoded(f, convert(image.NewGray(m.Rect), m), Options{Quality: 30}))
 	f.Add(manyScans(f, 3))
 	for _, seed := range must(os.ReadDir("testdata/seeds")) {

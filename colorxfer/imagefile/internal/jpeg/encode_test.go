@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -36,7 +37,7 @@ func TestOthersAcceptOurFiles(t *testing.T) {
 	m := photo(t, 1001, 700) // several restart intervals
 	for _, data := range [][]byte{
 		encoded(t, m, Options{}),
-		encoded(t, m, Options{Subsampling: Subsample420, Segments: []Segment{{COM, []byte("note")}}}),
+		encoded(t, m, Options{Subsampling: Subsample420, Segments: []Segment{{Marker: COM, Data: []byte("note")}}}),
 		encoded(t, convert(image.NewGray(m.Rect), m), Options{}),
 	} {
 		if !bytes.Equal(djpeg(t, data), samples(decoded(t, data))) {
@@ -121,17 +122,23 @@ func TestEncodeAnyImageType(t *testing.T) {
 
 func TestSegmentsRoundTrip(t *testing.T) {
 	want := []Segment{
-		{APP0, []byte(jfifName + "\x01\x02\x01\x01\x2c\x01\x2c\x00\x00")},
-		{APP0 + 1, bytes.Repeat([]byte{0xff, markerEOI}, MaxSegmentData)[:MaxSegmentData]},
-		{COM, []byte{}},
+		{Marker: APP0, Data: []byte(jfifName + "\x01\x02\x01\x01\x2c\x01\x2c\x00\x00")},
+		{Marker: APP0 + 1, Data: bytes.Repeat([]byte{0xff, markerEOI}, MaxSegmentData)[:MaxSegmentData]},
+		{Marker: COM, Data: []byte{}},
 	}
 	data := encoded(t, photo(t, 8, 8), Options{Segments: want})
 	var got []Segment
 	for s, err := range Segments(data) {
-		got = append(got, must(s, err))
+		if !bytes.HasPrefix(data[must(s, err).Offset:], s.Data) {
+			t.Errorf("segment %d is not at %d", len(got), s.Offset)
+		}
+		got = append(got, Segment{Marker: s.Marker, Data: s.Data})
 	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %d segments, not the %d written", len(got), len(want))
+	}
+	if n := Length(slices.Concat(data, data)); n != len(data) || Length(data[:n-1]) != 0 {
+		t.Errorf("the length is %d, want %d", n, len(data))
 	}
 	var last error
 	for _, last = range Segments(data[:100]) {
@@ -153,8 +160,8 @@ func TestEncodeRefusals(t *testing.T) {
 		{one, Options{Quality: 101}, "quality"},
 		{one, Options{Quality: -1}, "quality"},
 		{one, Options{Subsampling: 3}, "subsampling"},
-		{one, Options{Segments: []Segment{{markerDQT, nil}}}, "not for metadata"},
-		{one, Options{Segments: []Segment{{COM, make([]byte, MaxSegmentData+1)}}}, "segment holds at most"},
+		{one, Options{Segments: []Segment{{Marker: markerDQT, Data: nil}}}, "not for metadata"},
+		{one, Options{Segments: []Segment{{Marker: COM, Data: make([]byte, MaxSegmentData+1)}}}, "segment holds at most"},
 	} {
 		var out bytes.Buffer
 		if err := Encode(t.Context(), &out, image.NewGray(c.bounds), c.o); err == nil || !strings.Contains(err.Error(), c.want) || out.Len() > 0 {

@@ -35,6 +35,7 @@ const MaxSegmentData = 0xffff - 2
 type Segment struct {
 	Marker byte   // the byte after 0xff
 	Data   []byte // without the two length bytes
+	Offset int    // of Data in the file, if it was read from one
 }
 
 func (s Segment) isMetadata() bool { return s.Marker >= APP0 && s.Marker <= APP15 || s.Marker == COM }
@@ -55,15 +56,27 @@ func Segments(data []byte) iter.Seq2[Segment, error] {
 	}
 }
 
+// Length returns the bytes of the picture with which data starts, or 0 if it has no end.
+func Length(data []byte) int {
+	r, err := newSegmentReader(data)
+	for s := (Segment{}); err == nil; s, err = r.next() {
+		if s.Marker == markerEOI {
+			return len(data) - len(r.rest) + 1
+		}
+	}
+	return 0
+}
+
 // segmentReader walks the markers of a file.
 type segmentReader struct {
 	rest []byte
+	size int // of the file
 }
 
 func newSegmentReader(data []byte) (segmentReader, error) {
 	start := []byte{0xff, markerSOI}
 	if rest, ok := bytes.CutPrefix(data, start); ok {
-		return segmentReader{rest}, nil
+		return segmentReader{rest, len(data)}, nil
 	}
 	if bytes.HasPrefix(start, data) {
 		return segmentReader{}, truncated("in its header")
@@ -102,7 +115,7 @@ func (r *segmentReader) payload(marker byte) (Segment, error) {
 	if n > len(r.rest) {
 		return Segment{}, truncated("in its header")
 	}
-	s := Segment{marker, r.rest[2:n:n]}
+	s := Segment{marker, r.rest[2:n:n], r.size - len(r.rest) + 2}
 	r.rest = r.rest[n:]
 	return s, nil
 }

@@ -6,16 +6,12 @@ import (
 	"strings"
 )
 
-// NamespaceAppleGainMap marks the gain map of an iPhone's HDR photo.
-const NamespaceAppleGainMap = "http://ns.apple.com/HDRGainMap/1.0/"
-
 const (
-	nsEXIF    = "http://ns.adobe.com/exif/1.0/"
-	nsTIFF    = "http://ns.adobe.com/tiff/1.0/"
-	nsNote    = "http://ns.adobe.com/xmp/note/"
-	nsGainMap = "http://ns.adobe.com/hdr-gain-map/1.0/"
-	nsGoogle  = "http://ns.google.com/photos/"
-	nsCamera  = nsGoogle + "1.0/camera/"
+	nsEXIF   = "http://ns.adobe.com/exif/1.0/"
+	nsTIFF   = "http://ns.adobe.com/tiff/1.0/"
+	nsNote   = "http://ns.adobe.com/xmp/note/"
+	nsGoogle = "http://ns.google.com/photos/"
+	nsCamera = nsGoogle + "1.0/camera/"
 
 	nameExtension = "HasExtendedXMP"
 )
@@ -32,7 +28,7 @@ var stale = map[string][]string{
 	nsGainMap:                   {""},
 	NamespaceAppleGainMap:       {""},
 	nsCamera:                    {"MotionPhoto", "MicroVideo"},
-	nsGoogle + "1.0/container/": {""},
+	nsContainer:                 {""},
 	nsGoogle + "1.0/image/":     {""}, // an embedded copy of the picture
 	nsGoogle + "dd/1.0/device/": {""},
 }
@@ -46,8 +42,12 @@ func (p *Packet) find(match func(property) bool) (property, bool) {
 	return property{}, false
 }
 
+func (p *Packet) property(namespace, name string) (property, bool) {
+	return p.find(func(q property) bool { return q.namespace == namespace && q.name.Local == name })
+}
+
 func (p *Packet) value(namespace, name string) string {
-	found, _ := p.find(func(q property) bool { return q.namespace == namespace && q.name.Local == name })
+	found, _ := p.property(namespace, name)
 	return found.value
 }
 
@@ -59,12 +59,6 @@ func (p *Packet) Orientation() uint64 {
 
 // ExtensionID returns the identifier of the packet's extended part, or "".
 func (p *Packet) ExtensionID() string { return p.value(nsNote, nameExtension) }
-
-// HasGainMap reports whether the packet announces an HDR gain map.
-func (p *Packet) HasGainMap() bool {
-	_, found := p.find(func(q property) bool { return q.namespace == nsGainMap || q.namespace == NamespaceAppleGainMap })
-	return found
-}
 
 // HasVideo reports whether the packet announces the video of a motion photo.
 func (p *Packet) HasVideo() bool {

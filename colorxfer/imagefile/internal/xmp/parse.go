@@ -42,6 +42,7 @@ type property struct {
 	name      xml.Name // Space is the prefix
 	value     string   // of a simple property
 	element   []byte   // the XML as it was, or nil for an attribute
+	essential bool     // readers do not look for it in the extended part
 }
 
 type parser struct {
@@ -126,7 +127,7 @@ func (p parser) description(outer scope, start *xml.StartElement) (d description
 		if err != nil {
 			return d, err
 		}
-		d.properties = append(d.properties, property{inner[start.Name.Space], start.Name, value, p.data[offset:p.InputOffset()]})
+		d.properties = append(d.properties, property{namespace: inner[start.Name.Space], name: start.Name, value: value, element: p.data[offset:p.InputOffset()]})
 	}
 }
 

@@ -83,7 +83,7 @@ func (p *Packet) partition(room int) (small, large Packet) {
 	slices.SortStableFunc(all, func(a, b *property) int { return cmp.Compare(a.size(), b.size()) })
 	fits := map[*property]bool{}
 	for _, q := range all {
-		if room -= q.size(); room >= 0 {
+		if room -= q.size(); room >= 0 || q.essential {
 			fits[q] = true
 		}
 	}
