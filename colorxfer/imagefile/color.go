@@ -83,7 +83,7 @@ func (s *source) useTags(tags cicp.Tags) (convert func([]raster.Pixel), ok bool)
 	}
 	s.warn("HDR (%s) is tone-mapped to SDR", tags.HDR())
 	s.Metadata.ICC = nil
-	return tags.ToneMap, true
+	return tags.HDR().ToneMap, true
 }
 
 // leaveLinearLight gives sRGB's curve to a space whose own is nearly linear,

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/internal/hdr"
 )
 
 // Tags are a picture's code points.
@@ -87,4 +88,9 @@ func (g Gamut) Space(toLinear func(float64) float64) (*colorspace.Space, error) 
 		return nil, err
 	}
 	return space, nil
+}
+
+// HDR returns the curve if it is PQ or HLG, and otherwise "".
+func (t Tags) HDR() hdr.Curve {
+	return map[uint16]hdr.Curve{transferPQ: hdr.PQ, transferHLG: hdr.HLG}[t.Transfer]
 }
