@@ -48,6 +48,11 @@ build "$(go env GOHOSTOS)/$(go env GOHOSTARCH)" "$work/otcolor"
 "$work/otcolor" completion fish >"$work/common/completions/otcolor.fish"
 cp -R LICENSE README.md docs "$work/common"
 
+# To dpkg, a tilde is what puts 1.2.0-rc1 before 1.2.0.
+deb_version=${version//-/\~}
+# Debian requires an address. The project has none, and the .invalid domain is reserved to say so.
+maintainer=${OTCOLOR_MAINTAINER:-The otcolor authors <no-reply@otcolor.invalid>}
+
 # deb FOLDER ARCH packs the contents of an archive for Debian and Ubuntu.
 deb() {
 	local root=$work/deb-$2 share=$work/deb-$2/usr/share
@@ -58,14 +63,22 @@ deb() {
 	mkdir -p "$share/man/man1" "$share/doc/otcolor" "$root/DEBIAN"
 	gzip -9n <"$1/otcolor.1" >"$share/man/man1/otcolor.1.gz"
 	cp -R "$1/README.md" "$1/docs" "$share/doc/otcolor"
-	cat "$1/LICENSE" <(echo) "$1/THIRD-PARTY-LICENSES.txt" >"$share/doc/otcolor/copyright"
+	# Debian wants a licence that it installs itself to be referred to. The terms end with these words of their ninth section.
+	cat "$1/LICENSE" <(echo) "$1/THIRD-PARTY-LICENSES.txt" |
+		sed '/TERMS AND CONDITIONS FOR USE, REPRODUCTION, AND DISTRIBUTION/,/accepting any such warranty or additional liability/c\
+   The terms are in /usr/share/common-licenses/Apache-2.0.' >"$share/doc/otcolor/copyright"
+	printf 'otcolor (%s) unstable; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' \
+		"$deb_version" "$version" "$maintainer" "$(date -Rd "@$SOURCE_DATE_EPOCH")" | gzip -9n >"$share/doc/otcolor/changelog.gz"
+	install -Dm644 /dev/stdin "$share/lintian/overrides/otcolor" <<-OVERRIDES
+		# Go without cgo links no C library, so that one file runs on any Linux.
+		otcolor: statically-linked-binary *usr/bin/otcolor*
+	OVERRIDES
 	(cd "$root" && find usr -type f | sort | xargs -d '\n' md5sum >DEBIAN/md5sums)
-	# To dpkg, a tilde is what puts 1.2.0-rc1 before 1.2.0.
 	cat >"$root/DEBIAN/control" <<-CONTROL
 		Package: otcolor
-		Version: ${version//-/\~}
+		Version: $deb_version
 		Architecture: $2
-		Maintainer: The otcolor authors
+		Maintainer: $maintainer
 		Installed-Size: $(find "$root/usr" -type f -printf '%s\n' | awk '{ kib += int(($1 + 1023) / 1024) } END { print kib }')
 		Recommends: libheif-examples, libavif-bin
 		Suggests: ffmpeg
