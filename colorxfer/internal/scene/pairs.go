@@ -11,6 +11,8 @@ import (
 // in its own picture's values.
 type Pair struct {
 	Source, Reference [3]float64
+	// Places are x and y, from 0 to 1, in the source's thumbnail and in the reference's.
+	Places [2][2]float64
 	// Weight, up to 1, is less where a slight misalignment would change the
 	// colour, and where the match rests only on both sides being flat.
 	Weight float64
@@ -35,6 +37,7 @@ func (o *Overlap) Pairs(n int, weigh func(own, other int) float64) []Pair {
 		if pair, ok := o.pairAt(i, point{x, y}, weigh); ok {
 			if o.reversed {
 				pair.Source, pair.Reference = pair.Reference, pair.Source
+				pair.Places[0], pair.Places[1] = pair.Places[1], pair.Places[0]
 			}
 			pairs = append(pairs, pair)
 		}
@@ -66,12 +69,18 @@ func (o *Overlap) pairAt(i int, within point, weigh func(own, other int) float64
 		}
 		low, high = min(low, own[1]), max(high, own[1])
 	}
+	from, to := o.place(i, within, offset)
+	pair.Places = [2][2]float64{o.src.share(from), o.ref.share(to)}
 	contrast := (high - low) / (0.06 * o.src.span())
 	pair.Weight /= 1 + contrast*contrast
 	if b.state == adjacent {
 		pair.Weight /= 2
 	}
 	return pair, true
+}
+
+func (v *View) share(p point) [2]float64 {
+	return [2]float64{p.x / float64(v.Width), p.y / float64(v.Height)}
 }
 
 func (o *Overlap) weightAt(from, to point, weigh func(own, other int) float64) float64 {
