@@ -1,99 +1,159 @@
 package sets
 
 import (
+	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
-// A Frame is a place in a series, and the step to it from the frame before in
-// its shot, which the first lacks.
+// A Take is a run of frames, each linked to the one before.
+type Take struct {
+	Frames []Frame
+
+	// The latest stretch to be solved serves the frames that follow.
+	mu     sync.Mutex
+	first  int
+	curves []Curves
+	// window is what Window gave when there were windowFor frames.
+	window, windowFor int
+}
+
+// A Frame is a place in a series, and the link to it from the frame before in
+// its take, which the first lacks.
 type Frame struct {
 	Index int
-	Step  *Step
+	Link  *Link
 }
 
-// A track is what a ramp of greys in one frame becomes in another.
-type track struct {
+// A moment is a frame near the one to be steadied.
+type moment struct {
 	time, weight float64
-	levels       [levelKnots]rgb
+	curves       *Curves
+	// grey is what the frame shows of one colour near mid grey.
+	grey rgb
 }
 
-// Steady returns the map that takes the flicker out of shot[own]. It follows
-// every level through the frames around, and moves it to where a straight line
-// through those lies, which keeps a change that is slower than window frames.
-func Steady(shot []Frame, own, window int, space *colorspace.Space) *transport.Model {
-	tracks := follow(shot, own, float64(window)/4)
-	// A flash or a dropout is to be mended, but must not pull at its neighbours.
-	grey := func(t *track) float64 { v := t.levels[levelKnots/2]; return v[0] + v[1] + v[2] }
-	at, slope := line(tracks, grey)
-	misses := make([]float64, len(tracks))
-	for i := range tracks {
-		misses[i] = math.Abs(grey(&tracks[i]) - at - slope*tracks[i].time)
+// Steady returns the map that takes the flicker out of a frame. It brings the
+// frames around to agree, and then gives back what a straight line through their
+// curves took away, which keeps a change that is slower than window frames.
+func (t *Take) Steady(own, window int, space *colorspace.Space) *transport.Model {
+	first, curves := t.solved(own, window)
+	grey := curves[own-first].Map(midGrey)
+	moments := around(t.Frames[first:], curves, own-first, window, grey)
+	discountFlashes(moments)
+
+	var back Curves
+	for ch := range back {
+		for k := range terms {
+			back[ch][k], _ = line(moments, func(m *moment) float64 { return -m.curves[ch][k] })
+		}
+	}
+	// A fade is straight in levels, and not in their logarithms.
+	for ch, got := range back.Map(grey) {
+		want, _ := line(moments, func(m *moment) float64 { return m.grey[ch] })
+		back[ch][exposure] += math.Log((max(want, 0) + toe) / (max(got, 0) + toe))
+	}
+	var clipped Channels
+	for _, f := range t.Frames[own:min(own+2, len(t.Frames))] {
+		if f.Link != nil {
+			clipped |= f.Link.Clipped
+		}
+	}
+	return Model(space, clipped, curves[own-first], back)
+}
+
+var midGrey = rgb{0.5, 0.5, 0.5}
+
+// around returns the frames near frames[own], weighted by a bell curve.
+func around(frames []Frame, curves []Curves, own, window int, grey rgb) (moments []moment) {
+	sigma := float64(window) / 4
+	for i := range curves {
+		if time := float64(frames[i].Index - frames[own].Index); math.Abs(time) <= 3*sigma {
+			back := curves[i].Inverse()
+			moments = append(moments, moment{time, math.Exp(-time * time / (2 * sigma * sigma)), &curves[i], back.Map(grey)})
+		}
+	}
+	return moments
+}
+
+// Window returns the window, up to longest, that suits a short take. A shorter one
+// must be plainly better at foretelling each frame from the others, which it is
+// for a smooth rise and fall, and is not for flicker.
+func (t *Take) Window(longest int) int {
+	const shortest, plainly = 5, 0.88
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.windowFor == len(t.Frames) {
+		return t.window
+	}
+	curves := solveChain(t.Frames)
+	surprise := func(window int) (sum float64) {
+		for own := range curves {
+			moments := around(t.Frames, curves, own, window, midGrey)
+			at := slices.IndexFunc(moments, func(m moment) bool { return m.time == 0 })
+			moments[at].weight = 1e-6 // which still serves a frame that is alone
+			for ch, seen := range moments[at].grey {
+				foretold, _ := line(moments, func(m *moment) float64 { return m.grey[ch] })
+				sum += math.Abs(seen - foretold)
+			}
+		}
+		return sum
+	}
+	t.window, t.windowFor = longest, len(t.Frames)
+	for window, least := longest*3/4, plainly*surprise(longest); window >= shortest; window = window * 3 / 4 {
+		if s := surprise(window); s < least {
+			t.window, least = window, s
+		}
+	}
+	return t.window
+}
+
+func solveChain(frames []Frame) []Curves {
+	set := Set{Count: len(frames)}
+	for i := 1; i < len(frames); i++ {
+		set.Edges = append(set.Edges, Edge{[2]int{i - 1, i}, frames[i].Link})
+	}
+	curves, _ := Solve(context.Background(), set) // only its context can stop it
+	return curves
+}
+
+// solved returns the curves of a stretch that takes in a frame's window. It depends
+// only on the frame and the window, whichever frames were asked for before.
+func (t *Take) solved(own, window int) (first int, curves []Curves) {
+	start := own / window * window
+	first, end := max(start-window*3/4, 0), min(start+window+window*3/4, len(t.Frames))
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.first != first || len(t.curves) != end-first {
+		t.first, t.curves = first, solveChain(t.Frames[first:end])
+	}
+	return first, t.curves
+}
+
+// discountFlashes keeps a flash or a dropout, which is to be mended, from pulling at its neighbours.
+func discountFlashes(moments []moment) {
+	grey := func(m *moment) float64 { return m.grey[0] + m.grey[1] + m.grey[2] }
+	at, slope := line(moments, grey)
+	misses := make([]float64, len(moments))
+	for i := range moments {
+		misses[i] = math.Abs(grey(&moments[i]) - at - slope*moments[i].time)
 	}
 	reach := 6*num.Quantile(slices.Clone(misses), 0.5) + 0.03
 	for i, miss := range misses {
-		tracks[i].weight /= 1 + math.Pow(miss/reach, 4)
+		moments[i].weight /= 1 + math.Pow(miss/reach, 4)
 	}
-
-	var curves [3]levelMap
-	for ch := range curves {
-		clips := slices.ContainsFunc(shot[own:min(own+2, len(shot))], func(f Frame) bool { return f.Step != nil && f.Step.clips[ch] })
-		for knot := range levelKnots {
-			level, _ := line(tracks, func(t *track) float64 { return t.levels[knot][ch] })
-			if clips && knot == levelKnots-1 {
-				level = max(level, 1) // or a white sky would blink grey
-			}
-			curves[ch][knot] = float32(level)
-		}
-	}
-	return &transport.Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab {
-		v := space.FromLab(c)
-		for ch, level := range v {
-			v[ch] = num.ClipLike(curves[ch].at(level), level)
-		}
-		return space.ToLab(v)
-	}}
 }
 
-// follow returns the tracks of the frames near shot[own], weighted by a bell curve.
-func follow(shot []Frame, own int, sigma float64) []track {
-	start := track{weight: 1}
-	for knot := range start.levels {
-		level := float64(knot) / (levelKnots - 1)
-		start.levels[knot] = rgb{level, level, level}
-	}
-	tracks := []track{start}
-	for _, direction := range [...]int{-1, 1} {
-		t := start
-		for i := own + direction; i >= 0 && i < len(shot); i += direction {
-			if t.time = float64(shot[i].Index - shot[own].Index); math.Abs(t.time) > 3*sigma {
-				break
-			}
-			for knot := range t.levels {
-				for ch, level := range t.levels[knot] {
-					if direction > 0 {
-						t.levels[knot][ch] = shot[i].Step.curves[ch].at(level)
-					} else {
-						t.levels[knot][ch] = shot[i+1].Step.curves[ch].undo(level)
-					}
-				}
-			}
-			t.weight = math.Exp(-t.time * t.time / (2 * sigma * sigma))
-			tracks = append(tracks, t)
-		}
-	}
-	return tracks
-}
-
-// line fits a straight line to a value of the tracks, and returns it at time 0.
-func line(tracks []track, value func(*track) float64) (at, slope float64) {
+// line fits a straight line to a value of the moments, and returns it at time 0.
+func line(moments []moment, value func(*moment) float64) (at, slope float64) {
 	var total, t, v, tt, tv float64
-	for i := range tracks {
-		w, time, level := tracks[i].weight, tracks[i].time, value(&tracks[i])
+	for i := range moments {
+		w, time, level := moments[i].weight, moments[i].time, value(&moments[i])
 		total, t, v, tt, tv = total+w, t+w*time, v+w*level, tt+w*time*time, tv+w*time*level
 	}
 	// Two or three frames show no trend, only flicker.

@@ -6,67 +6,64 @@ import (
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/paired"
 )
 
-func exposed(v rgb, gain float64) colorspace.Lab {
-	return colorspace.SRGB().ToLab(rgb{gain * v[0], gain * v[1], gain * v[2]})
+func takeOf(frames int, stops func(frame int) float64) *Take {
+	random, t := rand.New(rand.NewPCG(1, 2)), &Take{Frames: make([]Frame, frames)}
+	for i := 1; i < frames; i++ {
+		t.Frames[i] = Frame{i, linkOf(random, exposedBy(stops(i-1)), exposedBy(stops(i)))}
+	}
+	return t
 }
 
-// stepBetween fits the step between two exposures of a scene, a tenth of which changes.
-func stepBetween(t *testing.T, before, after float64) *Step {
-	t.Helper()
-	r, pairs := rand.New(rand.NewPCG(1, 2)), make([]paired.Pair, 500)
-	for i := range pairs {
-		v := rgb{0.05 + 0.7*r.Float64(), 0.05 + 0.7*r.Float64(), 0.05 + 0.7*r.Float64()}
-		pairs[i] = paired.Pair{From: exposed(v, before), To: exposed(v, after), Weight: 1}
-		if i%10 == 0 {
-			pairs[i].To = exposed(rgb{0.7, 0.1, 0.1}, after)
-		}
-	}
-	step, err := NewStep(pairs, colorspace.SRGB())
-	if err != nil {
-		t.Fatal(err)
-	}
-	return step
-}
-
-func TestStepFindsAKnownGain(t *testing.T) {
-	const gain = 1.2
-	for ch, c := range stepBetween(t, 1, gain).curves {
-		for level := 0.1; level < 0.75; level += 0.1 {
-			if got := c.at(level); math.Abs(got-gain*level) > 1.0/255 || math.Abs(c.undo(got)-level) > 1e-6 {
-				t.Errorf("channel %d: %.1f becomes %.4f, which is undone to %.4f", ch, level, got, c.undo(got))
-			}
-		}
-	}
+func steadied(t *Take, frame, window int) func(rgb) rgb {
+	srgb := colorspace.SRGB()
+	model := t.Steady(frame, window, srgb)
+	return func(v rgb) rgb { return srgb.FromLab(model.Map(srgb.ToLab(v))) }
 }
 
 func TestSteadyKeepsOnlyTheTrend(t *testing.T) {
 	const frames, middle, window = 25, 12, 12
-	trend := func(i int) float64 { return 0.9 + 0.01*float64(i) }
+	trend := func(i int) float64 { return 0.03 * float64(i-middle) }
 	for name, flicker := range map[string]func(int) float64{
 		"none":        func(int) float64 { return 0 },
-		"alternating": func(i int) float64 { return 0.06 * float64(i%2*2-1) },
+		"alternating": func(i int) float64 { return 0.2 * float64(i%2*2-1) },
 		"flash": func(i int) float64 {
 			if i == middle {
-				return 0.25
+				return 0.7
 			}
 			return 0
 		},
 	} {
-		gain := func(i int) float64 { return trend(i) + flicker(i) }
-		shot := make([]Frame, frames)
-		for i := 1; i < frames; i++ {
-			shot[i] = Frame{Index: i, Step: stepBetween(t, gain(i-1), gain(i))}
-		}
+		stops := func(i int) float64 { return trend(i) + flicker(i) }
+		take := takeOf(frames, stops)
 		for i := middle - 2; i <= middle+2; i++ {
-			v := rgb{0.5, 0.4, 0.3}
-			got := Steady(shot, i, window, colorspace.SRGB()).Map(exposed(v, gain(i)))
 			// The flash is about 10 ΔE. In so short a window it is only partly discounted.
-			if miss := got.Distance(exposed(v, trend(i))); miss > 1 {
+			if miss := apart(exposedBy(stops(i)), steadied(take, i, window), exposedBy(trend(i))); miss > 1 {
 				t.Errorf("%s: frame %d is %.2f ΔE off the trend", name, i, miss)
 			}
 		}
+	}
+}
+
+func TestWindowShrinksForSeasonsButNotForFlicker(t *testing.T) {
+	const frames, longest = 24, 32
+	random, flicker := rand.New(rand.NewPCG(3, 4)), make([]float64, frames)
+	for i := range flicker {
+		flicker[i] = 0.12 * random.NormFloat64()
+	}
+	if window := takeOf(frames, func(i int) float64 { return flicker[i] }).Window(longest); window != longest {
+		t.Errorf("flicker alone got a window of %d", window)
+	}
+	season := func(i int) float64 { return -0.4 * math.Cos(2*math.Pi*float64(i)/frames) }
+	year := takeOf(frames, func(i int) float64 { return season(i) + flicker[i] })
+	miss := func(window int) (mean float64) {
+		for i := range frames {
+			mean += apart(exposedBy(season(i)+flicker[i]), steadied(year, i, window), exposedBy(season(i))) / frames
+		}
+		return mean
+	}
+	if window := year.Window(longest); miss(window) > min(1, miss(longest)/2) {
+		t.Errorf("a year is %.2f ΔE off with its window of %d, and %.2f with the longest", miss(window), window, miss(longest))
 	}
 }

@@ -1,0 +1,163 @@
+// Package sets makes pictures of one scene agree. [Measure] reduces what two
+// pictures share to a small link, and [Solve] finds every picture's curves from
+// all the links at once. Colours are values in one space, whose tone curve
+// should be like sRGB's.
+package sets
+
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+)
+
+type rgb = [3]float64
+
+// The terms are the ways in which a channel can change. All but the last two are
+// shapes, which depend on its own level alone.
+const (
+	exposure = iota
+	gamma
+	lift
+	shoulder
+	sCurve
+	ripple
+	fromNext
+	fromLast
+	terms
+)
+
+// A vector has a value for each term.
+type vector [terms]float64
+
+// expected weighs each term by how much of it is usual between two pictures. What
+// their overlap leaves open is therefore put down to exposure and white balance.
+var expected = func() block {
+	weights := vector{exposure: 1, gamma: 0.1, lift: 0.02, shoulder: 0.03, sCurve: 0.01, ripple: 0.005, fromNext: 0.04, fromLast: 0.04}
+	for k, usual := range weights {
+		weights[k] = 1 / (usual * usual)
+	}
+	return diagonal(weights)
+}()
+
+// sRGB's light is (level + toe)^power, but for a straight part near black.
+const toe, power = 0.055, 2.4
+
+// brightening is how fast a level rises with the logarithm of its light, times power.
+func brightening(level float64) float64 { return min(level+toe, power*level) }
+
+// The shapes are tabled from black to twice white.
+const shapeCells, shapeTop = 256, 2
+
+var shapeTable = func() (table [shapeCells + 1]vector) {
+	for i := range table {
+		v := shapeTop * float64(i) / shapeCells
+		within := min(v, 1)
+		table[i] = vector{
+			exposure: brightening(v), gamma: v * math.Log(max(v, 1e-9)), lift: 1 - within, shoulder: math.Pow(within, 5),
+			sCurve: math.Sin(2 * math.Pi * within), ripple: math.Sin(3 * math.Pi * within),
+		}
+	}
+	return table
+}()
+
+// termsAt returns how fast each term changes one channel of a colour.
+func termsAt(v *rgb, ch int) (t vector) {
+	cell, share := num.Cell(v[ch]/shapeTop, shapeCells+1)
+	below, above := &shapeTable[cell], &shapeTable[cell+1]
+	for k := range fromNext {
+		t[k] = num.Lerp(below[k], above[k], share)
+	}
+	t[fromNext], t[fromLast] = v[(ch+1)%3]-v[ch], v[(ch+2)%3]-v[ch]
+	return t
+}
+
+// Curves are a smooth change of colour: a rising curve for each channel, and a
+// little mixing, which holds saturation. The zero value changes nothing.
+//
+// They give the speed at which each colour moves for one unit of time. So no
+// amount of them folds colours over, minus them undoes them, and they can be
+// averaged and interpolated like the logarithms of gains.
+type Curves [3]vector
+
+// Plus returns c with a multiple of other added.
+func (c Curves) Plus(times float64, other Curves) Curves {
+	for ch := range c {
+		c[ch].add(times, &other[ch])
+	}
+	return c
+}
+
+// Inverse returns the curves that undo c.
+func (c Curves) Inverse() Curves { return Curves{}.Plus(-1, c) }
+
+// Map returns what becomes of a colour, without clipping it.
+func (c *Curves) Map(v rgb) rgb {
+	steps := c.steps()
+	h := 1 / float64(steps)
+	for range steps { // of the classical Runge–Kutta method
+		k1 := c.speed(v)
+		k2 := c.speed(moved(v, h/2, k1))
+		k3 := c.speed(moved(v, h/2, k2))
+		k4 := c.speed(moved(v, h, k3))
+		for ch := range v {
+			v[ch] += h / 6 * (k1[ch] + 2*(k2[ch]+k3[ch]) + k4[ch])
+		}
+	}
+	return v
+}
+
+// steps grows with the steepest slope that the speed can have.
+func (c *Curves) steps() int {
+	const most = 8
+	steepest, slope := vector{power, 3, 1, 5, 2 * math.Pi, 3 * math.Pi, 1, 1}, 0.0
+	for ch := range c {
+		sum := 0.0
+		for k, amount := range &c[ch] {
+			sum += steepest[k] * math.Abs(amount)
+		}
+		slope = max(slope, sum)
+	}
+	return 1 + int(num.Clamp(slope/1.5, 0, most))
+}
+
+func (c *Curves) speed(v rgb) (speed rgb) {
+	for ch := range speed {
+		cell, share := num.Cell(v[ch]/shapeTop, shapeCells+1)
+		amounts := &c[ch]
+		speed[ch] = num.Lerp(amounts.dot(&shapeTable[cell]), amounts.dot(&shapeTable[cell+1]), share) +
+			amounts[fromNext]*(v[(ch+1)%3]-v[ch]) + amounts[fromLast]*(v[(ch+2)%3]-v[ch])
+	}
+	return speed
+}
+
+func moved(v rgb, time float64, speed rgb) rgb {
+	return rgb{v[0] + time*speed[0], v[1] + time*speed[1], v[2] + time*speed[2]}
+}
+
+// Model returns the map that puts the values of a space through curves, in turn.
+// The channels that are clipped stay at full where they were, or a white sky
+// would turn grey.
+func Model(space *colorspace.Space, clipped Channels, curves ...Curves) *transport.Model {
+	through := func(v rgb) rgb {
+		for i := range curves {
+			v = curves[i].Map(v)
+		}
+		return v
+	}
+	return &transport.Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab {
+		from := space.FromLab(c)
+		to := through(from)
+		// What is blown out in every channel has no colour to correct, and must gain none.
+		const nearlyFull = 0.96
+		brightest, blown := max(to[0], to[1], to[2]), num.Ramp(min(from[0], from[1], from[2]), nearlyFull, 1)
+		for ch, level := range to {
+			if level = num.Lerp(level, brightest, blown); clipped.has(ch) {
+				level = num.Lerp(level, max(level, 1), num.Ramp(from[ch], nearlyFull, 1))
+			}
+			to[ch] = num.ClipLike(level, from[ch])
+		}
+		return space.ToLab(to)
+	}}
+}

@@ -1,0 +1,296 @@
+package sets
+
+import (
+	"math"
+	"slices"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// A Pair is the colour of one thing in two pictures.
+type Pair struct {
+	Colours [2]rgb
+	// Outward is the square of its distance from each picture's centre, where
+	// a corner is at 1. Only a [Falloff] needs it.
+	Outward [2]float64
+	Weight  float64
+}
+
+// Channels is a set of the three channels.
+type Channels uint8
+
+const allChannels Channels = 7
+
+func (c Channels) has(ch int) bool { return c>>ch&1 != 0 }
+
+// A Link is what two pictures share, in under a kilobyte: the means of groups of
+// like pairs. Noise has averaged out of those, and cannot drain contrast along a chain.
+type Link struct {
+	matches []match
+	// noise is the error to expect in a level of the best matches.
+	noise float64
+	// Clipped are the channels that are at full in the same places in both pictures.
+	Clipped Channels
+}
+
+const matchCount, minPairs = 32, 16
+
+// A match is the mean of a group of pairs.
+type match struct {
+	levels [2][3]uint16
+	// outward holds, in 255ths, the means of Outward and of its square.
+	outward [2][2]uint8
+	// trust is in 255ths too, and says nothing of the channels that are unknown.
+	trust   uint8
+	unknown Channels
+}
+
+// Levels are kept from half below black to half above white.
+func packed(level float64) uint16 { return uint16(num.Clamp((level+0.5)/2, 0, 1)*0xffff + 0.5) }
+
+func (m *match) colour(side int) (v rgb) {
+	for ch, level := range m.levels[side] {
+		v[ch] = float64(level)*(2.0/0xffff) - 0.5
+	}
+	return v
+}
+
+// A sample is a pair on its way into a link.
+type sample struct {
+	*Pair
+	unknown Channels // clipped in either picture
+	weight  float64
+	// place is where it lies for grouping: its mean colour, and how much further
+	// out it is in one picture.
+	place [4]float64
+	// miss is what one smooth change between the pictures leaves unexplained.
+	miss rgb
+}
+
+// Measure returns the link that pairs make, without those that one smooth change
+// cannot explain, such as glints and things that moved. It returns nil if too
+// few are left.
+func Measure(pairs []Pair) *Link {
+	samples, clipped := unclipped(pairs)
+	if len(samples) < minPairs {
+		return nil
+	}
+	if samples = explained(samples); len(samples) < minPairs {
+		return nil
+	}
+	l := &Link{Clipped: clipped, matches: make([]match, 0, matchCount)}
+	var misses, total float64
+	for _, group := range grouped(samples) {
+		m, miss := meanOf(group)
+		l.matches = append(l.matches, m)
+		misses, total = misses+float64(m.trust)*miss, total+float64(m.trust)
+	}
+	// The fit took up some of the error, and rounding leaves some that never shows.
+	const leastNoise = 0.3 / 255
+	l.noise = leastNoise + 2*math.Sqrt(misses/total)
+	return l
+}
+
+func unclipped(pairs []Pair) (samples []sample, clipped Channels) {
+	const black, white = 0.004, 0.985
+	var inOne, inBoth [3]int
+	samples = make([]sample, 0, len(pairs))
+	for i := range pairs {
+		s := sample{Pair: &pairs[i], weight: pairs[i].Weight}
+		for ch := range 3 {
+			low, high := min(s.Colours[0][ch], s.Colours[1][ch]), max(s.Colours[0][ch], s.Colours[1][ch])
+			if low > white {
+				inBoth[ch]++
+			} else if high > white {
+				inOne[ch]++
+			}
+			if !(low > black && high <= white) {
+				s.unknown |= 1 << ch
+			}
+		}
+		if s.unknown != allChannels && s.weight > 0 {
+			samples = append(samples, s)
+		}
+	}
+	for ch := range 3 {
+		if inBoth[ch] > len(pairs)/500 && inBoth[ch] > inOne[ch]/4 {
+			clipped |= 1 << ch
+		}
+	}
+	return samples, clipped
+}
+
+// explained sets the samples' places, misses and weights, and drops the outliers.
+func explained(samples []sample) []sample {
+	startFromGains(samples)
+	sizes := make([]float64, len(samples))
+	const rounds = 4
+	for round := 0; ; round++ {
+		for i, s := range samples {
+			sizes[i] = s.miss[0]*s.miss[0] + s.miss[1]*s.miss[1] + s.miss[2]*s.miss[2]
+		}
+		typical := math.Sqrt(num.Quantile(slices.Clone(sizes), 0.5))
+		// At first only gains are known, which leave more of the rarer colours.
+		reach := 4*typical + 2.0/255 + 0.1/float64(int(1)<<(2*round))
+		for i := range samples {
+			inside := max(1-sizes[i]/(reach*reach), 0)
+			samples[i].weight = samples[i].Weight * inside * inside
+		}
+		if round == rounds {
+			return slices.DeleteFunc(samples, func(s sample) bool { return s.weight == 0 })
+		}
+		for ch := range 3 {
+			refit(samples, ch, typical+1.0/255)
+		}
+	}
+}
+
+// startFromGains explains each channel by its median ratio, which outliers cannot sway.
+func startFromGains(samples []sample) {
+	ratios := make([]float64, 0, len(samples))
+	for ch := range 3 {
+		ratios = ratios[:0]
+		for _, s := range samples {
+			if !s.unknown.has(ch) {
+				ratios = append(ratios, (s.Colours[1][ch]+toe)/(s.Colours[0][ch]+toe))
+			}
+		}
+		half := 1.0
+		if len(ratios) > 0 {
+			half = math.Sqrt(num.Quantile(ratios, 0.5))
+		}
+		for i := range samples {
+			// Both pictures have an equal say in the place, or grouping would favour one's noise.
+			s := &samples[i]
+			a, b := (s.Colours[0][ch]+toe)*half, (s.Colours[1][ch]+toe)/half
+			if s.place[ch] = (a+b)/2 - toe; !s.unknown.has(ch) {
+				s.miss[ch] = b - a
+			}
+		}
+	}
+	for i, s := range samples {
+		const worth = 0.15 // beside a level
+		samples[i].place[3] = worth * (s.Outward[0] - s.Outward[1])
+	}
+}
+
+// refit explains one channel's differences by the terms and by dark corners, and sets the misses.
+func refit(samples []sample, ch int, noise float64) {
+	const enough = 600
+	describe := func(s *sample) (t vector, corners, difference float64) {
+		t = termsAt((*rgb)(s.place[:3]), ch)
+		return t, t[exposure] * (s.Outward[0] - s.Outward[1]), s.Colours[1][ch] - s.Colours[0][ch]
+	}
+	// The corners are a border to the block, as in the whole set's system.
+	normal, cornerSquares, cornerRight := expected, 1.0, 0.0
+	var right, border vector
+	for i := 0; i < len(samples); i += 1 + len(samples)/enough {
+		if s := &samples[i]; !s.unknown.has(ch) {
+			t, corners, difference := describe(s)
+			w := s.weight / (noise * noise)
+			normal.addSquare(w, &t)
+			right.add(w*difference, &t)
+			border.add(w*corners, &t)
+			cornerSquares, cornerRight = cornerSquares+w*corners*corners, cornerRight+w*corners*difference
+		}
+	}
+	normal.invert()
+	amounts, perCorner := normal.apply(&right), normal.apply(&border)
+	darkness := (cornerRight - border.dot(&amounts)) / (cornerSquares - border.dot(&perCorner))
+	amounts.add(-darkness, &perCorner)
+	for i := range samples {
+		if s := &samples[i]; !s.unknown.has(ch) {
+			t, corners, difference := describe(s)
+			s.miss[ch] = difference - amounts.dot(&t) - darkness*corners
+		}
+	}
+}
+
+// grouped splits the samples by what is clipped, and then splits the widest group
+// at its mean until there are enough. So rare colours get groups of their own.
+func grouped(samples []sample) (groups [][]sample) {
+	var cuts []cut
+	for unknown := range allChannels {
+		if n := partition(samples, func(s *sample) bool { return s.unknown == unknown }); n > 0 {
+			groups, cuts, samples = append(groups, samples[:n]), append(cuts, widestCut(samples[:n])), samples[n:]
+		}
+	}
+	for len(groups) < matchCount {
+		widest := 0
+		for i, c := range cuts {
+			if c.worth > cuts[widest].worth {
+				widest = i
+			}
+		}
+		group, c := groups[widest], cuts[widest]
+		if c.worth == 0 {
+			break
+		}
+		n := partition(group, func(s *sample) bool { return s.place[c.axis] < c.at })
+		groups[widest], cuts[widest] = group[:n], widestCut(group[:n])
+		groups, cuts = append(groups, group[n:]), append(cuts, widestCut(group[n:]))
+	}
+	return groups
+}
+
+// A cut is where a group would be split. Its worth is 0 if it cannot be.
+type cut struct {
+	axis      int
+	at, worth float64
+}
+
+func widestCut(group []sample) (best cut) {
+	const fewest, leastVariance = 8, 1e-8
+	n := float64(len(group))
+	for axis := range group[0].place {
+		var sum, squares float64
+		for i := range group {
+			v := group[i].place[axis]
+			sum, squares = sum+v, squares+v*v
+		}
+		variance := squares/n - sum*sum/(n*n)
+		if worth := variance * math.Sqrt(n); n >= fewest && variance > leastVariance && worth > best.worth {
+			best = cut{axis, sum / n, worth}
+		}
+	}
+	return best
+}
+
+// partition moves the samples that pass to the front, and counts them.
+func partition(samples []sample, passes func(*sample) bool) (n int) {
+	for i := range samples {
+		if passes(&samples[i]) {
+			samples[i], samples[n] = samples[n], samples[i]
+			n++
+		}
+	}
+	return n
+}
+
+// meanOf also returns the mean square of the group's miss in a channel.
+func meanOf(group []sample) (m match, miss float64) {
+	var colours [2]rgb
+	var outward [2][2]float64
+	var missed rgb
+	total := 0.0
+	for _, s := range group {
+		total, missed = total+s.weight, moved(missed, s.weight, s.miss)
+		for side, out := range s.Outward {
+			colours[side] = moved(colours[side], s.weight, s.Colours[side])
+			outward[side][0] += s.weight * out
+			outward[side][1] += s.weight * out * out
+		}
+	}
+	for side := range colours {
+		for ch, sum := range colours[side] {
+			m.levels[side][ch] = packed(sum / total)
+		}
+		for k, sum := range outward[side] {
+			m.outward[side][k] = uint8(255*num.Clamp(sum/total, 0, 1) + 0.5)
+		}
+	}
+	// Past a few dozen pairs, what is left of the error is no longer noise.
+	const halfTrusted = 20
+	m.trust, m.unknown = uint8(math.Ceil(255*total/(total+halfTrusted))), group[0].unknown
+	return m, (missed[0]*missed[0] + missed[1]*missed[1] + missed[2]*missed[2]) / (3 * total * total)
+}

@@ -1,0 +1,247 @@
+package sets
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/internal/parallel"
+)
+
+// An Edge is a link between two pictures, in the order of its pairs' colours.
+type Edge struct {
+	Pictures [2]int
+	*Link
+}
+
+// A Set is pictures, counted from 0, and the links between them.
+type Set struct {
+	Count int
+	Edges []Edge
+	// Held are the pictures that get no curves, and to which the rest are brought.
+	// A group of linked pictures with none of them keeps its mean instead.
+	Held []int
+}
+
+// Groups returns each picture's group, which holds all that links lead to.
+// Groups are counted from 0, in the order of their first pictures.
+func (s Set) Groups() (groups []int, count int) {
+	groups = make([]int, s.Count)
+	for i := range groups {
+		groups[i] = i
+	}
+	first := func(i int) int {
+		for ; groups[i] != i; i = groups[i] {
+			groups[i] = groups[groups[i]]
+		}
+		return i
+	}
+	for _, e := range s.Edges {
+		a, b := first(e.Pictures[0]), first(e.Pictures[1])
+		groups[max(a, b)] = min(a, b)
+	}
+	for i, earlier := range groups {
+		if earlier == i {
+			groups[i], count = count, count+1
+		} else {
+			groups[i] = groups[earlier]
+		}
+	}
+	return groups, count
+}
+
+// Solve returns the curves that make the pictures agree. Time and memory go with
+// the number of links. A link that the others contradict is discounted.
+func Solve(ctx context.Context, set Set) ([]Curves, error) {
+	s := newSolver(set)
+	err := s.run(ctx)
+	return s.curves, err
+}
+
+// A solver improves the curves in rounds. Each asks what small further change of
+// every picture would close the gaps that are left. Both sides of a match are
+// taken to lie at their mean colour, so a change that all pictures share closes no
+// gap. Plain least squares would instead reward a set for losing contrast.
+type solver struct {
+	Set
+	curves []Curves
+	groups []int
+	// floating counts the pictures of each group, or is 0 if one of them is held.
+	floating []int
+	// nodes holds each picture's place in the system, or held.
+	nodes     []int
+	nodeCount int
+	// These are for each edge.
+	gaps    [][matchCount]gap
+	misses  []float64
+	weights []float64
+
+	lens *lensFit // or nil
+}
+
+// A gap is what the curves so far leave of a match.
+type gap struct{ middle, across [3]float32 }
+
+func newSolver(set Set) *solver {
+	s := &solver{
+		Set: set, curves: make([]Curves, set.Count), nodes: make([]int, set.Count),
+		gaps: make([][matchCount]gap, len(set.Edges)), misses: make([]float64, len(set.Edges)), weights: slices.Repeat([]float64{1}, len(set.Edges)),
+	}
+	var count int
+	s.groups, count = set.Groups()
+	s.floating = make([]int, count)
+	anchored := make([]bool, count)
+	for _, i := range set.Held {
+		s.nodes[i], anchored[s.groups[i]] = held, true
+	}
+	for i, group := range s.groups {
+		if !anchored[group] {
+			s.floating[group]++
+		}
+		if s.nodes[i] != held {
+			s.nodes[i] = s.nodeCount
+			s.nodeCount++
+		}
+	}
+	return s
+}
+
+func (s *solver) run(ctx context.Context) error {
+	const plainRounds, mostRounds, settled = 2, 16, 4e-4
+	share, last := 1.0, math.Inf(1)
+	for round := 0; round < mostRounds && len(s.Edges) > 0; round++ {
+		parallel.Blocks(len(s.Edges), 100*matchCount, s.measureGaps)
+		if round >= plainRounds {
+			s.discount()
+		}
+		largest := 0.0
+		for ch := range 3 {
+			change, err := s.step(ctx, ch, share)
+			if err != nil {
+				return err
+			}
+			largest = max(largest, change)
+		}
+		if largest < settled && round >= plainRounds {
+			break
+		}
+		// Steps overshoot where pictures are several stops apart.
+		if largest > 0.8*last && round > plainRounds {
+			share = max(0.7*share, 0.3)
+		}
+		last = largest
+	}
+	return ctx.Err()
+}
+
+func (s *solver) measureGaps(first, end int) {
+	for i := first; i < end; i++ {
+		e := s.Edges[i]
+		lights := [2]Falloff{s.lens.of(e.Pictures[0], s.curves), s.lens.of(e.Pictures[1], s.curves)}
+		var squares, total float64
+		for k := range e.matches {
+			m, g := &e.matches[k], &s.gaps[i][k]
+			a, b := s.curves[e.Pictures[0]].Map(lights[0].relit(m, 0)), s.curves[e.Pictures[1]].Map(lights[1].relit(m, 1))
+			for ch := range a {
+				if g.middle[ch], g.across[ch] = float32((a[ch]+b[ch])/2), float32(b[ch]-a[ch]); !m.unknown.has(ch) {
+					squares, total = squares+float64(m.trust)*(b[ch]-a[ch])*(b[ch]-a[ch]), total+float64(m.trust)
+				}
+			}
+		}
+		s.misses[i] = math.Sqrt(squares / total)
+	}
+}
+
+// discount weighs each link by how well the others have let it be met.
+func (s *solver) discount() {
+	const least = 1e-4 // still outweighs the tether
+	reach := 3*num.Quantile(slices.Clone(s.misses), 0.5) + 1.0/255
+	for i, miss := range s.misses {
+		excess := miss / (reach + s.Edges[i].noise)
+		s.weights[i] = max(1/(1+excess*excess*excess*excess), least)
+	}
+}
+
+// eachGap calls do with the terms, size and weight of the gaps in a channel of an edge.
+func (s *solver) eachGap(edge, ch int, do func(m *match, t *vector, across, weight float64)) {
+	e := s.Edges[edge]
+	scale := s.weights[edge] / (255 * e.noise * e.noise)
+	for k := range e.matches {
+		if m, g := &e.matches[k], &s.gaps[edge][k]; !m.unknown.has(ch) {
+			t := termsAt(&rgb{float64(g.middle[0]), float64(g.middle[1]), float64(g.middle[2])}, ch)
+			do(m, &t, float64(g.across[ch]), scale*float64(m.trust))
+		}
+	}
+}
+
+// push adds a force that draws an edge's first picture one way, and its second the other.
+func (s *solver) push(forces []vector, edge int, force *vector) {
+	for side, picture := range s.Edges[edge].Pictures {
+		if node := s.nodes[picture]; node != held {
+			forces[node].add(float64(1-2*side), force)
+		}
+	}
+}
+
+// tether draws every picture towards no change, so faintly that it tells only over
+// hundreds of links. It keeps what they leave open from wandering without end.
+var tether = diagonal(vector{exposure: 1e-3, gamma: 1e-3, lift: 0.25, shoulder: 1, sCurve: 10, ripple: 40, fromNext: 0.01, fromLast: 0.01})
+
+// furthest is the most of each term that a picture can get: 8 stops, for one.
+var furthest = vector{exposure: 2.3, gamma: 0.8, lift: 0.3, shoulder: 0.4, sCurve: 0.15, ripple: 0.05, fromNext: 0.5, fromLast: 0.5}
+
+// step makes a share of the best change to one channel, and returns about how far
+// it moved a level at most.
+func (s *solver) step(ctx context.Context, ch int, share float64) (largest float64, err error) {
+	matrix, changes := newSystem(s.nodeCount), make([]vector, s.nodeCount)
+	for i, node := range s.nodes {
+		if node != held {
+			matrix.join(node, held, &tether)
+			changes[node].add(-1, new(tether.apply(&s.curves[i][ch])))
+		}
+	}
+	for i, e := range s.Edges {
+		var weight block
+		weight.add(s.weights[i], &expected)
+		apart := s.curves[e.Pictures[1]][ch]
+		apart.add(-1, &s.curves[e.Pictures[0]][ch])
+		force := weight.apply(&apart)
+		s.eachGap(i, ch, func(_ *match, t *vector, across, w float64) {
+			weight.addSquare(w, t)
+			force.add(w*across, t)
+		})
+		matrix.join(s.nodes[e.Pictures[0]], s.nodes[e.Pictures[1]], &weight)
+		s.push(changes, i, &force)
+	}
+	matrix.factor()
+	if err := matrix.solve(ctx, changes); err != nil {
+		return 0, err
+	}
+	if s.lens != nil {
+		if largest, err = s.lens.step(ctx, s, matrix, changes, ch, share); err != nil {
+			return 0, err
+		}
+	}
+	changeOf := func(picture int) (change vector) {
+		if node := s.nodes[picture]; node != held {
+			change = changes[node]
+		}
+		return change
+	}
+	means := make([]vector, len(s.floating))
+	for i, group := range s.groups {
+		if change := changeOf(i); s.floating[group] > 0 {
+			means[group].add(1/float64(s.floating[group]), &change)
+		}
+	}
+	for i, group := range s.groups {
+		change := changeOf(i)
+		change.add(-1, &means[group])
+		for k, was := range s.curves[i][ch] {
+			s.curves[i][ch][k] = num.Clamp(was+share*change[k], -furthest[k], furthest[k])
+			largest = max(largest, math.Abs(s.curves[i][ch][k]-was)/2)
+		}
+	}
+	return largest, nil
+}
