@@ -201,11 +201,12 @@ func (out *output) encodeJPEG(ctx context.Context, w io.Writer) error {
 	if options.Segments, err = out.segments(); err != nil {
 		return err
 	}
+	pixels := cmp.Or(out.stream, out.pixels.Image())
 	if out.gainMap == nil {
-		return jpegError(jpeg.Encode(ctx, w, out.pixels.Image(), options))
+		return jpegError(jpeg.Encode(ctx, w, pixels, options))
 	}
 	var picture bytes.Buffer // because its header has to give its length
-	if err := jpeg.Encode(ctx, &picture, out.pixels.Image(), options); err != nil {
+	if err := jpeg.Encode(ctx, &picture, pixels, options); err != nil {
 		return jpegError(err)
 	}
 	return out.gainMap.writeAfter(w, picture.Bytes())

@@ -23,6 +23,12 @@ type ReadOptions struct {
 	// MaxPixels refuses a larger picture from its header, before its pixels are
 	// allocated. Zero means [DefaultMaxPixels].
 	MaxPixels int64
+	// Compact lets a colour JPEG stay in the form in which it is stored, which can
+	// take less than half the memory. [File.Image] is then of an unexported type,
+	// with the same pixels. colorxfer's ApplyInPlace makes of it a picture that is
+	// graded as it is read, so that from JPEG to JPEG there is never a whole copy.
+	// For other uses it is the slower form.
+	Compact bool
 }
 
 func (o ReadOptions) maxPixels() int64 {
@@ -64,6 +70,7 @@ func decode(ctx context.Context, r io.Reader, size int64, o ReadOptions) (_ *Fil
 	if err != nil {
 		return nil, err
 	}
+	s.compact = o.Compact
 	if s.Format == TIFF && size > 0 {
 		// Such files can be larger than their pixels, so they are read piece by piece.
 		err = s.openTIFF(io.NewSectionReader(r.(io.ReaderAt), 0, size))

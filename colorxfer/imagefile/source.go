@@ -5,12 +5,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"image"
 	"io"
 	"runtime"
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/cicp"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/icc"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/jpeg"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
 )
 
@@ -37,6 +39,8 @@ type source struct {
 	// gainMap says that the file announces one. It is looked for in jpegFile, which is nil for other formats.
 	gainMap  bool
 	jpegFile []byte
+	// compact is [ReadOptions.Compact].
+	compact bool
 	// sandboxed says that the decoder runs in WebAssembly, which takes much more memory.
 	sandboxed bool
 	// framesWarning, if set, replaces the usual warning for MoreFrames.
@@ -78,9 +82,42 @@ func (s *source) develop(ctx context.Context) (*File, error) {
 	}
 	block, packet := s.readMetadata()
 	convert := s.chooseColor(block)
-	pixels, err := s.decode(ctx, convert)
+	turn := raster.FromEXIF(cmp.Or(block.Orientation(), packet.Orientation()))
+	if s.orientation != nil {
+		turn = *s.orientation
+	}
+	picture, err := s.upright(ctx, convert, turn)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
+	}
+	if err := s.readGainMap(ctx, picture, turn); err != nil {
+		return nil, err
+	}
+	if s.MoreFrames {
+		s.warn("%s", cmp.Or(s.framesWarning, "the file has several frames or pages; only the first is used"))
+	}
+	file := s.File
+	file.Image, file.Warnings = picture, s.notes
+	if turn.Transpose {
+		file.Metadata.DPI = [2]float64{s.Metadata.DPI[1], s.Metadata.DPI[0]}
+		if int64(s.width)*int64(s.height) > 8<<20 {
+			// Otherwise the sideways copy outlives the allocation of the caller's result.
+			runtime.GC()
+		}
+	}
+	return &file, nil
+}
+
+// upright decodes the pixels, converts them unless convert is nil, and turns them.
+func (s *source) upright(ctx context.Context, convert func([]raster.Pixel), turn raster.Orientation) (image.Image, error) {
+	if s.compact && s.Format == JPEG && convert == nil {
+		if planes, err := jpeg.DecodePlanar(ctx, s.jpegFile, turn); planes != nil || err != nil {
+			return planes, jpegError(err)
+		}
+	}
+	pixels, err := s.decode(ctx, convert)
+	if err != nil {
+		return nil, err
 	}
 	if convert != nil && s.model != icc.CMYK {
 		if err := pixels.Edit(ctx, convert); err != nil {
@@ -95,29 +132,8 @@ func (s *source) develop(ctx context.Context) (*File, error) {
 		}
 		s.NoData = s.noData.Image().At(0, 0)
 	}
-	turn := raster.FromEXIF(cmp.Or(block.Orientation(), packet.Orientation()))
-	if s.orientation != nil {
-		turn = *s.orientation
-	}
-	if pixels, err = pixels.Orient(ctx, turn); err != nil {
-		return nil, err
-	}
-	if err := s.readGainMap(ctx, pixels.Image(), turn); err != nil {
-		return nil, err
-	}
-	if s.MoreFrames {
-		s.warn("%s", cmp.Or(s.framesWarning, "the file has several frames or pages; only the first is used"))
-	}
-	file := s.File
-	file.Image, file.Warnings = pixels.Image(), s.notes
-	if turn.Transpose {
-		file.Metadata.DPI = [2]float64{s.Metadata.DPI[1], s.Metadata.DPI[0]}
-		if len(pixels.Pix) > 32<<20 {
-			// Otherwise the sideways copy outlives the allocation of the caller's result.
-			runtime.GC()
-		}
-	}
-	return &file, nil
+	pixels, err = pixels.Orient(ctx, turn)
+	return pixels.Image(), err
 }
 
 // interruptible runs a decoder or encoder that takes no context. If ctx ends

@@ -5,12 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/exif"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/xmp"
+	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 	"github.com/otcolor/otcolor/internal/atomicfile"
 )
 
@@ -69,6 +71,7 @@ type output struct {
 	file    File
 	options WriteOptions
 	pixels  raster.Raster
+	stream  image.Image // if set, it is encoded as it is read, and pixels is only its shape
 	meta    Metadata    // whose EXIF and XMP are superseded by the next two
 	exif    *exif.Block // or nil
 	xmp     *xmp.Packet // or nil
@@ -102,10 +105,16 @@ func prepare(ctx context.Context, f *File, o WriteOptions) (*output, error) {
 		return nil, fault.As(ErrUnsupported, "only JPEG, PNG, TIFF and WebP can be written")
 	}
 	can := capacities[o.Format]
-	if size := f.Image.Bounds().Size(); max(size.X, size.Y) > can.maxSide {
+	size := f.Image.Bounds().Size()
+	if max(size.X, size.Y) > can.maxSide {
 		return nil, fault.TooLarge("%v holds at most %d pixels a side, not %dx%d; use PNG or TIFF", o.Format, can.maxSide, size.X, size.Y)
 	}
-	out := &output{file: *f, options: o, pixels: raster.Of(f.Image)}
+	out := &output{file: *f, options: o}
+	if stream, ok := f.Image.(scanline.Stream); ok && o.Format == JPEG {
+		out.stream, out.pixels = stream, raster.Raster{Width: size.X, Height: size.Y}
+	} else {
+		out.pixels = raster.Of(f.Image)
+	}
 	return out, out.adapt(ctx, can)
 }
 

@@ -15,12 +15,14 @@ import (
 	"image/draw"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/pixbuf"
+	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
-// A Canvas is an image in one of the four layouts that can be graded in place.
+// A Canvas is an image in one of the four layouts that can be graded in place, or
+// a stream from [Adopt].
 type Canvas struct {
-	// Image is an *image.RGBA, NRGBA, RGBA64 or NRGBA64.
+	// Image is an *image.RGBA, NRGBA, RGBA64 or NRGBA64, or a stream.
 	Image image.Image
 
 	pix           []byte
@@ -28,6 +30,11 @@ type Canvas struct {
 	width, height int
 	deep          bool // 16 bits a channel
 	premultiplied bool
+
+	// A stream has no pix. Its rows are in the window of a copy from [Canvas.own].
+	stream scanline.Stream
+	window *window
+	origin image.Point // of a part, in the whole
 }
 
 // Wrap returns a canvas that shares img's pixels, if img's type allows.
@@ -51,6 +58,10 @@ func Wrap(img image.Image) (*Canvas, bool) {
 // Copy returns a new canvas with the pixels of img, in the smallest layout
 // that loses nothing.
 func Copy(ctx context.Context, img image.Image) (*Canvas, error) {
+	if stream, ok := img.(scanline.Stream); ok {
+		c, _ := Wrap(scanline.Collect(stream))
+		return c, ctx.Err()
+	}
 	c, _ := Wrap(blankLike(img))
 	same, isSame := Wrap(img)
 	err := eachStrip(ctx, c.height, copyRows, func(_, top, bottom int) {
@@ -144,11 +155,20 @@ func (c *Canvas) pixelBytes() int {
 // part returns a canvas over some of c's pixels, counted from its top left.
 func (c *Canvas) part(r image.Rectangle) *Canvas {
 	part := *c
-	part.pix, part.width, part.height = c.pix[r.Min.Y*c.stride+r.Min.X*c.pixelBytes():], r.Dx(), r.Dy()
+	part.origin, part.width, part.height = c.origin.Add(r.Min), r.Dx(), r.Dy()
 	return &part
 }
 
-func (c *Canvas) row(y int) []byte { return c.pix[y*c.stride:][:c.width*c.pixelBytes()] }
+// from returns the bytes from the start of row y, after which other rows follow at the stride.
+func (c *Canvas) from(y int) []byte {
+	y, left := c.origin.Y+y, c.origin.X*c.pixelBytes()
+	if c.window != nil {
+		return c.window.from(y)[left:]
+	}
+	return c.pix[y*c.stride+left:]
+}
+
+func (c *Canvas) row(y int) []byte { return c.from(y)[:c.width*c.pixelBytes()] }
 
 // span returns the bytes of up to a block of a row's pixels.
 func (c *Canvas) span(row []byte, x int) []byte {

@@ -38,31 +38,62 @@ func (m *momentGrid) row(y int) (row momentRow) {
 
 // gather measures the picture in cells.
 func (j *job) gather(ctx context.Context, cell int) (*momentGrid, error) {
-	c := j.canvas
-	grid := newMomentGrid(ceilDiv(c.width, cell), ceilDiv(c.height, cell))
-	type scratch struct {
-		src  block
-		sums []columnSums
-	}
-	scratches := make([]scratch, parallel.Workers(grid.rows))
-	return grid, eachStrip(ctx, c.height, cell, func(worker, top, bottom int) {
-		s := &scratches[worker]
-		if s.sums == nil {
-			s.sums = make([]columnSums, ceilDiv(c.width, blockSize))
+	grid := newMomentGrid(ceilDiv(j.canvas.width, cell), ceilDiv(j.canvas.height, cell))
+	gatherers := make([]*gatherer, parallel.Workers(grid.rows))
+	return grid, eachStrip(ctx, j.canvas.height, 4*cell, func(worker, top, bottom int) {
+		if gatherers[worker] == nil {
+			gatherers[worker] = &gatherer{job: j, canvas: j.canvas.own(cell), cell: cell, quads: make([]quad, grid.cols*cell/4)}
 		}
-		clear(s.sums)
-		for y := top; y < bottom; y++ {
-			for i := range s.sums {
-				j.load(&s.src, c.span(c.row(y), i*blockSize))
-				j.kernels.accumulate(&s.sums[i], &s.src, 1, min(blockSize, c.width-i*blockSize))
-			}
-		}
-		for k, cells := range grid.row(top / cell) {
-			for i := range s.sums {
-				sumRuns(cells[i*blockSize/cell:], s.sums[i][k][:min(blockSize, c.width-i*blockSize)], cell)
+		for g := gatherers[worker]; top < bottom; top += cell {
+			if dst, rows := grid.row(top/cell), min(cell, bottom-top); !g.sumLevels(dst, top, rows) {
+				g.sumValues(dst, top, rows)
 			}
 		}
 	})
+}
+
+// A gatherer holds one goroutine's buffers for measuring rows of cells.
+type gatherer struct {
+	*job
+	canvas *Canvas
+	cell   int
+	quads  []quad
+	src    block
+	sums   []columnSums
+}
+
+// sumLevels is sumValues, several times as fast, for opaque 8-bit pixels that
+// are loaded as they are. It reports whether these were such.
+func (g *gatherer) sumLevels(dst momentRow, top, rows int) bool {
+	c := g.canvas
+	if c.deep || g.absent != nil || g.Rooted || g.InGain != 0 {
+		return false
+	}
+	for y := 1; y < rows; y++ {
+		c.from(top + y) // brings it into a stream's window
+	}
+	sumQuads(g.quads, c.from(top), c.stride, rows, c.width)
+	return dst.setFromQuads(g.quads, g.cell/4, rows*c.width)
+}
+
+func (g *gatherer) sumValues(dst momentRow, top, rows int) {
+	c := g.canvas
+	if g.sums == nil {
+		g.sums = make([]columnSums, ceilDiv(c.width, blockSize))
+	}
+	clear(g.sums)
+	for y := top; y < top+rows; y++ {
+		for i := range g.sums {
+			g.load(&g.src, c.span(c.row(y), i*blockSize))
+			g.kernels.accumulate(&g.sums[i], &g.src, 1, min(blockSize, c.width-i*blockSize))
+		}
+	}
+	for k, cells := range dst {
+		clear(cells)
+		for i := range g.sums {
+			sumRuns(cells[i*blockSize/g.cell:], g.sums[i][k][:min(blockSize, c.width-i*blockSize)], g.cell)
+		}
+	}
 }
 
 // sumRuns sets each of dst, which starts as 0, to the sum of its run of

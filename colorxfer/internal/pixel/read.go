@@ -11,6 +11,8 @@ import (
 // Unlike color.NRGBA64Model it keeps the colour of faint and clear pixels.
 func Reader(img image.Image) func(x, y int) color.NRGBA64 {
 	switch img := img.(type) {
+	case scanline.Stream:
+		return func(x, y int) color.NRGBA64 { return color.NRGBA64(img.RGBA64At(x, y)) }
 	case *image.NRGBA:
 		return func(x, y int) color.NRGBA64 { return scanline.Deepen(img.NRGBAAt(x, y)) }
 	case *image.NRGBA64:
@@ -46,7 +48,11 @@ func straighten(c color.Color) color.NRGBA64 {
 // AlphaRow sets dst to the alpha, from 0 to 1, of row y counted from the top.
 func AlphaRow(dst []float32, img image.Image, y int) {
 	c, ok := Wrap(img)
-	switch {
+	switch _, opaque := img.(scanline.Stream); {
+	case opaque:
+		for x := range dst {
+			dst[x] = 1
+		}
 	case ok && c.deep:
 		row := c.row(y)
 		for x := range dst {

@@ -33,24 +33,24 @@ func Shrink(ctx context.Context, img image.Image, area image.Rectangle, noData c
 	t.Pix = make([][4]uint16, t.Width*t.Height)
 	across, down := boxes(area.Dx(), t.Width), boxes(area.Dy(), t.Height)
 	k, absent := kernelsFor(simd.Best()), newAbsence(noData)
-	load := blockLoader(img, k)
 
 	type scratch struct {
 		src  block
 		sums []columnSums
+		load func(dst *block, x, y, n int)
 	}
 	scratches := make([]scratch, parallel.Workers(t.Height))
 	return t, eachStrip(ctx, t.Height, 16, func(worker, top, bottom int) {
 		s := &scratches[worker]
 		if s.sums == nil {
-			s.sums = make([]columnSums, ceilDiv(area.Dx(), blockSize))
+			s.sums, s.load = make([]columnSums, ceilDiv(area.Dx(), blockSize)), blockLoader(img, k)
 		}
 		for y := top; y < bottom; y++ {
 			clear(s.sums)
 			for _, row := range down[y] {
 				for i := range s.sums {
 					n := min(blockSize, area.Dx()-i*blockSize)
-					load(&s.src, area.Min.X+i*blockSize, area.Min.Y+row.at, n)
+					s.load(&s.src, area.Min.X+i*blockSize, area.Min.Y+row.at, n)
 					absent.hide(&s.src, n)
 					k.accumulate(&s.sums[i], &s.src, row.share, n)
 				}
@@ -104,10 +104,11 @@ func gatherRow(dst [][4]uint16, sums []columnSums, across [][]tap) {
 	}
 }
 
-// blockLoader returns a function that loads n pixels of any image, from x, y on.
+// blockLoader returns a function, for one goroutine, that loads n pixels of any image, from x, y on.
 func blockLoader(img image.Image, k *kernels) func(dst *block, x, y, n int) {
 	origin := img.Bounds().Min
-	if c, ok := Wrap(img); ok {
+	if c, ok := Adopt(img); ok {
+		c = c.own(1)
 		return func(dst *block, x, y, n int) {
 			c.load(k, dst, c.row(y - origin.Y)[(x-origin.X)*c.pixelBytes():][:n*c.pixelBytes()])
 		}

@@ -32,6 +32,7 @@ func main() {
 	toLuma()
 	toChroma()
 	toHalfChroma()
+	writeRow()
 	build.Generate()
 }
 

@@ -83,21 +83,21 @@ func (c Coding) Flatten(ctx context.Context, m raster.Raster, base image.Image, 
 	}
 
 	out, size := raster.New(m.Width, m.Height, raster.Layout{Gray: true}), base.Bounds().Size()
-	scratch := make([][]byte, parallel.Workers(m.Height))
 	step, spread := m.PixelBytes(), min(m.PixelBytes()-1, 1) // between pixels, and between channels
-	err := parallel.For(ctx, m.Height, func(worker, y int) error {
-		if scratch[worker] == nil {
-			scratch[worker] = make([]byte, 4*size.X)
-		}
-		under, samples, row := scanline.RGBA8(scratch[worker], base, (2*y+1)*size.Y/(2*m.Height)), m.Row(y), out.Row(y)
-		for x := range row {
-			var before, after float64
-			for i, level := range under[(2*x+1)*size.X/(2*m.Width)*4:][:3] {
-				before += weights[i][level]
-				after += float64(weights[i][level] * gains[i][samples[x*step+i*spread]])
+	const bandRows = 32
+	err := parallel.For(ctx, (m.Height+bandRows-1)/bandRows, func(_, band int) error {
+		baseRow, buf := scanline.RGBA8Rows(base), make([]byte, 4*size.X)
+		for y := band * bandRows; y < min((band+1)*bandRows, m.Height); y++ {
+			under, samples, row := baseRow(buf, (2*y+1)*size.Y/(2*m.Height)), m.Row(y), out.Row(y)
+			for x := range row {
+				var before, after float64
+				for i, level := range under[(2*x+1)*size.X/(2*m.Width)*4:][:3] {
+					before += weights[i][level]
+					after += float64(weights[i][level] * gains[i][samples[x*step+i*spread]])
+				}
+				level, _ := slices.BinarySearch(bounds[:], after/before)
+				row[x] = byte(level)
 			}
-			level, _ := slices.BinarySearch(bounds[:], after/before)
-			row[x] = byte(level)
 		}
 		return nil
 	})

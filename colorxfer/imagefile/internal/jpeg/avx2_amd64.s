@@ -1756,3 +1756,159 @@ DATA constant72<>+8(SB)/8, $0x0000ffff0000ffff
 DATA constant72<>+16(SB)/8, $0x0000ffff0000ffff
 DATA constant72<>+24(SB)/8, $0x0000ffff0000ffff
 GLOBL constant72<>(SB), RODATA|NOPTR, $32
+
+// func writeRowAVX2(w *bitWriter, buf []byte, blocks []block, nonzero []uint64, slots []slot, cols int, predicted *[3]int16, books *[3][2]codeBook)
+// Requires: BMI, BMI2
+TEXT ·writeRowAVX2(SB), NOSPLIT, $16-128
+	MOVQ   w+0(FP), AX
+	MOVQ   (AX), CX
+	MOVQ   8(AX), DX
+	MOVQ   16(AX), AX
+	MOVQ   buf_base+8(FP), BX
+	ADDQ   BX, AX
+	LEAQ   ·magnitudes+0(SB), BX
+	MOVQ   slots_len+88(FP), SI
+	IMUL3Q $0x18, SI, SI
+	MOVQ   slots_base+80(FP), DI
+	ADDQ   DI, SI
+	MOVQ   SI, 8(SP)
+	MOVQ   $0x00000000, (SP)
+
+nextMCU:
+	MOVQ slots_base+80(FP), SI
+
+nextBlock:
+	MOVQ    (SP), DI
+	IMULQ   16(SI), DI
+	ADDQ    8(SI), DI
+	MOVQ    nonzero_base+56(FP), R8
+	MOVQ    (R8)(DI*8), R8
+	SHLQ    $0x07, DI
+	MOVQ    blocks_base+32(FP), R9
+	ADDQ    R9, DI
+	MOVQ    (SI), R9
+	IMUL3Q  $0x00001000, R9, R10
+	MOVQ    books+120(FP), R11
+	ADDQ    R11, R10
+	MOVQ    predicted+112(FP), R11
+	MOVWLZX (DI), R12
+	MOVWLZX (R11)(R9*2), R13
+	MOVW    R12, (R11)(R9*2)
+	SUBL    R13, R12
+	ANDL    $0x00000fff, R12
+	MOVWLZX (BX)(R12*2), R12
+	MOVL    R12, R9
+	ANDL    $0x0f, R9
+	SHRL    $0x04, R12
+	MOVQ    (R10)(R9*8), R9
+	SHLXQ   R9, CX, CX
+	ADDL    R9, DX
+	SHRQ    $0x08, R9
+	ORQ     R12, R9
+	ORQ     R9, CX
+	MOVL    DX, R9
+	NEGL    R9
+	SHLXQ   R9, CX, R9
+	BSWAPQ  R9
+	MOVQ    R9, (AX)
+	MOVBLZX DL, R9
+	SHRL    $0x03, R9
+	ADDQ    R9, AX
+	ANDL    $0x07, DX
+	MOVL    $0x00000001, R9
+	ANDQ    $-2, R8
+	JZ      endOfBlock
+
+nextAC:
+	TZCNTQ R8, R12
+	MOVL   R12, R11
+	SUBL   R9, R11
+	LEAQ   1(R12), R9
+	CMPL   R11, $0x0f
+	JA     longRun
+
+shortRun:
+	MOVWLZX (DI)(R12*2), R12
+	SHLL    $0x04, R11
+	ANDL    $0x00000fff, R12
+	MOVWLZX (BX)(R12*2), R12
+	MOVL    R12, R13
+	ANDL    $0x0f, R13
+	SHRL    $0x04, R12
+	ORL     R13, R11
+	MOVQ    2048(R10)(R11*8), R11
+	SHLXQ   R11, CX, CX
+	ADDL    R11, DX
+	SHRQ    $0x08, R11
+	ORQ     R12, R11
+	ORQ     R11, CX
+	MOVL    DX, R11
+	NEGL    R11
+	SHLXQ   R11, CX, R11
+	BSWAPQ  R11
+	MOVQ    R11, (AX)
+	MOVBLZX DL, R11
+	SHRL    $0x03, R11
+	ADDQ    R11, AX
+	ANDL    $0x07, DX
+	LEAQ    -1(R8), R11
+	ANDQ    R11, R8
+	JNZ     nextAC
+	CMPL    R9, $0x40
+	JNE     endOfBlock
+	JMP     blockDone
+
+longRun:
+	MOVL    $0x000000f0, R13
+	MOVQ    2048(R10)(R13*8), R13
+	SHLXQ   R13, CX, CX
+	ADDL    R13, DX
+	SHRQ    $0x08, R13
+	ORQ     R13, CX
+	MOVL    DX, R13
+	NEGL    R13
+	SHLXQ   R13, CX, R13
+	BSWAPQ  R13
+	MOVQ    R13, (AX)
+	MOVBLZX DL, R13
+	SHRL    $0x03, R13
+	ADDQ    R13, AX
+	ANDL    $0x07, DX
+	SUBL    $0x10, R11
+	CMPL    R11, $0x0f
+	JA      longRun
+	JMP     shortRun
+
+endOfBlock:
+	MOVL    $0x00000000, DI
+	MOVQ    2048(R10)(DI*8), DI
+	SHLXQ   DI, CX, CX
+	ADDL    DI, DX
+	SHRQ    $0x08, DI
+	ORQ     DI, CX
+	MOVL    DX, DI
+	NEGL    DI
+	SHLXQ   DI, CX, DI
+	BSWAPQ  DI
+	MOVQ    DI, (AX)
+	MOVBLZX DL, DI
+	SHRL    $0x03, DI
+	ADDQ    DI, AX
+	ANDL    $0x07, DX
+
+blockDone:
+	ADDQ $0x18, SI
+	CMPQ SI, 8(SP)
+	JB   nextBlock
+	INCQ (SP)
+	MOVQ (SP), SI
+	MOVQ cols+104(FP), DI
+	CMPQ SI, DI
+	JL   nextMCU
+	MOVQ w+0(FP), BX
+	MOVQ buf_base+8(FP), SI
+	SUBQ SI, AX
+	MOVQ CX, (BX)
+	MOVQ DX, 8(BX)
+	MOVQ AX, 16(BX)
+	RET

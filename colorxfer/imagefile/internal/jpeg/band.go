@@ -15,9 +15,8 @@ type band struct {
 }
 
 func newBand(d *decoder) *band {
-	n := d.bandRows * d.frame.rowBlocks
-	b := &band{decoder: d, coefficients: coefficients{make([]block, n), make([]uint64, n)}}
-	for i := range d.frame.components {
+	b := &band{decoder: d, coefficients: newCoefficients(d.bandRows * d.frame.rowBlocks)}
+	for i := 0; i < len(d.frame.components) && d.planar == nil; i++ {
 		b.planes = append(b.planes, newPlane(d.frame, i, d.bandRows))
 	}
 	return b
@@ -83,15 +82,21 @@ func (b *band) render(link relay.Link[handover]) error {
 	return nil
 }
 
+// samples writes the band's rows of component i to dst, and leaves its coefficients zero.
+func (b *band) samples(dst []byte, pitch, i int) {
+	c := &b.frame.components[i]
+	for row := range (b.bottom - b.top) * c.v {
+		blocks := b.blocks[row/c.v*b.frame.rowBlocks+c.offset+row%c.v*c.stride:][:c.stride]
+		b.inverseDCT(dst[8*row*pitch:], pitch, blocks, b.steps[i])
+	}
+}
+
 // transform fills the plane of component i and returns its last row.
 func (b *band) transform(i int) []byte {
 	p, c := &b.planes[i], &b.frame.components[i]
 	p.top = b.top * 8 * c.v
 	n := (b.bottom - b.top) * c.v
-	for row := range n {
-		blocks := b.blocks[row/c.v*b.frame.rowBlocks+c.offset+row%c.v*c.stride:][:c.stride]
-		b.inverseDCT(p.samples[(1+8*row)*p.pitch+1:], p.pitch, blocks, b.steps[i])
-	}
+	b.samples(p.samples[p.pitch+1:], p.pitch, i)
 	for y := p.top; y < p.top+8*n; y++ {
 		row := p.row(y)
 		row[0], row[1+c.width] = row[1], row[c.width]
@@ -109,9 +114,7 @@ func (b *band) renderRow(y int) {
 	case modelGray:
 		copy(out, rows[0])
 	case modelYCbCr, modelYCCK:
-		whole := b.frame.width &^ (kernelPixels - 1)
-		b.toRGBA(out[:4*whole], rows[0], rows[1], rows[2])
-		toRGBAGo(out[4*whole:], rows[0][whole:], rows[1][whole:], rows[2][whole:])
+		b.rowToRGBA(out, rows[0], rows[1], rows[2])
 	case modelRGB:
 		interleave(out, rows[0], rows[1], rows[2], 0)
 	case modelCMYK:

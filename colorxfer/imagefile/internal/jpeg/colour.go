@@ -22,6 +22,16 @@ func upsampleGo(dst, near, far []byte, evenBias, oddBias int) {
 	}
 }
 
+// blendRows weights near three to one against far, for a multiple of eight samples. The bias is in quarters.
+func blendRows(dst, near, far []byte, bias int) {
+	const lanes, low = 0x0001_0001_0001_0001, 0x00ff_00ff_00ff_00ff
+	blend := func(n, f uint64) uint64 { return (3*(n&low) + f&low + uint64(bias)*lanes) >> 2 & low }
+	for x := 0; x+8 <= len(dst); x += 8 {
+		n, f := binary.LittleEndian.Uint64(near[x:x+8]), binary.LittleEndian.Uint64(far[x:x+8])
+		binary.LittleEndian.PutUint64(dst[x:x+8], blend(n, f)|blend(n>>8, f>>8)<<8)
+	}
+}
+
 // The decoder adds up a pixel's three channels in one word. Each is held 256 too
 // high, so that it is never negative, and green has 16 bits of fraction below it.
 const (

@@ -8,7 +8,6 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/relay"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixbuf"
 	"github.com/otcolor/otcolor/internal/parallel"
-	"github.com/otcolor/otcolor/internal/simd"
 )
 
 // Config is what a file's header says of its picture.
@@ -40,7 +39,7 @@ func DecodeConfig(data []byte) (Config, error) {
 // files that leave out coarse detail. Beside them Decode needs memory for a copy
 // of data and a few rows for each core, for progressive files too.
 func Decode(ctx context.Context, data []byte, maxPixels int64) (image.Image, Config, error) {
-	return decode(ctx, data, maxPixels, kernelsFor(simd.Best()), bandBlocks)
+	return decode(ctx, data, maxPixels, bestKernels(), bandBlocks)
 }
 
 // bandBlocks is the size of a band: small enough to stay in a core's cache, and
@@ -48,21 +47,11 @@ func Decode(ctx context.Context, data []byte, maxPixels int64) (image.Image, Con
 const bandBlocks = 4096
 
 func decode(ctx context.Context, data []byte, maxPixels int64, k *kernels, bandBlocks int) (image.Image, Config, error) {
-	p, err := parseHeader(data)
+	d, err := newDecoder(data, maxPixels, k, bandBlocks)
 	if err != nil {
 		return nil, Config{}, err
 	}
-	f := p.frame
-	if pixels := int64(f.width) * int64(f.height); maxPixels > 0 && pixels > maxPixels {
-		return nil, Config{}, fmt.Errorf("%w: %d×%d is more than %d pixels", ErrTooLarge, f.width, f.height, maxPixels)
-	}
-	if err := p.parseScans(k); err != nil {
-		return nil, Config{}, err
-	}
-	d := &decoder{
-		kernels: k, frame: f, scans: p.scans, steps: p.steps, model: p.model(),
-		bandRows: min(ceilDiv(bandBlocks, f.rowBlocks), f.mcuRows),
-	}
+	f := d.frame
 	m := d.newImage()
 	if err := d.run(ctx); err != nil {
 		return nil, Config{}, err
@@ -72,6 +61,24 @@ func decode(ctx context.Context, data []byte, maxPixels int64, k *kernels, bandB
 		d.fillLost(last)
 	}
 	return m, config, nil
+}
+
+func newDecoder(data []byte, maxPixels int64, k *kernels, bandBlocks int) (*decoder, error) {
+	p, err := parseHeader(data)
+	if err != nil {
+		return nil, err
+	}
+	f := p.frame
+	if pixels := int64(f.width) * int64(f.height); maxPixels > 0 && pixels > maxPixels {
+		return nil, fmt.Errorf("%w: %d×%d is more than %d pixels", ErrTooLarge, f.width, f.height, maxPixels)
+	}
+	if err := p.parseScans(k); err != nil {
+		return nil, err
+	}
+	return &decoder{
+		kernels: k, frame: f, scans: p.scans, steps: p.steps, model: p.model(),
+		bandRows: min(ceilDiv(bandBlocks, f.rowBlocks), f.mcuRows),
+	}, nil
 }
 
 // decoder turns scans into pixels, a band of rows at a time.
@@ -88,6 +95,8 @@ type decoder struct {
 	model    colourModel
 	bandRows int // rows of MCUs in a band
 
+	// The result is planar if that is set, and otherwise pix.
+	planar *Planar
 	pix    []byte
 	stride int
 }
@@ -131,6 +140,12 @@ func (d *decoder) run(ctx context.Context) error {
 				return err
 			}
 		}
-		return b.render(link)
+		if d.planar == nil {
+			return b.render(link)
+		}
+		for i, p := range d.planar.planes {
+			b.samples(p.Pix[b.top*8*d.frame.components[i].v*p.Stride:], p.Stride, i)
+		}
+		return nil
 	})
 }

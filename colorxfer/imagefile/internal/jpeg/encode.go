@@ -12,7 +12,6 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/relay"
 	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 	"github.com/otcolor/otcolor/internal/parallel"
-	"github.com/otcolor/otcolor/internal/simd"
 )
 
 // maxSide is the most pixels across or down that the format can hold.
@@ -47,7 +46,7 @@ type Options struct {
 // wants a background blends it in first. The same picture and options give the
 // same bytes on any machine.
 func Encode(ctx context.Context, w io.Writer, m image.Image, o Options) error {
-	return encode(ctx, w, m, o, kernelsFor(simd.Best()))
+	return encode(ctx, w, m, o, bestKernels())
 }
 
 func encode(ctx context.Context, w io.Writer, m image.Image, o Options, k *kernels) error {
@@ -107,9 +106,10 @@ type encoder struct {
 	steps  [2][64]uint8 // in zigzag order
 	scales [2][64]float32
 	codes  [2][2]huffmanSpec // by table, then class
-	books  [2][2]codeBook
+	books  [3][2]codeBook    // by component, then class
 
-	coders []*rowCoder // by worker
+	sampled []coefficients // by row of MCUs; empty but for those that chose the codes
+	coders  []*rowCoder    // by worker
 }
 
 func tableOf(component int) int { return min(component, 1) }
@@ -129,6 +129,7 @@ func newEncoder(m image.Image, o Options, k *kernels) *encoder {
 	e := &encoder{
 		kernels: k, image: m, frame: f,
 		stripRows: min(ceilDiv(stripBlocks, f.rowBlocks), f.mcuRows),
+		sampled:   make([]coefficients, f.mcuRows),
 		coders:    make([]*rowCoder, parallel.Workers(f.mcuRows)),
 	}
 	for i := range f.components {
@@ -164,7 +165,7 @@ func (e *encoder) chooseCodes(ctx context.Context) error {
 	rows := min(max(ceilDiv(enoughBlocks, f.rowBlocks), f.mcuRows/widestGap), f.mcuRows)
 	counts := make([][2][2]symbolCounts, parallel.Workers(rows))
 	err := parallel.For(ctx, rows, func(worker, n int) error {
-		e.coder(worker).count(&counts[worker], (2*n+1)*f.mcuRows/(2*rows))
+		e.coder(worker).sample(&counts[worker], (2*n+1)*f.mcuRows/(2*rows))
 		return nil
 	})
 	if err != nil {
@@ -182,6 +183,7 @@ func (e *encoder) chooseCodes(ctx context.Context) error {
 			e.books[table][class] = newCodeBook(e.codes[table][class])
 		}
 	}
+	e.books[2] = e.books[1]
 	return nil
 }
 

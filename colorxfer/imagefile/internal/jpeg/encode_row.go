@@ -5,10 +5,10 @@ import "github.com/otcolor/otcolor/colorxfer/internal/scanline"
 // rowCoder is a worker's scratch space for one row of MCUs at a time.
 type rowCoder struct {
 	*encoder
-	coefficients // in zigzag order
-	planes       [3][]int16
-	pitches      [3]int
-	predicted    [3]int16
+	readRow func(buf []byte, y int) []byte
+	scratch coefficients
+	planes  [3][]int16
+	pitches [3]int
 
 	pixels       [2][]byte                 // rows of the picture, where they need converting
 	tails        [2][4 * kernelPixels]byte // and their ends, filled out for the kernels
@@ -18,9 +18,8 @@ type rowCoder struct {
 func newRowCoder(e *encoder) *rowCoder {
 	f := e.frame
 	r := &rowCoder{
-		encoder:      e,
-		coefficients: coefficients{make([]block, f.rowBlocks), make([]uint64, f.rowBlocks)},
-		raw:          make([]byte, e.stripRows*f.rowBlocks*maxBlockBytes),
+		encoder: e, readRow: scanline.RGBA8Rows(e.image),
+		scratch: newCoefficients(f.rowBlocks), raw: make([]byte, f.rowBlocks*maxBlockBytes),
 	}
 	for i, c := range f.components {
 		r.pitches[i] = roundUp(f.width, kernelPixels) * c.h / f.maxH
@@ -35,46 +34,41 @@ func newRowCoder(e *encoder) *rowCoder {
 // strip returns the coded data of one restart interval.
 func (r *rowCoder) strip(n int) []byte {
 	var w bitWriter
-	r.predicted = [3]int16{}
-	for row := n * r.stripRows; row < min((n+1)*r.stripRows, r.frame.mcuRows); row++ {
-		r.transform(row)
-		for col := range r.frame.mcuCols {
-			for _, slot := range r.slots {
-				i := slot.offset + col*slot.step
-				w = writeBlock(r.raw, w, r.predict(slot, i), r.nonzero[i], &r.books[tableOf(slot.component)])
-			}
-		}
-	}
+	var predicted [3]int16
 	r.stuffed = r.stuffed[:0]
 	if n > 0 {
 		r.stuffed = append(r.stuffed, 0xff, markerRST0+byte((n-1)%8))
+	}
+	for row := n * r.stripRows; row < min((n+1)*r.stripRows, r.frame.mcuRows); row++ {
+		c := r.sampled[row]
+		if c.blocks == nil {
+			c = r.scratch
+			r.transform(c, row)
+		}
+		r.writeRow(&w, r.raw, c.blocks, c.nonzero, r.slots, r.frame.mcuCols, &predicted, &r.books)
+		r.stuffed, w.next = stuff(r.stuffed, r.raw[:w.next]), 0
 	}
 	r.stuffed = stuff(r.stuffed, w.finish(r.raw))
 	return r.stuffed
 }
 
-// count adds the symbols of a row to counts.
-func (r *rowCoder) count(counts *[2][2]symbolCounts, row int) {
-	r.predicted = [3]int16{}
-	r.transform(row)
+// sample adds the symbols of a row to counts, and keeps its coefficients.
+func (r *rowCoder) sample(counts *[2][2]symbolCounts, row int) {
+	var predicted [3]int16
+	c := newCoefficients(r.frame.rowBlocks)
+	r.transform(c, row)
+	r.sampled[row] = c
 	for col := range r.frame.mcuCols {
 		for _, slot := range r.slots {
 			i := slot.offset + col*slot.step
-			countBlock(&counts[tableOf(slot.component)], r.predict(slot, i), r.nonzero[i])
+			countBlock(&counts[tableOf(slot.component)], &c.blocks[i], c.nonzero[i], &predicted[slot.component])
 		}
 	}
 }
 
-// predict returns block i, its DC coefficient made a difference from the one before.
-func (r *rowCoder) predict(slot slot, i int) *block {
-	b, predicted := &r.blocks[i], &r.predicted[slot.component]
-	b[0], *predicted = b[0]-*predicted, b[0]
-	return b
-}
-
-// transform fills the coefficients from a row of MCUs. Past the picture's edges
-// it repeats the last pixels.
-func (r *rowCoder) transform(row int) {
+// transform fills dst, in zigzag order, from a row of MCUs. Past the picture's
+// edges it repeats the last pixels.
+func (r *rowCoder) transform(dst coefficients, row int) {
 	f := r.frame
 	for line := range 8 {
 		y := (8*row + line) * f.maxV
@@ -87,7 +81,7 @@ func (r *rowCoder) transform(row int) {
 	for i, c := range f.components {
 		for v := range c.v {
 			at := c.offset + v*c.stride
-			r.forwardDCT(r.blocks[at:][:c.stride], r.nonzero[at:], r.planes[i][8*v*r.pitches[i]:], r.pitches[i], &r.scales[tableOf(i)])
+			r.forwardDCT(dst.blocks[at:][:c.stride], dst.nonzero[at:], r.planes[i][8*v*r.pitches[i]:], r.pitches[i], &r.scales[tableOf(i)])
 		}
 	}
 }
@@ -113,7 +107,7 @@ func (r *rowCoder) readColour(line, y int) {
 	whole := f.width &^ (kernelPixels - 1)
 	var rows [2][]byte
 	for v := range f.maxV {
-		rows[v] = scanline.RGBA8(r.pixels[v], r.image, min(y+v, f.height-1))
+		rows[v] = r.readRow(r.pixels[v], min(y+v, f.height-1))
 	}
 	r.convert(line, 0, whole, rows)
 	if whole == f.width {

@@ -21,18 +21,18 @@ var magnitudes = func() (t [4096]uint16) {
 }()
 
 // codeBook has for each symbol its code followed by room for its value, shifted
-// up by 5, and the length of both.
-type codeBook [256]uint32
+// up by 8, and the length of both.
+type codeBook [256]uint64
 
 func newCodeBook(spec huffmanSpec) (book codeBook) {
 	for symbol, c := range spec.all() {
 		size := uint32(symbol & 15)
-		book[symbol] = c.bits<<size<<5 | (c.length + size)
+		book[symbol] = uint64(c.bits)<<size<<8 | uint64(c.length+size)
 	}
 	return book
 }
 
-// bitWriter is a place in a buffer. Like bitReader it is passed by value.
+// bitWriter is a place in a buffer. Like bitReader it is passed by value. The assembly knows its layout.
 type bitWriter struct {
 	bits  uint64 // the latest, at the low end
 	count uint   // how many of them do not yet fill a byte
@@ -40,20 +40,35 @@ type bitWriter struct {
 }
 
 // put writes an entry of a codeBook, with a value in its room.
-func (w bitWriter) put(buf []byte, entry, value uint32) bitWriter {
-	bits, count := w.bits<<(entry&31)|uint64(entry>>5|value), w.count+uint(entry&31)
+func (w bitWriter) put(buf []byte, entry uint64, value uint32) bitWriter {
+	bits, count := w.bits<<(entry&63)|entry>>8|uint64(value), w.count+uint(entry&63)
 	binary.BigEndian.PutUint64(buf[w.next:w.next+8], bits<<(-count&63))
 	return bitWriter{bits, count & 7, w.next + int(count>>3)}
 }
 
 // finish fills the last byte with ones and returns all that was written.
 func (w bitWriter) finish(buf []byte) []byte {
-	return buf[:w.put(buf, 0x7f<<5|7, 0).next]
+	return buf[:w.put(buf, 0x7f<<8|7, 0).next]
 }
 
-// writeBlock codes a block in zigzag order, whose first coefficient is already a difference.
-func writeBlock(buf []byte, w bitWriter, b *block, nonzero uint64, books *[2]codeBook) bitWriter {
-	m := uint32(magnitudes[b[0]&4095])
+// writeRowGo codes a row of MCUs, whose blocks are in zigzag order. predicted and books are by component.
+func writeRowGo(w *bitWriter, buf []byte, blocks []block, nonzero []uint64, slots []slot, cols int, predicted *[3]int16, books *[3][2]codeBook) {
+	for col := range cols {
+		for _, slot := range slots {
+			i := slot.offset + col*slot.step
+			*w = writeBlock(buf, *w, &blocks[i], nonzero[i], &predicted[slot.component], &books[slot.component])
+		}
+	}
+}
+
+// difference returns how far b's DC coefficient is from the one before, which it then becomes.
+func difference(b *block, predicted *int16) (d int16) {
+	d, *predicted = b[0]-*predicted, b[0]
+	return d
+}
+
+func writeBlock(buf []byte, w bitWriter, b *block, nonzero uint64, predicted *int16, books *[2]codeBook) bitWriter {
+	m := uint32(magnitudes[difference(b, predicted)&4095])
 	w = w.put(buf, books[classDC][m&15], m>>4)
 	previous := 0
 	for nonzero &^= 1; nonzero != 0; nonzero &= nonzero - 1 {
@@ -73,8 +88,8 @@ func writeBlock(buf []byte, w bitWriter, b *block, nonzero uint64, books *[2]cod
 }
 
 // countBlock counts the symbols that writeBlock would write.
-func countBlock(counts *[2]symbolCounts, b *block, nonzero uint64) {
-	counts[classDC][magnitudes[b[0]&4095]&15]++
+func countBlock(counts *[2]symbolCounts, b *block, nonzero uint64, predicted *int16) {
+	counts[classDC][magnitudes[difference(b, predicted)&4095]&15]++
 	previous := 0
 	for nonzero &^= 1; nonzero != 0; nonzero &= nonzero - 1 {
 		k := bits.TrailingZeros64(nonzero)

@@ -6,7 +6,7 @@ import "github.com/otcolor/otcolor/internal/simd"
 
 var avx2Kernels = kernels{
 	decodeSequential: decodeSequentialAVX2, inverseDCT: inverseDCTAVX2, upsample: upsampleAVX2, toRGBA: toRGBAAVX2,
-	toLuma: toLumaAVX2, toChroma: toChromaAVX2, toHalfChroma: toHalfChromaAVX2, forwardDCT: forwardDCTAVX2,
+	toLuma: toLumaAVX2, toChroma: toChromaAVX2, toHalfChroma: toHalfChromaAVX2, forwardDCT: forwardDCTAVX2, writeRow: writeRowAVX2,
 }
 
 func kernelsFor(level simd.Level) *kernels {
@@ -41,3 +41,6 @@ func toChromaAVX2(cb []int16, cr []int16, rgba []byte)
 
 //go:noescape
 func toHalfChromaAVX2(cb []int16, cr []int16, upper []byte, lower []byte)
+
+//go:noescape
+func writeRowAVX2(w *bitWriter, buf []byte, blocks []block, nonzero []uint64, slots []slot, cols int, predicted *[3]int16, books *[3][2]codeBook)

@@ -70,6 +70,20 @@ var kernelCalls = map[string]func(random *rand.Rand) func(k *kernels) any{
 			return []any{blocks, nonzero}
 		}
 	},
+	"writeRow": func(random *rand.Rand) func(*kernels) any {
+		m := image.NewRGBA(image.Rect(0, 0, kernelWidth, 16))
+		m.Pix = randomSlice[byte](random, len(m.Pix), 0, random.IntN(256))
+		e := newEncoder(m, Options{Quality: 100 - random.IntN(10)*random.IntN(10), Subsampling: Subsample420}, &goKernels)
+		if err := e.chooseCodes(context.Background()); err != nil {
+			panic(err)
+		}
+		c, buf := e.sampled[0], e.coder(0).raw
+		return func(k *kernels) any {
+			w, predicted := bitWriter{bits: 5, count: 3, next: 1}, [3]int16{1, 2, 3}
+			k.writeRow(&w, buf, c.blocks, c.nonzero, e.slots, e.frame.mcuCols, &predicted, &e.books)
+			return []any{w, buf[:w.next], predicted}
+		}
+	},
 	"upsample": func(random *rand.Rand) func(*kernels) any {
 		src, dst := randomSlice[byte](random, kernelWidth+4, 0, 255), make([]byte, kernelWidth)
 		return func(k *kernels) any { k.upsample(dst, src, src[kernelWidth/2+2:], 8, 7); return dst }

@@ -35,15 +35,14 @@ func (p *plane) fullRow(k *kernels, y int) []byte {
 	fullV, halfV := p.v == f.maxV, 2*p.v == f.maxV
 	far := near
 	if halfV {
-		far = p.row(min(max(y/2-1+y%2*2, 0), p.height-1))
+		_, other := between(y, 1, p.height)
+		far = p.row(other)
 	}
 	switch {
 	case fullH && !halfV:
 		return near[1:]
 	case fullH:
-		for x := range p.width {
-			p.full[x] = byte((3*int(near[1+x]) + int(far[1+x]) + 1 + y%2) >> 2)
-		}
+		blendRows(p.full[:roundUp(p.width, 8)], near[1:], far[1:], 1+y%2)
 	case halfH && fullV:
 		k.upsample(p.full, near, near, 4, 8)
 	case halfH && halfV:

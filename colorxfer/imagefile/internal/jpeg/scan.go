@@ -61,6 +61,8 @@ type coefficients struct {
 	nonzero []uint64
 }
 
+func newCoefficients(n int) coefficients { return coefficients{make([]block, n), make([]uint64, n)} }
+
 // run is the MCUs from column from up to column to, of the row that starts the coefficients.
 type run struct {
 	coefficients

@@ -78,6 +78,9 @@ func Of(m image.Image) Raster {
 		}
 	case *image.Paletted:
 		return ofPaletted(m)
+	case scanline.Stream:
+		whole := scanline.Collect(m)
+		return view(whole.Pix, whole.Stride, Layout{})
 	}
 	return ofAny(m)
 }
