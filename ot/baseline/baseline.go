@@ -10,6 +10,8 @@
 // transport. Here their steps and penalties are adjusted as the run goes, and
 // they stop as the other solvers do: when a rounded plan and feasible
 // potentials prove the tolerance. They use one core.
+//
+// [Neural] is of another kind: it trains a network to be the potential.
 package baseline
 
 import (
@@ -72,8 +74,8 @@ type Options struct {
 	// which matters when the optimum is at or near zero. The default is 1e-12
 	// times what pairing the masses at random would waste.
 	AbsTolerance float64
-	// MaxIterations limits the iterations. The default is 100,000, or 200 for
-	// Interior.
+	// MaxIterations limits the iterations. The default is 100,000, but 200 for
+	// Interior and 10,000 for [Neural].
 	MaxIterations int
 	// Progress, if set, is called on the caller's goroutine each time the
 	// bounds are computed.
@@ -82,8 +84,6 @@ type Options struct {
 
 func (o Options) validate() error {
 	switch {
-	case o.Method < 0 || int(o.Method) >= len(starts):
-		return fmt.Errorf("%w: unknown method %d", ot.ErrInvalid, o.Method)
 	case !(o.Tolerance >= 0 && o.Tolerance < 1):
 		return fmt.Errorf("%w: tolerance %v is not between 0 and 1", ot.ErrInvalid, o.Tolerance)
 	case !(o.AbsTolerance >= 0 && o.AbsTolerance <= math.MaxFloat64):
@@ -111,16 +111,34 @@ func Solve(ctx context.Context, p ot.MatrixProblem, opts Options) (*ot.Result, e
 		return nil, fmt.Errorf("%w: a %d×%d cost matrix is past the baseline solvers' limit of %d entries; use ot.Solve for a grid, or else package simplex",
 			ot.ErrTooLarge, m, n, MaxCosts)
 	}
+	if opts.Method < 0 || int(opts.Method) >= len(starts) {
+		return nil, fmt.Errorf("%w: unknown method %d", ot.ErrInvalid, opts.Method)
+	}
+	r := recipe{start: starts[opts.Method], epoch: growingEpoch, limit: 100_000}
+	if opts.Method == Interior {
+		r.epoch, r.limit = func(int) int { return 1 }, 200
+	}
+	return iterate(ctx, p, opts, r)
+}
+
+// A recipe says how to run a method.
+type recipe struct {
+	start func(*program) method
+	// epoch gives the steps until the next bounds, from those taken so far.
+	epoch func(taken int) int
+	// limit is the default of Options.MaxIterations.
+	limit int
+}
+
+func growingEpoch(taken int) int { return max(50, taken/10) }
+
+func iterate(ctx context.Context, p ot.MatrixProblem, opts Options, r recipe) (*ot.Result, error) {
 	problem, err := certificate.NewProblem(p)
 	if err := cmp.Or(err, opts.validate(), ctx.Err()); err != nil {
 		return nil, err
 	}
 	lp := newProgram(problem)
-	m := starts[opts.Method](lp)
-	epoch, limit := func(taken int) int { return max(50, taken/10) }, cmp.Or(opts.MaxIterations, 100_000)
-	if opts.Method == Interior {
-		epoch, limit = func(int) int { return 1 }, cmp.Or(opts.MaxIterations, 200)
-	}
+	m, limit := r.start(lp), cmp.Or(opts.MaxIterations, r.limit)
 
 	// Iterates circle round the optimum, so an epoch's mean is nearer to it.
 	// The best plan and the best potentials may come from different epochs.
@@ -146,7 +164,7 @@ func Solve(ctx context.Context, p ot.MatrixProblem, opts Options) (*ot.Result, e
 			return result, nil
 		}
 		m.adapt(mean, ot.Bounds{Cost: (found.Cost - lp.floor) / lp.unit, LowerBound: (found.LowerBound - lp.floor) / lp.unit})
-		for k := range min(epoch(iterations), limit-iterations) {
+		for k := range min(r.epoch(iterations), limit-iterations) {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}

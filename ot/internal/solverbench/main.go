@@ -6,7 +6,7 @@
 //
 // DIR holds the images as NAME.png, and exact.csv with the columns source,
 // target, size and cost. Every result is checked against the costs known.
-// "-tables rough" makes its own grids, and needs no DIR.
+// The tables "rough" and "points" make their own problems, and need no DIR.
 //
 // A table replaces the lines between <!-- solverbench:NAME --> and
 // <!-- /solverbench --> in its page.
@@ -51,6 +51,7 @@ type table struct {
 
 var tables = map[string]table{
 	"hot":     {"performance.md", []int{32, 64, 128, 256, 512, 1024}, (*bench).hotTable},
+	"points":  {"choosing-a-solver.md", []int{128}, (*bench).pointsTable},
 	"rough":   {"performance.md", []int{128, 256, 512, 1024}, (*bench).roughTable},
 	"solvers": {"choosing-a-solver.md", []int{16, 32, 64, 128}, (*bench).solversTable},
 }
@@ -79,7 +80,7 @@ func parseFlags(args []string) (c config, err error) {
 	flags.IntVar(&c.peerMax, "peer-max", 128, "largest `size` to give the peer")
 	flags.IntVar(&c.runs, "runs", 3, "take the fastest of this many runs of a command that ends within 2 s")
 	flags.DurationVar(&c.timeout, "timeout", 30*time.Second, "limit on one run of otcolor in the solvers table")
-	names := flags.String("tables", "hot,solvers,rough", "tables to make") // rough last: drawing it raises the peak that children inherit
+	names := flags.String("tables", "hot,solvers,points,rough", "tables to make") // rough last: drawing it raises the peak that children inherit
 	solvers := flags.String("solvers", "hot,admm,exact,sinkhorn,greenkhorn", "rows of the solvers table at every size")
 	baselines := flags.String("baselines", "primal-admm,entropic-admm,penalty,admm-penalty,alm,interior", "more rows, at its first size only")
 	flags.Func("sizes", "grid `sizes` (default: each table's own)", func(list string) error {
@@ -97,10 +98,10 @@ func parseFlags(args []string) (c config, err error) {
 	list := func(text string) []string { return strings.FieldsFunc(text, func(r rune) bool { return r == ',' }) }
 	c.tables, c.solvers, c.baselines = list(*names), list(*solvers), list(*baselines)
 	switch {
-	case c.dotmark == "" && !slices.Equal(c.tables, []string{"rough"}) || flags.NArg() > 0:
+	case c.dotmark == "" && (slices.Contains(c.tables, "hot") || slices.Contains(c.tables, "solvers")) || flags.NArg() > 0:
 		return c, errors.New("give the images' folder with -dotmark; -h lists the flags")
 	case slices.ContainsFunc(c.tables, func(name string) bool { return tables[name].rows == nil }):
-		return c, errors.New("-tables takes any of hot, rough and solvers")
+		return c, errors.New("-tables takes any of hot, points, rough and solvers")
 	}
 	return c, nil
 }

@@ -30,7 +30,7 @@ func fixture(t *testing.T, exact string, args ...string) config {
 		"classic2.png":         picture(0, 0, 0, 9),
 		"exact.csv":            "source,target,size,cost\nclassic1,classic2,2," + exact + "\n",
 		"performance.md":       "above\n<!-- solverbench:hot -->\nstale\n<!-- /solverbench -->\nbelow\n<!-- solverbench:rough -->\n<!-- /solverbench -->\n",
-		"choosing-a-solver.md": "<!-- solverbench:solvers -->\n<!-- /solverbench -->\n",
+		"choosing-a-solver.md": "<!-- solverbench:solvers -->\n<!-- /solverbench -->\n<!-- solverbench:points -->\n<!-- /solverbench -->\n",
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
 			t.Fatal(err)
@@ -55,6 +55,7 @@ func TestRewritesPages(t *testing.T) {
 	for table, want := range map[string]string{
 		"hot":     `^above\n<!-- solverbench:hot -->\n\n\| Grid .*\n.*\n\| 2² \| [.\d]+ s \|.*\n\nDOTmark pairs classic1 → classic2(.|\n)*\n<!-- /solverbench -->\nbelow\n`,
 		"rough":   `below\n<!-- solverbench:rough -->\n\n.*\n.*\n\| 2² \| Rough \| [.\d]+ s .*\n\| 2² \| White noise \|`,
+		"points":  `\| Chessboard 2 \| .exact. \| [.\d]+ s \| 0 \| 0 \|\n(.*\n)*\| Chessboard 2 \| .neural. \|`,
 		"solvers": `\| 2² \| .exact. \| [.\d]+ s \| 0 \| 0 \|.*\n\| 2² \| .greenkhorn. \|.*\n\| 2² \| .interior. \|`,
 	} {
 		if page, err := os.ReadFile(c.page(table)); err != nil || !regexp.MustCompile(want).Match(page) {

@@ -71,7 +71,8 @@ the mass travels, in bin widths: the square of the 2-Wasserstein distance.`,
 			"otcolor distance --points shops.csv homes.csv",
 		},
 		Notes: `To compare methods on small problems, --solver also takes primal-admm,
-entropic-admm, penalty, admm-penalty, alm and interior. They are much slower.`,
+entropic-admm, penalty, admm-penalty, alm, interior and neural. They are much
+slower, and neural needs a looser tolerance, such as --tol 0.1.`,
 		Run: j.run,
 	}
 }

@@ -25,6 +25,7 @@ const (
 	solverADMM       solverName = "admm"
 	solverSinkhorn   solverName = "sinkhorn"
 	solverGreenkhorn solverName = "greenkhorn"
+	solverNeural     solverName = "neural"
 )
 
 var usualSolvers = []string{string(solverHOT), string(solverExact), string(solverADMM), string(solverSinkhorn), string(solverGreenkhorn)}
@@ -35,10 +36,10 @@ var baselines = map[solverName]baseline.Method{
 	"admm-penalty": baseline.ADMMPenalty, "alm": baseline.ALM, "interior": baseline.Interior,
 }
 
-// needsMatrix reports whether the solver takes only a matrix of costs.
+// needsMatrix reports whether the solver writes out a matrix of all the costs.
 func (s solverName) needsMatrix() bool {
 	_, isBaseline := baselines[s]
-	return isBaseline || s == solverGreenkhorn
+	return isBaseline || s == solverGreenkhorn || s == solverNeural
 }
 
 func (s *solverName) set(name string) error {
@@ -91,12 +92,17 @@ func (j *job) measurePoints(ctx context.Context) (*ot.Result, error) {
 }
 
 func (j *job) solveMatrix(ctx context.Context, p cloud.Problem) (*ot.Result, error) {
+	method, isBaseline := baselines[j.solver]
+	opts := baseline.Options{Method: method, Tolerance: j.tolerance, MaxIterations: j.maxIterations, Progress: j.progress()}
+	if j.solver == solverNeural {
+		return baseline.Neural(ctx, p, opts)
+	}
 	matrix, err := p.Matrix(ctx, sinkhorn.MaxArcs)
 	if err != nil {
 		return nil, err
 	}
-	if method, ok := baselines[j.solver]; ok {
-		return baseline.Solve(ctx, matrix, baseline.Options{Method: method, Tolerance: j.tolerance, MaxIterations: j.maxIterations, Progress: j.progress()})
+	if isBaseline {
+		return baseline.Solve(ctx, matrix, opts)
 	}
 	if j.solver == solverGreenkhorn {
 		return sinkhorn.Greenkhorn(ctx, matrix, j.entropicOptions())
