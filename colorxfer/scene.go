@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/local"
 	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 	"github.com/otcolor/otcolor/colorxfer/internal/paired"
 	"github.com/otcolor/otcolor/colorxfer/internal/scene"
@@ -25,6 +26,9 @@ type sharedContent struct {
 	space *colorspace.Space
 	// share is of the sources, on average.
 	share float64
+	// source is the first of them. overlay is set if all the pairs are of one overlap.
+	source  *shot
+	overlay *paired.Overlay
 	// The masks are for the first of each.
 	inSource, inReference *image.Gray
 }
@@ -63,20 +67,77 @@ func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (shared 
 		if to == ref.shots[0] && shared.inReference == nil {
 			shared.inReference = inReference
 		}
+		if found == 1 {
+			shared.overlay = overlayOf(o, from, to, gains{src.gain, ref.gain})
+		}
 		shared.space = widest(shared.space, from.space, to.space)
 	}
 	if len(shared.pairs) < minPairs {
 		return sharedContent{}, nil
 	}
-	shared.share = floats.Sum(shares) / float64(len(shares))
+	shared.source, shared.share = src.shots[0], floats.Sum(shares)/float64(len(shares))
 	return shared, nil
 }
 
 func (t *Transform) fitScene(ctx context.Context, shared sharedContent) (err error) {
 	t.report.Match, t.report.Shared = MatchScene, shared.share
 	t.areas.source.Shared, t.areas.reference.Shared = shared.inSource, shared.inReference
-	t.model, err = paired.Scene(ctx, shared.pairs, shared.space, t.fit)
-	return err
+	shots := paired.Shots{Pairs: shared.pairs, Space: shared.space}
+	if t.local > 0 {
+		shots.Frame, shots.Own = shared.source.frame(t.keepBlank), shared.source.space
+	}
+	grade, err := paired.Scene(ctx, shots, t.fit)
+	if err != nil {
+		return err
+	}
+	t.model = grade.Model
+	if grade.Gains != nil {
+		t.across = &departures{cover: shared.source.cover(), gains: grade.Gains}
+	}
+	if grade.Edits != nil {
+		t.report.Edited, t.areas.source.Edited = grade.Edits.Share*shared.share, shared.source.editMask(grade.Edits, t.gains.source)
+	}
+	return nil
+}
+
+func overlayOf(o *scene.Overlap, from, to *shot, g gains) *paired.Overlay {
+	beside, t := o.Beside(), from.thumbnail
+	return &paired.Overlay{Width: t.Width, Height: t.Height, At: func(x, y int) (own, other colorspace.Lab, ok bool) {
+		rgb, ok := beside(x, y)
+		return g.source.brighten(from.space.ToLab(t.Colour(y*t.Width + x))), g.reference.brighten(to.space.ToLab(rgb)), ok
+	}}
+}
+
+func (s *shot) editMask(edits *paired.Edits, g gain) *image.Gray {
+	const shrink = 3
+	t := s.thumbnail
+	mask := image.NewGray(image.Rect(0, 0, (t.Width+shrink-1)/shrink, (t.Height+shrink-1)/shrink))
+	for i := range mask.Pix {
+		x, y := min(i%mask.Stride*shrink+1, t.Width-1), min(i/mask.Stride*shrink+1, t.Height-1)
+		if edits.Cover(s.placeOf(x, y), g.brighten(s.space.ToLab(t.Colour(y*t.Width+x)))) {
+			mask.Pix[i] = 0xff
+		}
+	}
+	return s.overWhole(mask, 0)
+}
+
+func (s *shot) placeOf(x, y int) local.Place {
+	return local.Place{X: (float64(x) + 0.5) / float64(s.thumbnail.Width), Y: (float64(y) + 0.5) / float64(s.thumbnail.Height)}
+}
+
+// frame holds the gains at a plain ground, if that is to keep its colour.
+func (s *shot) frame(keepBlank bool) *local.Frame {
+	const step = 3 // pixels
+	width, height := s.thumbnail.Width, s.thumbnail.Height
+	f := &local.Frame{Aspect: float64(width) / float64(height)}
+	for y := 0; y < height && keepBlank && s.ground != nil; y += step {
+		for x := 0; x < width; x += step {
+			if p := s.thumbnail.Pix[y*width+x]; p[3] != 0 && s.ground.Covers(p[0], p[1], p[2]) {
+				f.Held = append(f.Held, s.placeOf(x, y))
+			}
+		}
+	}
+	return f
 }
 
 // pairsOf samples up to n pairs of colours from the overlap of two shots.
@@ -85,6 +146,7 @@ func pairsOf(o *scene.Overlap, from, to *shot, n int, g gains, keepBlank bool) [
 	pairs := make([]paired.Pair, len(sampled))
 	for i, p := range sampled {
 		pairs[i] = paired.Pair{From: g.source.brighten(from.space.ToLab(p.Source)), To: g.reference.brighten(to.space.ToLab(p.Reference)), Weight: p.Weight}
+		pairs[i].X, pairs[i].Y = p.Places[0][0], p.Places[0][1]
 	}
 	return pairs
 }

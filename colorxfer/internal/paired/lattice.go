@@ -61,18 +61,20 @@ func (m *sparse) add(row, column int, value float64) {
 	m[row] = append(m[row], entry{column, value})
 }
 
-// fit solves the normal equations, starting from the lattice as it is.
-func (l *lattice) fit(seen []observation, noise float64) {
+// fit solves the normal equations for what a mixer leaves, starting from the lattice as it is.
+func (l *lattice) fit(seen []observation, after *curveMixer, noise float64) {
 	var pull lattice
 	cells := make([]*[8][8]float64, len(l))
-	for _, o := range seen {
+	for i := range seen {
+		o := &seen[i]
+		move := minus(minus(o.to, o.at), after.move(o.at))
 		first, shares := cellAt(o.at)
 		if cells[first] == nil {
 			cells[first] = new([8][8]float64)
 		}
 		for c, share := range &shares {
 			share *= o.weight
-			pull[first+corners[c]] = plus(pull[first+corners[c]], times(o.move, share))
+			pull[first+corners[c]] = plus(pull[first+corners[c]], times(move, share))
 			for d, row := c, &cells[first][c]; d < len(shares); d++ {
 				row[d] += share * shares[d]
 			}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -42,6 +43,42 @@ func (m *curveMixer) move(v rgb) (sum rgb) {
 	return sum
 }
 
+// fitLines makes m a straight line for each channel.
+func (m *curveMixer) fitLines(seen []observation) {
+	var weight float64
+	var x, y, xx, xy rgb
+	for i := range seen {
+		o := &seen[i]
+		weight += o.weight
+		for c, at := range o.at {
+			move := o.to[c] - at
+			x[c], y[c], xx[c], xy[c] = x[c]+o.weight*at, y[c]+o.weight*move, xx[c]+o.weight*at*at, xy[c]+o.weight*at*move
+		}
+	}
+	*m = curveMixer{}
+	for c := range 3 {
+		slope := (xy[c] - x[c]*y[c]/weight) / (xx[c] - x[c]*x[c]/weight + 1e-5)
+		for knot := range mixerKnots {
+			m[c*mixerTerms+knot][c] = (y[c] - slope*x[c]) / weight
+		}
+		m[c*mixerTerms+mixerKnots][c] = slope
+	}
+}
+
+// slopes returns the derivatives of the moved colour, each over a few knots.
+func (m *curveMixer) slopes(v rgb) mat3.Matrix {
+	slopes := mat3.Identity()
+	for c, level := range v {
+		knot, _ := num.Cell(level, mixerKnots)
+		curve, low, high := m[c*mixerTerms:][:mixerTerms], max(knot-1, 0), min(knot+2, mixerKnots-1)
+		scale := (mixerKnots - 1) / float64(high-low)
+		for out := range slopes {
+			slopes[out][c] += (curve[high][out]-curve[low][out])*scale + curve[mixerKnots][out]
+		}
+	}
+	return slopes
+}
+
 // A stiffening is the cost of a curve's bending, of its straying from its
 // line, and of the line's slope.
 type stiffening struct{ bend, stray, slope float64 }
@@ -52,15 +89,18 @@ var (
 	crossCurve = stiffening{3e-2, 1e-3, 1e-6}
 )
 
-func (m *curveMixer) fit(seen []observation, stiffness float64) error {
+// fit takes a factor for the curves' costs, and a further cost for mixing the channels.
+func (m *curveMixer) fit(seen []observation, stiffness, mixing float64) error {
 	const n = len(m)
 	data := make([]float64, n*n) // the upper half of the normal equations
 	var pull curveMixer
-	for _, o := range seen {
+	for k := range seen {
+		o := &seen[k]
+		move := minus(o.to, o.at)
 		terms, shares := mixerTermsAt(o.at)
 		for i, term := range terms {
 			row, share := data[term*n:][:n], o.weight*shares[i]
-			pull[term] = plus(pull[term], times(o.move, share))
+			pull[term] = plus(pull[term], times(move, share))
 			for j := i; j < len(terms); j++ {
 				row[terms[j]] += share * shares[j]
 			}
@@ -85,7 +125,9 @@ func (m *curveMixer) fit(seen []observation, stiffness float64) error {
 					penalise(first+knot-1, s.bend, 1, -2, 1)
 				}
 			}
-			penalise(first+mixerKnots, s.slope/stiffness, 1)
+			if penalise(first+mixerKnots, s.slope/stiffness, 1); c != out {
+				penalise(first+mixerKnots, mixing/stiffness, 1)
+			}
 			penalise(first, 1e-9, 1) // the three curves share one constant
 		}
 		x := make([]float64, n)

@@ -1,10 +1,12 @@
 package paired
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/local"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -13,80 +15,249 @@ type rgb = [3]float64
 func plus(a, b rgb) rgb          { return rgb{a[0] + b[0], a[1] + b[1], a[2] + b[2]} }
 func minus(a, b rgb) rgb         { return rgb{a[0] - b[0], a[1] - b[1], a[2] - b[2]} }
 func times(a rgb, k float64) rgb { return rgb{a[0] * k, a[1] * k, a[2] * k} }
-func length(a rgb) float64       { return math.Sqrt(a[0]*a[0] + a[1]*a[1] + a[2]*a[2]) }
+func dot(a, b rgb) float64       { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
+func length(a rgb) float64       { return math.Sqrt(dot(a, a)) }
 
-// An observation is that a colour moved.
+// level is a step of 8 bits.
+const level = 1.0 / 255
+
+// An observation is a pair in the RGB in which grades are made.
 type observation struct {
-	at, move rgb
+	*Pair
+	// at is the source's colour after any gains.
+	at, to rgb
+	// miss is what the fit so far leaves.
+	miss rgb
 	// weight is prior, less what the fit so far has doubted. The priors sum to 1.
 	prior, weight float64
 }
 
-// regress fits a map to the pairs, in the RGB in which grades are made. Curves
-// and a mixer, which carry on well into colours that the pairs lack, take what
-// they can; a lattice takes the rest, and fades away from the pairs. Both are
-// reweighted against outliers, at first by how far those are from guess.
-func regress(pairs []Pair, space *colorspace.Space, guess func(colorspace.Lab) colorspace.Lab) (func(colorspace.Lab) colorspace.Lab, error) {
-	seen, misses, total := make([]observation, len(pairs)), make([]float64, len(pairs)), 0.0
-	for _, p := range pairs {
-		total += p.Weight
-	}
-	for i, p := range pairs {
-		at, to := space.FromLab(p.From), space.FromLab(p.To)
-		seen[i] = observation{at: at, move: minus(to, at), prior: p.Weight / total}
-		misses[i] = guess(p.From).Distance(p.To) / 100
-	}
-	reweigh(seen, misses)
-	measure := func(move func(rgb) rgb) float64 {
-		for i, o := range seen {
-			misses[i] = length(minus(move(o.at), o.move))
-		}
-		return reweigh(seen, misses)
-	}
+// A regression fits a map to pairs. Curves and a mixer, which carry on well into
+// colours that the pairs lack, take what they can; a lattice takes the rest, and
+// fades away from the pairs. Both are reweighted against outliers.
+type regression struct {
+	space *colorspace.Space
+	seen  []observation
+	mixer curveMixer
+	rest  *lattice // nil until the mixer has settled
+	// typical is the median miss, and stiffness what the mixer's misses call for.
+	typical, stiffness float64
 
-	mixer := new(curveMixer)
-	// It starts stiff, or it would bend to a new object whose colours nothing
-	// else has. What it still misses once it is supple is the pairs' own error,
-	// and that sets its stiffness in the end.
-	var noise float64
-	for _, stiffness := range []float64{3e4, 1e3, 30, 1} {
-		if err := mixer.fit(seen, stiffness); err != nil {
-			return nil, err
-		}
-		noise = measure(mixer.move)
-	}
-	if err := mixer.fit(seen, noise); err != nil {
-		return nil, err
-	}
-	for i := range seen {
-		seen[i].move = minus(seen[i].move, mixer.move(seen[i].at))
-	}
-	rest := new(lattice)
-	for range 3 {
-		rest.fit(seen, noise)
-		noise = min(noise, measure(rest.move))
-	}
-	return func(c colorspace.Lab) colorspace.Lab {
-		v := space.FromLab(c)
-		to := plus(v, plus(mixer.move(v), rest.move(v)))
-		for ch, level := range to {
-			to[ch] = num.ClipLike(level, v[ch])
-		}
-		return space.ToLab(to)
-	}, nil
+	lighting *lighting
+	gains    *local.Gains
+	// small says that the pairs are too few things to show an edit.
+	small bool
+	edits edits
+
+	// err is the first failure of any step. That step changed nothing.
+	err error
 }
 
-// reweigh discounts the observations that miss by much more than most do. It
-// returns a factor for the smoothing, which rises with that typical miss.
-func reweigh(seen []observation, misses []float64) (noise float64) {
-	const level = 1.0 / 255
-	typical := num.Quantile(slices.Clone(misses), 0.5)
-	reach := 3*typical + 2*level
-	for i, miss := range misses {
-		seen[i].weight = seen[i].prior / (1 + miss*miss/(reach*reach))
+// observe takes every so many pairs, and applies the gains.
+func (r *regression) observe(pairs []Pair, every int) {
+	r.seen = make([]observation, 0, len(pairs)/every+1)
+	for i := 0; i < len(pairs); i += every {
+		p := &pairs[i]
+		r.seen = append(r.seen, observation{Pair: p, at: r.lit(p), to: r.space.FromLab(p.To)})
 	}
-	// Misses of several levels are not noise, which averages out, but drifted
-	// clouds or moved light. A supple curve would follow them and go flat.
-	squared := typical * typical / (level * level)
+	r.share()
+}
+
+// share makes the priors sum to 1.
+func (r *regression) share() {
+	total := 0.0
+	for i := range r.seen {
+		total += r.seen[i].Weight
+	}
+	for i := range r.seen {
+		r.seen[i].prior = r.seen[i].Weight / total
+	}
+}
+
+func (r *regression) clone() *regression {
+	c := *r
+	c.seen = slices.Clone(r.seen)
+	if r.rest != nil {
+		c.rest = new(*r.rest)
+	}
+	return &c
+}
+
+func (r *regression) apply(v rgb) rgb {
+	to := plus(v, r.mixer.move(v))
+	if r.rest != nil {
+		to = plus(to, r.rest.move(v))
+	}
+	return to
+}
+
+// mapped is the map, which leaves a channel out of range only if it was before.
+func (r *regression) mapped(c colorspace.Lab) colorspace.Lab {
+	v := r.space.FromLab(c)
+	to := r.apply(v)
+	for ch, level := range to {
+		to[ch] = num.ClipLike(level, v[ch])
+	}
+	return r.space.ToLab(to)
+}
+
+// A doubt is how fast an outlier's weight falls.
+type doubt bool
+
+const gentle, severe doubt = false, true
+
+// measure finds the misses of the fit so far, and reweighs.
+func (r *regression) measure(d doubt) {
+	for i := range r.seen {
+		o := &r.seen[i]
+		o.miss = minus(o.to, r.apply(o.at))
+	}
+	r.reweigh(d)
+}
+
+// reweigh discounts the observations that miss by much more than most do.
+func (r *regression) reweigh(d doubt) {
+	squares := make([]float64, 0, 1024)
+	for i := 0; i < len(r.seen); i += 1 + len(r.seen)/1024 {
+		squares = append(squares, dot(r.seen[i].miss, r.seen[i].miss))
+	}
+	r.typical = math.Sqrt(num.Quantile(squares, 0.5))
+	reach := r.reach()
+	for i := range r.seen {
+		o := &r.seen[i]
+		trust := 1 / (1 + dot(o.miss, o.miss)/(reach*reach))
+		if d == severe {
+			trust *= trust
+		}
+		o.weight = o.prior * trust
+	}
+}
+
+// reach is the miss past which a pair is doubted.
+func (r *regression) reach() float64 { return 3*r.typical + 2*level }
+
+// noise is a factor for the smoothing. Misses of several levels are not noise, which
+// averages out, but drifted clouds or moved light. A supple curve would follow them
+// and go flat.
+func (r *regression) noise() float64 {
+	squared := r.typical * r.typical / (level * level)
 	return 0.5 + squared*(1+squared)
+}
+
+// loss is the mean miss, in which none counts for much more than reach.
+func (r *regression) loss(reach float64) (sum float64) {
+	for i := range r.seen {
+		sum += r.seen[i].prior * bounded(r.seen[i].miss, reach)
+	}
+	return sum
+}
+
+func bounded(miss rgb, reach float64) float64 {
+	d := length(miss)
+	return d * reach / (d + reach)
+}
+
+// fitMixer mixes the channels the less, the larger the misses, since a mixer that is
+// fitted to noise goes grey. caution scales that.
+func (r *regression) fitMixer(stiffness, caution float64) {
+	r.err = cmp.Or(r.err, r.mixer.fit(r.seen, stiffness, caution*r.typical*r.typical))
+}
+
+func (r *regression) fitLattice(stiffness float64) {
+	r.rest.fit(r.seen, &r.mixer, stiffness)
+	r.measure(gentle)
+}
+
+// start fits lines, which an object of another colour cannot bend to itself. It doubts
+// first the pairs that are far from a guess, and then those far from the median change
+// of exposure, and keeps the better.
+func (r *regression) start(guess func(colorspace.Lab) colorspace.Lab) {
+	const lift, rounds = 0.05, 4
+	few := &regression{}
+	for i := 0; i < len(r.seen); i += 1 + len(r.seen)/512 {
+		few.seen = append(few.seen, r.seen[i])
+	}
+	few.share()
+	var gain rgb
+	ratios := make([]float64, len(few.seen))
+	for ch := range gain {
+		for i, o := range few.seen {
+			ratios[i] = max(o.to[ch]+lift, 0) / max(o.at[ch]+lift, lift)
+		}
+		gain[ch] = num.Quantile(ratios, 0.5)
+	}
+	best := math.Inf(1)
+	for _, miss := range []func(o *observation) rgb{
+		func(o *observation) rgb { return rgb{guess(o.From).Distance(o.To) / 100} },
+		func(o *observation) (miss rgb) {
+			for ch := range miss {
+				miss[ch] = o.to[ch] + lift - gain[ch]*(o.at[ch]+lift)
+			}
+			return miss
+		},
+	} {
+		for i := range few.seen {
+			few.seen[i].miss = miss(&few.seen[i])
+		}
+		few.reweigh(severe)
+		for range rounds {
+			few.fitLines()
+		}
+		if few.typical < best {
+			best, r.mixer = few.typical, few.mixer
+		}
+	}
+	r.measure(severe)
+}
+
+func (r *regression) fitLines() {
+	r.mixer.fitLines(r.seen)
+	r.measure(severe)
+}
+
+// The mixer starts stiff, and is then firm, or it would bend to a new object whose
+// colours nothing else has.
+const stiff, firm = 3e4, 1e3
+
+const plainCaution, usualCaution = 2, 0.1
+
+// fitPlain fits a mixer that stays a plain shift of colour.
+func (r *regression) fitPlain(stiffness float64) {
+	r.fitMixer(stiffness, plainCaution)
+	r.measure(severe)
+}
+
+// loosen lets the mixer and the lattice follow the pairs. What the mixer still misses
+// once it is supple is the pairs' own error, and that sets its stiffness in the end.
+func (r *regression) loosen() {
+	r.reweigh(gentle)
+	for _, stiffness := range []float64{30, 1} {
+		r.fitMixer(stiffness, usualCaution)
+		r.measure(gentle)
+	}
+	r.stiffness, r.rest = r.noise(), new(lattice)
+	r.settle(1)
+}
+
+// settle fits the mixer again, and then the lattice so many times.
+func (r *regression) settle(rounds int) {
+	r.fitMixer(r.stiffness, usualCaution)
+	for range rounds {
+		r.fitLattice(min(r.stiffness, r.noise()))
+	}
+}
+
+// follow lets the lattice bend further, as long as that explains much more. The misses
+// under a steep grade are large, and yet they go by colour.
+func (r *regression) follow() {
+	const slacken, worthwhile = 16, 0.93
+	for stiffness := min(r.stiffness, r.noise()) / slacken; stiffness > 1; stiffness /= slacken {
+		reach, before := 2*r.reach(), *r.rest
+		loss := r.loss(reach)
+		if r.fitLattice(stiffness); r.loss(reach) > worthwhile*loss {
+			*r.rest = before
+			r.measure(gentle)
+			return
+		}
+	}
 }

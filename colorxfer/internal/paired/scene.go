@@ -4,10 +4,12 @@ package paired
 
 import (
 	"context"
+	"image"
 	"math"
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/local"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
@@ -16,45 +18,134 @@ import (
 type Pair struct {
 	From, To colorspace.Lab
 	Weight   float64
+	// Place is in the source.
+	local.Place
 }
 
-// sceneSamples of the pairs are transported.
-const sceneSamples = 4096
+// Shots are what two pictures of one scene share.
+type Shots struct {
+	// Pairs must have weight.
+	Pairs []Pair
+	// Space has a usual tone curve, and holds the colours.
+	Space *colorspace.Space
+	// Small says that the pairs are of one small thing, which shows no edits.
+	Small bool
+	// Frame, if set, allows gains across the source, whose space is Own.
+	Frame *local.Frame
+	Own   *colorspace.Space
+	// Overlay, if set, allows a grade of only part of the source.
+	Overlay *Overlay
+}
 
-// Scene fits the map that gives the same things the same colours. space is one
-// with a usual tone curve that holds the colours; some pair must have weight.
+// A Grade takes one shot to the other.
+type Grade struct {
+	*transport.Model
+	// Gains come before the map. They are nil where the light is even.
+	Gains *local.Gains
+	// Within, if set, covers the overlay, and is black where the map must not be applied.
+	Within *image.Gray
+	// Edits is nil if nothing was given another colour on purpose.
+	Edits *Edits
+}
+
+// Scene fits the grade that gives the same things the same colours.
 //
 // Transport between the shared parts gives a first map, which needs no pair to
 // be right. It tells which pairs are wrong, and a regression on the others then
 // finds the grade itself. That replaces it as far as one map explains the
 // pairs: between noon and sunset, a regression would go grey and flat.
-func Scene(ctx context.Context, pairs []Pair, space *colorspace.Space, s transport.Settings) (*transport.Model, error) {
+func Scene(ctx context.Context, shots Shots, s transport.Settings) (*Grade, error) {
+	const roughSamples, roughZones, roughGrid = 1024, 2, 12
+	rough := s
+	rough.Zones, rough.Grid = min(s.Zones, roughZones), min(s.Grid, roughGrid)
+	src, ref := samples(shots.Pairs, roughSamples)
+	guess, err := transported(ctx, src, ref, rough, 0)
+	if err != nil {
+		return nil, err
+	}
+	if !slices.ContainsFunc(shots.Pairs, func(p Pair) bool { return p.From != p.To }) {
+		m := transport.Identity() // exactly, where a regression is only nearly
+		m.Effort = guess.Effort
+		return &Grade{Model: m}, nil
+	}
+	r := regress(shots, guess.Map)
+	var within *image.Gray
+	if shots.Overlay != nil {
+		if patch, mask := findPatch(shots, r); patch != nil {
+			r, within = patch, mask
+		}
+	}
+	if r.err != nil {
+		return nil, r.err
+	}
+	m, err := r.model(ctx, guess, s)
+	return &Grade{Model: m, Gains: r.gains, Within: within, Edits: r.foundEdits(len(shots.Pairs))}, err
+}
+
+// samples draws n of the pairs by weight.
+func samples(pairs []Pair, n int) (src, ref []colorspace.Lab) {
 	from, to, weights := make([]colorspace.Lab, len(pairs)), make([]colorspace.Lab, len(pairs)), make([]float64, len(pairs))
 	for i, p := range pairs {
 		from[i], to[i], weights[i] = p.From, p.To, p.Weight
 	}
-	src, ref := transport.Resample(from, weights, sceneSamples), transport.Resample(to, weights, sceneSamples)
+	return transport.Resample(from, weights, n), transport.Resample(to, weights, n)
+}
+
+func transported(ctx context.Context, src, ref []colorspace.Lab, s transport.Settings, rounds int) (*transport.Model, error) {
 	problem := transport.Problem{Settings: s, Limits: transport.Loose(), Source: src, Reference: ref}
+	problem.Rounds = rounds
 	problem.Align()
-	transported, err := problem.Solve(ctx)
-	if err != nil {
-		return nil, err
+	return problem.Solve(ctx)
+}
+
+// regress decides on part of the pairs what the grade is made of, and then fits it to all.
+func regress(shots Shots, guess func(colorspace.Lab) colorspace.Lab) *regression {
+	const some = 2600
+	lines := &regression{space: shots.Space, small: shots.Small}
+	lines.observe(shots.Pairs, max(len(shots.Pairs)/some, 1))
+	lines.start(guess)
+
+	r := lines.clone()
+	r.fitPlain(stiff)
+	r.fitPlain(firm)
+	plainBlotches := blotches(r.seen)
+	r.findEdits()
+	r.loosen()
+	if shots.Frame != nil && !shots.Small && blotches(r.seen) > invisible {
+		lines.lighting = newLighting(*shots.Frame, shots.Own, shots.Space)
+		r = lines.evened(r, plainBlotches)
 	}
-	if slices.Equal(from, to) {
-		m := transport.Identity() // exactly, where a regression is only nearly
-		m.Effort = transported.Effort
-		return m, nil
+
+	r.observe(shots.Pairs, 1)
+	r.dropEdits()
+	r.measure(gentle)
+	r.settle(2)
+	r.follow()
+	return r
+}
+
+// model returns the regression as far as it is to be trusted, and transport for the rest.
+func (r *regression) model(ctx context.Context, guess *transport.Model, s transport.Settings) (_ *transport.Model, err error) {
+	const sceneSamples = 4096
+	pairs := make([]Pair, len(r.seen))
+	for i, o := range r.seen {
+		if pairs[i] = *o.Pair; r.gains != nil {
+			pairs[i].From = r.space.ToLab(o.at)
+		}
 	}
-	regressed, err := regress(pairs, space, transported.Map)
-	if err != nil {
-		return nil, err
-	}
+	src, ref := samples(pairs, sceneSamples)
+	regressed := (&regression{space: r.space, mixer: r.mixer, rest: r.rest}).mapped
 	lightness, chroma := trust(src, ref, regressed)
-	m := &transport.Model{Effort: transported.Effort, ChromaGain: transported.ChromaGain, Alignment: min(lightness, chroma)}
+	m := &transport.Model{Effort: guess.Effort, ChromaGain: guess.ChromaGain, Alignment: min(lightness, chroma)}
 	// Past a gain of about 2, a faithful map brings out the source's noise and bands.
 	m.Fidelity = m.Alignment * num.Ramp(steepness(src, regressed), 2.4, 1.7)
 	m.Map = regressed
 	if m.Alignment < 1 {
+		transported, err := transported(ctx, src, ref, s, transport.Loose().Rounds)
+		if err != nil {
+			return nil, err
+		}
+		m.Effort, m.ChromaGain = transported.Effort, transported.ChromaGain
 		m.Map = func(c colorspace.Lab) colorspace.Lab {
 			return transport.Blend(transported.Map(c), regressed(c), lightness, chroma)
 		}

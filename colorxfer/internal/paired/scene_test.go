@@ -31,11 +31,11 @@ func pairsOf(seed uint64, f func(rgb) rgb, wrong float64) []Pair {
 
 func fitScene(t *testing.T, pairs []Pair) *transport.Model {
 	t.Helper()
-	m, err := Scene(t.Context(), pairs, colorspace.SRGB(), transport.Settings{Smooth: 2, Zones: 4, Grid: 16})
+	m, err := Scene(t.Context(), Shots{Pairs: pairs, Space: colorspace.SRGB()}, transport.Settings{Smooth: 2, Zones: 4, Grid: 16})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return m
+	return m.Model
 }
 
 func TestSceneFindsAKnownGradeAmongOutliers(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -105,6 +106,22 @@ func (v *View) colourAt(p point) (rgb [3]float64, whole bool) {
 		rgb[ch] = float64(upper*(256-down)+lower*down) * (1.0 / (0xffff << 16))
 	}
 	return rgb, min(a[3], b[3], c[3], d[3]) >= 0x4000
+}
+
+// Beside returns the reference's colour at a pixel of the source's thumbnail, whether or
+// not it shows the same, and leaving out parallax. It is false where there is none.
+func (o *Overlap) Beside() func(x, y int) ([3]float64, bool) {
+	h, ref := o.homography, o.ref
+	if o.reversed {
+		h, ref = homography(mat3.Matrix(h).Inverse()), o.src
+	}
+	return func(x, y int) ([3]float64, bool) {
+		to := h.apply(point{float64(x) + 0.5, float64(y) + 0.5})
+		if _, inside := ref.index(to); !inside {
+			return [3]float64{}, false
+		}
+		return ref.colourAt(to)
+	}
 }
 
 // Masks return the shared parts of the two thumbnails, in white.

@@ -1,0 +1,215 @@
+package local
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// A Place is a point of the picture.
+type Place struct{ X, Y float64 }
+
+// A Reading is the gain that one thing in the picture asks for.
+type Reading struct {
+	Place
+	// Colour is the thing's, from 0 to 1.
+	Colour      [3]float64
+	Log, Weight [3]float64
+}
+
+// A Frame is the picture over which gains are fitted.
+type Frame struct {
+	// Aspect is its width over its height.
+	Aspect float64
+	// Held are places at and around which the gains must be exactly 1.
+	Held []Place
+}
+
+// These are in lengths of the long side. A slope carries on past the readings for
+// about slopeReach, and the gains themselves fade over fadeReach.
+const slopeReach, fadeReach = 0.15, 0.6
+
+// Fit returns the smooth gains, with so many cells along the long side, that are
+// nearest to the readings. stiffness is the cost of the integral of the squared
+// curvature, against the weighted squared misses.
+//
+// Whatever a function of colour can explain is left for the map. rest returns that
+// part of a reading.
+func (f Frame) Fit(readings []Reading, cells int, stiffness float64) (g *Gains, rest func(*Reading) [3]float64, err error) {
+	along := func(share float64) int { return max(int(math.Round(float64(cells)*min(share, 1))), 1) + 1 }
+	g = NewGains(along(f.Aspect), along(1/f.Aspect))
+	blank := newSystem(g, stiffness, f.Held)
+	var byColour [3][colourTerms]float64
+	for ch := range 3 {
+		s := blank.clone()
+		for i := range readings {
+			s.add(&readings[i], ch)
+		}
+		var nodes []float64
+		if nodes, byColour[ch], err = s.solve(); err != nil {
+			return nil, nil, err
+		}
+		for i := range g.Log {
+			if n := s.node(i%g.Cols, i/g.Cols); !s.held[n] {
+				g.Log[i][ch] = nodes[n]
+			}
+		}
+	}
+	return g, func(r *Reading) (log [3]float64) {
+		for ch := range log {
+			terms, shares := termsOf(r.Colour, ch)
+			for i, term := range terms {
+				log[ch] += shares[i] * byColour[ch][term]
+			}
+		}
+		return log
+	}, nil
+}
+
+// A channel's function of colour is a curve, and a share of each other channel.
+const colourKnots, colourTerms = 7, colourKnots + 2
+
+func termsOf(colour [3]float64, ch int) (terms [4]int, shares [4]float64) {
+	own := max(colour[ch], 0)
+	knot, share := num.Cell(math.Sqrt(own), colourKnots)
+	scale := 1 / (own + 0.05)
+	return [4]int{knot, knot + 1, colourKnots, colourKnots + 1},
+		[4]float64{1 - share, share, (colour[(ch+1)%3] - own) * scale, (colour[(ch+2)%3] - own) * scale}
+}
+
+// A system is the normal equations of one channel, for the nodes and the terms of colour.
+type system struct {
+	cols, rows int
+	// Nodes are numbered along the short side first, which keeps the band narrow.
+	across, down int
+	held         []bool
+	nodes        blas64.SymmetricBand
+	// mixed has a row over the nodes for each term, and then the right-hand side.
+	mixed [colourTerms + 1][]float64
+	terms [colourTerms][colourTerms + 1]float64
+}
+
+func (s *system) node(col, row int) int { return col*s.across + row*s.down }
+
+func (s *system) corners(p Place) (nodes [4]int, shares [4]float64) {
+	col, x := num.Cell(p.X, s.cols)
+	row, y := num.Cell(p.Y, s.rows)
+	if s.across > s.down {
+		x, y = y, x
+	}
+	first, far := s.node(col, row), max(s.across, s.down)
+	return [4]int{first, first + 1, first + far, first + far + 1}, [4]float64{(1 - x) * (1 - y), x * (1 - y), (1 - x) * y, x * y}
+}
+
+// square adds the cost of a sum over nodes, which are in rising order.
+func (s *system) square(weight float64, nodes []int, shares []float64) {
+	for i, n := range nodes {
+		row, share := s.nodes.Data[n*s.nodes.Stride-n:], weight*shares[i]
+		for j := i; j < len(nodes); j++ {
+			row[nodes[j]] += share * shares[j]
+		}
+	}
+}
+
+func newSystem(g *Gains, stiffness float64, held []Place) *system {
+	s := &system{cols: g.Cols, rows: g.Rows, across: 1, down: g.Cols, held: make([]bool, len(g.Log))}
+	short, long := min(g.Cols, g.Rows), max(g.Cols, g.Rows)
+	if g.Cols > g.Rows {
+		s.across, s.down = g.Rows, 1
+	}
+	s.nodes = blas64.SymmetricBand{Uplo: blas.Upper, N: len(g.Log), K: 2 * short, Stride: 2*short + 1, Data: make([]float64, len(g.Log)*(2*short+1))}
+	step := 1 / float64(long-1)
+	bend := stiffness / (step * step * step * step * float64(len(g.Log)))
+	slope := bend * step * step / (slopeReach * slopeReach)
+	for n := range g.Log {
+		s.square(slope*step*step/(fadeReach*fadeReach), []int{n}, []float64{1})
+		room := [2]int{short - 1 - n%short, long - 1 - n/short}
+		for axis, next := range [2]int{1, short} {
+			if room[axis] >= 1 {
+				s.square(slope, []int{n, n + next}, []float64{1, -1})
+			}
+			if room[axis] >= 2 {
+				s.square(bend, []int{n, n + next, n + 2*next}, []float64{1, -2, 1})
+			}
+		}
+		if min(room[0], room[1]) >= 1 {
+			s.square(2*bend, []int{n, n + 1, n + short, n + short + 1}, []float64{1, -1, -1, 1})
+		}
+	}
+	for _, p := range held {
+		nodes, _ := s.corners(p)
+		for _, n := range nodes {
+			s.held[n], s.nodes.Data[n*s.nodes.Stride] = true, 1e6
+		}
+	}
+	return s
+}
+
+func (s *system) clone() *system {
+	c := *s
+	c.nodes.Data = append([]float64(nil), s.nodes.Data...)
+	for term := range c.mixed {
+		c.mixed[term] = make([]float64, s.nodes.N)
+	}
+	return &c
+}
+
+func (s *system) add(r *Reading, ch int) {
+	weight := r.Weight[ch]
+	nodes, shares := s.corners(r.Place)
+	s.square(weight, nodes[:], shares[:])
+	mix := func(term int, factor float64) {
+		row := s.mixed[term]
+		for k, n := range &nodes {
+			row[n] += factor * shares[k]
+		}
+	}
+	mix(colourTerms, weight*r.Log[ch])
+	terms, factors := termsOf(r.Colour, ch)
+	for i, term := range &terms {
+		factor := weight * factors[i]
+		mix(term, factor)
+		s.terms[term][colourTerms] += factor * r.Log[ch]
+		for j := i; j < len(terms); j++ {
+			s.terms[term][terms[j]] += factor * factors[j]
+		}
+	}
+}
+
+var errUndetermined = errors.New("the light across the picture is not determined")
+
+// solve eliminates the nodes, finds the terms, and then the nodes.
+func (s *system) solve() (nodes []float64, terms [colourTerms]float64, err error) {
+	factor, ok := lapack64.Pbtrf(s.nodes)
+	if !ok {
+		return nil, terms, errUndetermined
+	}
+	for _, row := range s.mixed {
+		blas64.Tbsv(blas.Trans, factor, blas64.Vector{N: len(row), Inc: 1, Data: row})
+	}
+	nodes = s.mixed[colourTerms]
+	reduced := blas64.Symmetric{Uplo: blas.Upper, N: colourTerms, Stride: colourTerms, Data: make([]float64, colourTerms*colourTerms)}
+	for i := range terms {
+		for j := i; j < colourTerms; j++ {
+			reduced.Data[i*colourTerms+j] = s.terms[i][j] - floats.Dot(s.mixed[i], s.mixed[j])
+		}
+		reduced.Data[i*colourTerms+i] += 1e-9
+		terms[i] = s.terms[i][colourTerms] - floats.Dot(s.mixed[i], nodes)
+	}
+	small, ok := lapack64.Potrf(reduced)
+	if !ok {
+		return nil, terms, errUndetermined
+	}
+	lapack64.Potrs(small, blas64.General{Rows: colourTerms, Cols: 1, Stride: 1, Data: terms[:]})
+	for i, term := range terms {
+		floats.AddScaled(nodes, -term, s.mixed[i])
+	}
+	blas64.Tbsv(blas.NoTrans, factor, blas64.Vector{N: len(nodes), Inc: 1, Data: nodes})
+	return nodes, terms, nil
+}

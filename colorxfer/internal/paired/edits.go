@@ -1,0 +1,265 @@
+package paired
+
+import (
+	"math"
+	"slices"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/local"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// A change is a pair as a plain map sees it, in Lab with lightness at half weight,
+// since light moves more often than colour does.
+type change struct {
+	*observation
+	// plain is where the map takes the source's colour, and miss is from there to the reference's.
+	plain, miss rgb
+}
+
+func vector(c colorspace.Lab) rgb { return rgb{c.L / 2, c.A, c.B} }
+
+func (r *regression) changeOf(o *observation) change {
+	plain := vector(r.space.ToLab(r.apply(o.at)))
+	return change{o, plain, minus(vector(o.To), plain)}
+}
+
+// turn is the miss against the strength of the colours, so that it is much the same in
+// the light and the shade of one object. It is about 1 for a sixth of the circle of hues.
+func (c *change) turn() float64 {
+	chroma := func(v rgb) float64 { return math.Sqrt(v[1]*v[1] + v[2]*v[2]) }
+	return length(c.miss) / ((chroma(c.plain)+chroma(vector(c.To)))/2 + 6)
+}
+
+// A bin holds colours that are alike.
+type bin [3]int8
+
+func binOf(v rgb, size float64) bin {
+	return bin{int8(v[0] / size), int8(math.Floor(v[1] / size)), int8(math.Floor(v[2] / size))}
+}
+
+// along reports whether v points nearly the way of a unit vector.
+func along(v, direction rgb, cosine float64) bool { return dot(v, direction) > cosine*length(v) }
+
+// An edit is something that was given another colour.
+type edit struct {
+	// direction is that of its misses.
+	direction rgb
+	// turn is its typical one.
+	turn float64
+	// near marks the cells that it is in or beside.
+	near region
+}
+
+// edits are those of one pair of shots, with the plain map that showed them.
+type edits struct {
+	list  []edit
+	plain *regression
+	// floor is the miss that anything may have.
+	floor   float64
+	dropped []*Pair
+}
+
+// findEdits looks for objects that the map so far misses by much. Those are taken whole
+// for edits, or left whole for the map to learn.
+func (r *regression) findEdits() {
+	r.edits = edits{}
+	if r.small || !r.mild() {
+		return
+	}
+	changes, sizes := make([]change, len(r.seen)), make([]float64, len(r.seen))
+	for i := range r.seen {
+		changes[i] = r.changeOf(&r.seen[i])
+		sizes[i] = length(changes[i].miss)
+	}
+	typical := num.Quantile(sizes, 0.5)
+	r.edits.floor = 2*typical + 2
+	far := objects(changes, func(c *change) bool { return length(c.miss) > max(4*typical, 10) })
+	const most, fewest = 5, 12
+	for range most {
+		direction := commonest(far)
+		var members []change
+		far = slices.DeleteFunc(far, func(c change) bool {
+			if along(c.miss, direction, 0.85) {
+				members = append(members, c)
+			}
+			return along(c.miss, direction, 0.85)
+		})
+		if len(members) < fewest {
+			break
+		}
+		if e := newEdit(members, direction); e.deliberate(members, changes, r.edits.floor) {
+			r.edits.list = append(r.edits.list, e)
+		}
+	}
+	if r.edits.list != nil {
+		r.edits.plain = &regression{space: r.space, mixer: r.mixer, lighting: r.lighting, gains: r.gains}
+		r.dropEdits()
+	}
+}
+
+// mild reports whether the map so far is a shift, under which things keep their colours.
+// A grade that turns teal to white may do anything to orange.
+func (r *regression) mild() bool {
+	wild := 0
+	for i := 0; i < len(r.seen); i += 8 {
+		for ch, row := range r.mixer.slopes(r.seen[i].at) {
+			if own := row[ch]; own < 0.3 || own > 3 || math.Abs(row[(ch+1)%3])+math.Abs(row[(ch+2)%3]) > own {
+				wild++
+				break
+			}
+		}
+	}
+	return 8*wild < len(r.seen)/3
+}
+
+// objects returns the changes that pass a test, in the cells where many do.
+func objects(changes []change, test func(*change) bool) (passed []change) {
+	var all, some [cellCount]int
+	for i := range changes {
+		cell := cellOf(changes[i].Place)
+		if all[cell]++; test(&changes[i]) {
+			some[cell]++
+			passed = append(passed, changes[i])
+		}
+	}
+	return slices.DeleteFunc(passed, func(c change) bool {
+		cell := cellOf(c.Place)
+		return some[cell] < 2 || 5*some[cell] < 2*all[cell]
+	})
+}
+
+// commonest returns the direction in which most of the changes miss.
+func commonest(changes []change) (direction rgb) {
+	gather := func(direction rgb) (sum rgb) {
+		for i := range changes {
+			if miss := changes[i].miss; along(miss, direction, 0.85) {
+				sum = plus(sum, times(miss, 1/length(miss)))
+			}
+		}
+		return sum
+	}
+	var best rgb
+	for i := 0; i < len(changes); i += 1 + len(changes)/16 {
+		if sum := gather(times(changes[i].miss, 1/length(changes[i].miss))); length(sum) > length(best) {
+			best = sum
+		}
+	}
+	return times(best, 1/max(length(best), 1))
+}
+
+func newEdit(members []change, direction rgb) edit {
+	e, turns := edit{direction: direction}, make([]float64, len(members))
+	for i, c := range members {
+		turns[i] = c.turn()
+		e.near.mark(c.Place)
+	}
+	e.turn = num.Quantile(turns, 0.5)
+	return e
+}
+
+// deliberate tells an edit from a grade. A grade treats one colour one way everywhere,
+// and fades out over the hues beside it. An edit is abrupt.
+func (e *edit) deliberate(members, all []change, floor float64) bool {
+	var changed, missed float64
+	for _, c := range members {
+		changed, missed = changed+length(minus(vector(c.To), vector(c.From))), missed+length(c.miss)
+	}
+	const alike = 6 // ΔE
+	unmoved := map[bin]int{}
+	var partly, twins float64
+	for i := range all {
+		if c := &all[i]; length(c.miss) < floor {
+			unmoved[binOf(c.plain, alike)]++
+		}
+	}
+	for _, c := range objects(all, func(c *change) bool {
+		return length(c.miss) >= floor && along(c.miss, e.direction, 0.7) && c.turn() < 0.6*e.turn
+	}) {
+		partly += c.Weight
+	}
+	weight := 0.0
+	for _, c := range members {
+		if weight += c.Weight; unmoved[binOf(c.plain, alike)] >= 2 {
+			twins += c.Weight
+		}
+	}
+	if changed < missed/2 { // it was spared by a grade
+		return false
+	}
+	return partly < 0.15*weight && (e.turn > 0.55 && missed > 18*float64(len(members)) || twins > weight/3)
+}
+
+// covers reports whether a change is part of an edit, however faintly.
+func (e *edits) covers(c *change) bool {
+	if length(c.miss) < e.floor {
+		return false
+	}
+	for i := range e.list {
+		if e := &e.list[i]; e.near[cellOf(c.Place)] || along(c.miss, e.direction, 0.7) && c.turn() > e.turn/3 {
+			return true
+		}
+	}
+	return false
+}
+
+// dropEdits takes the edits out of the observations.
+func (r *regression) dropEdits() {
+	if r.edits.list == nil {
+		return
+	}
+	plain := r.edits.plain
+	var dropped []*Pair
+	kept := slices.DeleteFunc(slices.Clone(r.seen), func(o observation) bool {
+		if plain.gains != r.gains {
+			o.at = plain.lit(o.Pair)
+		}
+		c := plain.changeOf(&o)
+		if !r.edits.covers(&c) {
+			return false
+		}
+		dropped = append(dropped, o.Pair)
+		return true
+	})
+	if len(kept) < len(r.seen)/4 { // the rest would be the exception
+		r.edits = edits{}
+		return
+	}
+	r.seen, r.edits.dropped = kept, dropped
+	r.share()
+}
+
+// Edits are the things that were given another colour on purpose.
+type Edits struct {
+	// Share is of the pairs.
+	Share float64
+	near  region
+	// votes count the pairs of a colour that were edited, less those nearby that were not.
+	votes map[bin]int
+}
+
+// foundEdits sums up the edits, among so many pairs.
+func (r *regression) foundEdits(pairs int) *Edits {
+	dropped := r.edits.dropped
+	if len(dropped) == 0 {
+		return nil
+	}
+	found := &Edits{Share: float64(len(dropped)) / float64(pairs), votes: map[bin]int{}}
+	for _, p := range dropped {
+		found.near.mark(p.Place)
+		found.votes[binOf(vector(p.From), votingBin)]++
+	}
+	for i := range r.seen {
+		if p := r.seen[i].Pair; found.near[cellOf(p.Place)] {
+			found.votes[binOf(vector(p.From), votingBin)]--
+		}
+	}
+	return found
+}
+
+const votingBin = 8
+
+// Cover reports whether a colour of the source, at a place, is part of an edit.
+func (e *Edits) Cover(p local.Place, c colorspace.Lab) bool {
+	return e.near[cellOf(p)] && e.votes[binOf(vector(c), votingBin)] > 0
+}
