@@ -2,4 +2,4 @@
 
 package main
 
-func primeHeap() {}
+func preferHugePages(int) {}

@@ -110,7 +110,8 @@ func (s *source) develop(ctx context.Context) (*File, error) {
 
 // upright decodes the pixels, converts them unless convert is nil, and turns them.
 func (s *source) upright(ctx context.Context, convert func([]raster.Pixel), turn raster.Orientation) (image.Image, error) {
-	if s.compact && s.Format == JPEG && convert == nil {
+	const worthCompacting = 1 << 19 // pixels; fewer stay in the cache, and are quicker as they are
+	if s.compact && s.Format == JPEG && convert == nil && s.width*s.height > worthCompacting {
 		if planes, err := jpeg.DecodePlanar(ctx, s.jpegFile, turn); planes != nil || err != nil {
 			return planes, jpegError(err)
 		}

@@ -2,6 +2,7 @@ package raster
 
 import (
 	"context"
+	"encoding/binary"
 
 	"github.com/otcolor/otcolor/internal/parallel"
 )
@@ -49,8 +50,13 @@ func (r Raster) Orient(ctx context.Context, o Orientation) (Raster, error) {
 	const tile = 64
 	return out, parallel.For(ctx, (out.Height+tile-1)/tile, func(_, band int) error {
 		for x := 0; x < out.Width; x += tile {
-			end := min(x+tile, out.Width)
-			for y := band * tile; y < min((band+1)*tile, out.Height); y++ {
+			end, y, bottom := min(x+tile, out.Width), band*tile, min((band+1)*tile, out.Height)
+			for ; size == 1 && end == x+tile && y+8 <= bottom; y += 8 {
+				for x := x; x < end; x += 8 {
+					gatherSquare(out.Pix[y*out.Stride+x:], out.Stride, r.Pix, origin+y*stepX+x*stepY, stepX, stepY)
+				}
+			}
+			for ; y < bottom; y++ {
 				gather(out.Row(y)[x*size:end*size], r.Pix, origin+y*stepX+x*stepY, stepY, size)
 			}
 		}
@@ -101,5 +107,34 @@ func gather(dst, src []byte, at, step, size int) {
 		for ; len(dst) >= 8; dst, at = dst[8:], at+step {
 			*(*[8]byte)(dst) = [8]byte(src[at : at+8])
 		}
+	}
+}
+
+// gatherSquare is gather for eight rows of eight bytes, each from one place
+// further on in src than the last. That place, down, is 1 or -1.
+func gatherSquare(dst []byte, stride int, src []byte, at, down, step int) {
+	first := 0
+	if down < 0 {
+		at, first, stride = at-7, 7*stride, -stride
+	}
+	load := func(i int) uint64 { return binary.LittleEndian.Uint64(src[at+i*step:]) }
+	// Transposing is exchanging two corners of every square of two, of four and of eight.
+	swap := func(a, b uint64, shift uint, mask uint64) (uint64, uint64) {
+		moved := (a>>shift ^ b) & mask
+		return a ^ moved<<shift, b ^ moved
+	}
+	const ones, twos, fours = 0x00ff00ff_00ff00ff, 0x0000ffff_0000ffff, 0x00000000_ffffffff
+	a, b := swap(load(0), load(1), 8, ones)
+	c, d := swap(load(2), load(3), 8, ones)
+	e, f := swap(load(4), load(5), 8, ones)
+	g, h := swap(load(6), load(7), 8, ones)
+	a, c = swap(a, c, 16, twos)
+	b, d = swap(b, d, 16, twos)
+	e, g = swap(e, g, 16, twos)
+	f, h = swap(f, h, 16, twos)
+	for i, pair := range [...][2]uint64{{a, e}, {b, f}, {c, g}, {d, h}} {
+		upper, lower := swap(pair[0], pair[1], 32, fours)
+		binary.LittleEndian.PutUint64(dst[first+i*stride:], upper)
+		binary.LittleEndian.PutUint64(dst[first+(i+4)*stride:], lower)
 	}
 }
