@@ -106,6 +106,9 @@ func (pool *Pooler) Add(index int, p *Palette) error {
 	return nil
 }
 
+// Blank returns the shares of the picture, or of those pooled, that show nothing.
+func (p *Palette) Blank() Blank { return p.blank }
+
 // Palette returns the pool of the palettes added so far.
 func (pool *Pooler) Palette() (*Palette, error) {
 	pool.mu.Lock()

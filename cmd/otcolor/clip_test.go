@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
@@ -52,6 +53,26 @@ func (w workshop) otcolor(format string, args ...any) string {
 	return w.run("otcolor", strings.Fields(fmt.Sprintf(format, args...))...)
 }
 
+// everyFrame returns the option that keeps a variable rate, in this ffmpeg's words.
+func (w workshop) everyFrame() string {
+	if strings.Contains(w.run("ffmpeg", "-hide_banner", "-h", "long"), "-fps_mode") {
+		return "-fps_mode passthrough"
+	}
+	return "-vsync passthrough"
+}
+
+// turn tags the first track of an MP4 file as shown a quarter turn to the left
+// (1) or the right (-1). No option for that works in every ffmpeg.
+func (w workshop) turn(clip string, way int32) {
+	data, err := os.ReadFile(w.path(clip))
+	if err != nil {
+		w.Fatal(err)
+	}
+	matrix := data[bytes.LastIndex(data, []byte("moov")):]
+	binary.Encode(matrix[bytes.Index(matrix, []byte("tkhd"))+44:], binary.BigEndian, []int32{0, -way << 16, 0, way << 16, 0})
+	w.putText(clip, string(data))
+}
+
 // pan films 15 frames of the photo, with sound. Filters and options follow it.
 const pan = "-loop 1 -t 0.6 -i scene.png -f lavfi -t 0.6 -i sine -vf crop=320:240:40+t*60:t*40"
 
@@ -69,7 +90,7 @@ func (w workshop) frame(clip, coding string) image.Image {
 func (w workshop) essentials(clip string) string {
 	w.Helper()
 	streams := w.run("ffprobe", "-v", "error", "-of", "compact", "-show_entries", "stream=codec_name,width,height,pix_fmt,color_range,color_space,"+
-		"color_transfer,color_primaries:stream_side_data=rotation:stream_tags=language:format_tags=title:frame=media_type,pts_time", clip)
+		"color_transfer,color_primaries:side_data=rotation:stream_tags=language:format_tags=title:frame=media_type,pts_time", clip)
 	var video, rest []string // the streams may be interleaved in another way
 	for line := range strings.Lines(streams) {
 		if strings.HasPrefix(line, "frame|media_type=video") {
@@ -106,14 +127,17 @@ func TestClipKeepsAllButItsColours(t *testing.T) {
 		{"prores-10-bit.mov", hd, ",scale=out_color_matrix=bt709,format=yuv422p10le" + tagged + " -c:v prores_ks -c:a pcm_s16le", ""},
 		{"hevc-10-bit.mov", hd, ",scale=out_color_matrix=bt709,format=yuv420p10le" + tagged + " -c:v libx265 -x265-params log-level=error", ""},
 		{"full-range-sd.mkv", "in_color_matrix=bt601:in_range=pc", ",scale=out_range=pc,format=yuv420p -color_range pc -colorspace smpte170m -c:a flac", "-i subs.srt"},
-		{"rotated-variable-rate.mp4", sd, `,settb=1/9000,setpts=N*300+N*N*17,format=yuv420p -vsync passthrough -enc_time_base:v 1/9000`, "-metadata:s:v rotate=90"},
+		{"rotated-variable-rate.mp4", sd, `,settb=1/9000,setpts=N*300+N*N*17,format=yuv420p -bf 0 -enc_time_base:v 1/9000`, ""},
 		{"untagged-hd.mp4", hd, ",scale=1280:200:out_color_matrix=bt709,format=yuv420p", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			w := newStudio(t)
 			w.putText("subs.srt", "1\n00:00:00,100 --> 00:00:00,400\nHello\n")
-			w.ffmpeg("%s%s raw-%s", pan, c.making, c.name)
+			w.ffmpeg("%s%s %s raw-%s", pan, c.making, w.everyFrame(), c.name)
 			w.ffmpeg("-i raw-%s %s -c:v copy -c:a copy %[1]s", c.name, c.remuxing)
+			if strings.Contains(c.name, "rotated") {
+				w.turn(c.name, 1)
+			}
 			before, still := w.essentials(c.name), w.frame(c.name, c.coding)
 			if strings.Contains(c.name, "rotated") != strings.Contains(before, "rotation=90") || !strings.HasPrefix(before, "15 ") {
 				t.Fatalf("the clip was not made as meant: %s", before)
@@ -138,8 +162,8 @@ func TestClipKeepsAllButItsColours(t *testing.T) {
 
 func TestClipMask(t *testing.T) {
 	w := newStudio(t)
-	w.ffmpeg("%s,select=lt(mod(n\\,7)\\,4),format=yuv444p -vsync vfr -c:a aac raw.mp4", pan)
-	w.ffmpeg("-i raw.mp4 -c copy -metadata:s:v rotate=270 clip.mp4")
+	w.ffmpeg("%s,select=lt(mod(n\\,7)\\,4),format=yuv444p %s -c:a aac clip.mp4", pan, w.everyFrame())
+	w.turn("clip.mp4", -1)
 	mask := testimage.Flat(30, 40, color.Black)
 	draw.Draw(mask, image.Rect(0, 0, 12, 15), image.White, image.Point{}, draw.Src)
 	draw.Draw(mask, image.Rect(0, 25, 20, 40), image.NewUniform(color.Gray{128}), image.Point{}, draw.Src)
@@ -217,14 +241,12 @@ func TestClipOptions(t *testing.T) {
 func TestBadClipsLeaveNothing(t *testing.T) {
 	w := newStudio(t)
 	w.ffmpeg("-f lavfi -i testsrc2=d=2:s=160x120 -g 5 -movflags faststart good.mp4")
-	w.ffmpeg("-f lavfi -i testsrc2=d=0.1 -color_trc smpte2084 hdr.mp4")
 	w.ffmpeg("-f lavfi -i sine=d=0.1 sound.mp4")
 	good, _ := os.ReadFile(w.path("good.mp4"))
 	w.putText("cut.mp4", string(good[:len(good)/2]))
 	w.putText("list.mp4", "ffconcat version 1.0\nfile good.mp4\n")
 	w.putText("empty.mp4", "")
 	for name, want := range map[string]string{
-		"hdr.mp4":   "HDR video is not supported, and this is PQ",
 		"sound.mp4": "the file holds no video",
 		"cut.mp4":   "cannot write out/x.mp4: only ",
 		"list.mp4":  "cannot be read as a video: it is a playlist",

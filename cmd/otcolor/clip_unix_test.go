@@ -42,7 +42,7 @@ func TestInterruptStopsFFmpeg(t *testing.T) {
 	}
 	// This stands before ffmpeg, to tell the process that grades.
 	real, _ := exec.LookPath("ffmpeg")
-	script := "#!/bin/sh\ncase \"$*\" in *lut3d*) echo $$ > \"$PID_FILE\";; esac\nexec \"$FFMPEG\" \"$@\"\n"
+	script := "#!/bin/sh\ncase \"$*\" in *haldclut*) echo $$ > \"$PID_FILE\";; esac\nexec \"$FFMPEG\" \"$@\"\n"
 	if err := os.WriteFile(w.path("bin/ffmpeg"), []byte(script), 0o777); err != nil {
 		t.Fatal(err)
 	}

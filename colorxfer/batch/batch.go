@@ -5,14 +5,15 @@
 // with a [Look] that either fits each picture to a reference or is one
 // transform for all. [Analyze] pools the colours of all the sources, to fit
 // such a transform. [Shard] splits the jobs among machines.
-// [Pair] gives each source its own reference, and [Measure] finds the flicker
-// in a series of frames.
+// [Pair] gives each source its own reference, [Balance] brings overlapping
+// pictures together, and [Measure] finds the flicker in a series of frames.
 //
 // A [Grader] is the path that each picture takes, and also serves for one
 // picture, for pipes and for pictures in memory.
 package batch
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -128,9 +129,18 @@ func Run(ctx context.Context, jobs []Job, look Look, o Options) iter.Seq[Result]
 // in order and on the caller's goroutine. If no source has any colours, the
 // error wraps [colorxfer.ErrEmpty].
 func Analyze(ctx context.Context, jobs []Job, o Options, report func(Result)) (*colorxfer.Palette, error) {
+	return analyze(ctx, jobs, o, report, func(Job, colorxfer.Picture) error { return nil })
+}
+
+// analyze also shows each source to see, from several goroutines.
+func analyze(ctx context.Context, jobs []Job, o Options, report func(Result), see func(Job, colorxfer.Picture) error) (*colorxfer.Palette, error) {
 	var pool colorxfer.Pooler
-	usable := false
-	for r := range analyzeEach(ctx, jobs, o, pool.Add) {
+	usable, t := false, analysis(o, pool.Add)
+	sample := t.do
+	t.do = func(ctx context.Context, index int, file *imagefile.File, r *Result) error {
+		return cmp.Or(sample(ctx, index, file, r), see(r.Job, o.Picture(file)))
+	}
+	for r := range schedule(ctx, jobs, o, t) {
 		usable = usable || r.Err == nil
 		if report != nil {
 			report(r)
@@ -148,14 +158,18 @@ func Analyze(ctx context.Context, jobs []Job, o Options, report func(Result)) (*
 // analyzeEach hands each source's palette to take, in any order and from
 // several goroutines.
 func analyzeEach(ctx context.Context, jobs []Job, o Options, take func(index int, p *colorxfer.Palette) error) iter.Seq[Result] {
-	return schedule(ctx, jobs, o, task{open: imagefile.Read, do: func(ctx context.Context, index int, file *imagefile.File, r *Result) error {
+	return schedule(ctx, jobs, o, analysis(o, take))
+}
+
+func analysis(o Options, take func(index int, p *colorxfer.Palette) error) task {
+	return task{open: imagefile.Read, do: func(ctx context.Context, index int, file *imagefile.File, r *Result) error {
 		defer measure(&r.Times.Fit)()
 		palette, err := colorxfer.Analyze(ctx, o.Picture(file))
 		if err != nil {
 			return fmt.Errorf("%s: %w", r.Source, err)
 		}
 		return take(index, palette)
-	}})
+	}}
 }
 
 // Shard returns part index, counting from 0, of count parts that differ in

@@ -25,9 +25,11 @@ type batchRun struct {
 	*request
 	natural                 bool // the jobs are frames, in the order of their numbers
 	settings                batch.Options
-	all, mine               []batch.Job    // of every shard, and of this one
-	sampled                 []batch.Job    // for --shared
-	pairing                 *batch.Pairing // with --pair
+	all, mine               []batch.Job                  // the images of every shard, and of this one
+	clips, myClips          []batch.Job                  // likewise
+	fades                   map[batch.Job]colorxfer.Fade // with --shared
+	sampled                 []batch.Job                  // for --shared
+	pairing                 *batch.Pairing               // with --pair
 	done, skipped, failed   int
 	scenes, looks           int // of those done
 	ignored, ignoredFolders int
@@ -36,10 +38,7 @@ type batchRun struct {
 
 func (r *request) runBatch(ctx context.Context) error {
 	b := &batchRun{request: r}
-	return b.run(ctx, func(ctx context.Context) (iter.Seq[batch.Result], error) {
-		look, err := b.prepare(ctx)
-		return b.results(ctx, look), err
-	})
+	return b.run(ctx, b.prepare)
 }
 
 // run lists the jobs and reports their results. plan does what they all need
@@ -64,7 +63,11 @@ func (b *batchRun) run(ctx context.Context, plan func(context.Context) (iter.Seq
 }
 
 func (b *batchRun) list(ctx context.Context) (err error) {
-	paths := b.sources
+	clips := b.namedClips()
+	if b.clips, err = b.clipJobs(clips); err != nil {
+		return err
+	}
+	paths := slices.DeleteFunc(slices.Clone(b.sources), func(name string) bool { return clips != nil && isClip(name) })
 	if b.filesFrom != "" {
 		listed, err := readFileList(b.filesFrom)
 		if err != nil {
@@ -77,7 +80,7 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 		return refusal(err)
 	}
 	b.noteIgnored(listing.Ignored)
-	if b.all = listing.Jobs; len(b.all) == 0 {
+	if b.all = listing.Jobs; len(b.all)+len(b.clips) == 0 {
 		return b.noImages()
 	}
 	if b.natural {
@@ -85,7 +88,8 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 	}
 	b.suggestPair(ctx, paths)
 	b.sampled = b.all
-	b.mine, err = batch.Shard(b.all, b.shard, max(b.shards, 1))
+	mine, err := batch.Shard(slices.Concat(b.all, b.clips), b.shard, max(b.shards, 1))
+	b.mine, b.myClips = b.splitClips(mine)
 	return err
 }
 
@@ -121,7 +125,9 @@ func (b *batchRun) noteIgnored(ignored []batch.Ignored) {
 	warn(byReason[batch.Unsupported], "camera raw and some other formats cannot be read; export as TIFF or JPEG")
 	warn(byReason[batch.Subfolder], "subfolders are entered only with -r")
 	warn(byReason[batch.LinkedFolder], "links to folders are followed only when named as sources")
-	warn(slices.DeleteFunc(slices.Clone(b.sources), func(name string) bool { return !isClip(name) }), "a clip is graded only as the one source")
+	if b.clips == nil {
+		warn(slices.DeleteFunc(slices.Clone(b.sources), func(name string) bool { return !isClip(name) }), "--in-place and --pair are for images")
+	}
 	b.ignored = len(byReason[batch.NotImage]) + len(byReason[batch.Unsupported])
 	b.ignoredFolders = len(byReason[batch.Subfolder])
 }
@@ -139,9 +145,9 @@ func (b *batchRun) noImages() error {
 	return fmt.Errorf("no images in %s; -v lists what was ignored", where)
 }
 
-// prepare reads what all the jobs share, makes the output folder and saves the look.
-// The look is nil if each source is to be fitted to its partner.
-func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
+// prepare reads what all the jobs share, makes the output folder and saves
+// the look. It returns the work.
+func (b *batchRun) prepare(ctx context.Context) (_ iter.Seq[batch.Result], err error) {
 	if err := checkFolders(b.extras(), b.output); err != nil {
 		return nil, err
 	}
@@ -167,28 +173,37 @@ func (b *batchRun) prepare(ctx context.Context) (look batch.Look, err error) {
 			return nil, err
 		}
 	}
-	if target.saved != nil {
-		return batch.Fixed(target.saved), nil
-	}
 	if b.shared && (b.pending() || b.lut != "") {
-		shared, err := b.fitShared(ctx, target.palette)
-		if err == nil {
-			return batch.Fixed(shared), b.writeLook(ctx, shared, b.sharedSpace())
+		if target.saved, err = b.fitShared(ctx, target.palette); err == nil {
+			err = b.writeLook(ctx, target.saved, b.sharedSpace())
 		}
 		// With no colours to share, each job will say what it lacks.
-		if !errors.Is(err, colorxfer.ErrEmpty) || b.lut != "" {
+		if err != nil && (!errors.Is(err, colorxfer.ErrEmpty) || b.lut != "") {
 			return nil, err
 		}
 	}
-	if b.pair {
-		return nil, nil
+	return b.thenClips(ctx, b.images(ctx, target), target), nil
+}
+
+// images returns the work on this shard's images.
+func (b *batchRun) images(ctx context.Context, to target) iter.Seq[batch.Result] {
+	switch {
+	case len(b.fades) > 0 && to.saved != nil && !b.pair:
+		choose := func(_ context.Context, job batch.Job, _ colorxfer.Picture) (*colorxfer.Transform, error) {
+			return to.saved.Faded(b.fades[job]), nil
+		}
+		return batch.Grader{Options: b.settings, Choose: choose}.Run(ctx, b.mine)
+	case to.saved != nil:
+		return b.results(ctx, batch.Fixed(to.saved))
+	case b.pair: // each is fitted to its partner
+		return b.results(ctx, nil)
 	}
-	return batch.Match(target.palette, b.options), nil
+	return b.results(ctx, batch.Match(to.palette, b.options))
 }
 
 // pending reports whether this shard has anything left to do.
 func (b *batchRun) pending() bool {
-	return slices.ContainsFunc(b.mine, func(job batch.Job) bool { return !b.skipExisting || !job.Done() })
+	return slices.ContainsFunc(slices.Concat(b.mine, b.myClips), func(job batch.Job) bool { return !b.skipExisting || !job.Done() })
 }
 
 // fitShared samples the sources of every shard, so that all get one transform.
@@ -196,10 +211,10 @@ func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colo
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	start := time.Now()
-	b.StartProgress("sampling", len(b.sampled))
+	b.StartProgress("sampling", len(b.sampled)+len(b.clips))
 	defer b.EndProgress()
 	b.spaces = map[string]*colorspace.Space{}
-	src, err := batch.Analyze(ctx, b.sampled, b.settings, func(r batch.Result) {
+	src, err := b.sampleAll(ctx, func(r batch.Result) {
 		if r.Err == nil {
 			b.spaces[lut.SpaceName(r.Space)] = r.Space
 		}
@@ -220,9 +235,22 @@ func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colo
 	}
 	shared, err := colorxfer.Fit(ctx, src, ref, b.options)
 	if err == nil {
-		b.Verbosef("sampled %s and fitted the shared look in %s; %v", console.Count(len(b.sampled), "source"), console.Brief(time.Since(start)), fitOf(shared))
+		b.Verbosef("sampled %s and fitted the shared look in %s; %v", console.Count(len(b.sampled)+len(b.clips), "source"), console.Brief(time.Since(start)), fitOf(shared))
 	}
 	return shared, err
+}
+
+// sampleAll pools the images, outside any fades, and the clips.
+func (b *batchRun) sampleAll(ctx context.Context, report func(batch.Result)) (palette *colorxfer.Palette, err error) {
+	if b.options.GradeBlank {
+		palette, err = batch.Analyze(ctx, b.sampled, b.settings, report)
+	} else {
+		palette, b.fades, err = batch.AnalyzeFrames(ctx, b.sampled, b.settings, report)
+	}
+	if len(b.clips) == 0 || err != nil && !errors.Is(err, colorxfer.ErrEmpty) {
+		return palette, err
+	}
+	return b.poolClips(ctx, palette, report)
 }
 
 // sharedSpace returns the space of the sources if they agree, and otherwise sRGB.
@@ -257,7 +285,7 @@ func (b *batchRun) grade(ctx context.Context, results iter.Seq[batch.Result]) er
 			b.StepProgress()
 		}
 	}
-	if b.done+b.skipped+b.failed < len(b.mine) {
+	if b.done+b.skipped+b.failed < len(b.mine)+len(b.myClips) {
 		return ctx.Err()
 	}
 	return nil
@@ -290,11 +318,16 @@ func (b *batchRun) countMatch(t *colorxfer.Transform) {
 
 // summarise prints the totals. A failure is an error, which --quiet lets through.
 func (b *batchRun) summarise(elapsed time.Duration) {
-	verb, total := "graded", len(b.mine)
-	if !b.writesPictures() {
-		verb, total = "sampled", len(b.all)
+	verb, noun, total := "graded", "image", len(b.mine)+len(b.myClips)
+	if len(b.all) == 0 {
+		noun = "clip"
+	} else if len(b.clips) > 0 {
+		noun = "file"
 	}
-	parts := []string{fmt.Sprintf("%s %d of %s in %s", verb, b.done, console.Count(total, "image"), console.Brief(elapsed))}
+	if !b.writesPictures() {
+		verb, total = "sampled", len(b.all)+len(b.clips)
+	}
+	parts := []string{fmt.Sprintf("%s %d of %s in %s", verb, b.done, console.Count(total, noun), console.Brief(elapsed))}
 	if b.skipped > 0 {
 		parts = append(parts, fmt.Sprintf("%d skipped as already done", b.skipped))
 	}
@@ -309,7 +342,7 @@ func (b *batchRun) summarise(elapsed time.Duration) {
 	} else {
 		b.Notef("%s", strings.Join(parts, ", "))
 	}
-	if b.scenes > 0 && b.looks > 0 {
+	if b.scenes > 0 && b.looks > 0 && len(b.clips) == 0 {
 		b.Notef("%d matched as a scene and %d got a look; for overlapping pictures try 'otcolor balance', and for one shoot --match light", b.scenes, b.looks)
 	}
 }

@@ -97,7 +97,7 @@ func (r *request) checkBatch() error {
 	switch {
 	case slices.Contains(r.sources, cli.Stdio):
 		return cli.Usagef("standard input cannot be one of several sources; for a list of names, use --files-from -")
-	case r.output == cli.Stdio || r.output != "" && !cli.IsFolder(folder) && (imageName || cli.Exists(folder)):
+	case r.output == cli.Stdio || r.output != "" && !cli.IsFolder(folder) && (imageName || isClip(r.output) || cli.Exists(folder)):
 		return cli.Usagef("several sources need a folder, but %s is a file name; give -o a folder, such as graded/", r.output)
 	case r.preview != "":
 		return cli.Usagef("--preview shows one picture; give it a single source")

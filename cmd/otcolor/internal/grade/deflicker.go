@@ -15,36 +15,42 @@ import (
 
 // Deflicker returns a batch whose transforms come from the frames themselves.
 func Deflicker(a *cli.App) *cli.Command {
-	r, window := &request{App: a}, 0
+	r := &request{App: a, steadying: true}
 	return &cli.Command{
 		Name:    "deflicker",
-		Summary: "steadies a time-lapse or other series of frames",
-		Forms:   []string{"FRAMES... -o DIR"},
+		Summary: "steadies a time-lapse, as frames or as a clip",
+		Forms:   []string{"FRAMES... -o DIR", "CLIP -o OUT"},
 		About: `FRAMES are images or folders of them, taken in natural order: frame2 before
 frame10. Jumps in exposure, white balance and tone go, and slow change stays.
 Nothing is smoothed across a cut.`,
 		Groups: []cli.Group{
 			cli.NewGroup("Look",
-				cli.Whole(&window, "window", colorxfer.MinWindow, colorxfer.MaxWindow,
-					fmt.Sprintf("Change over N frames or more is slow (default %v).", colorxfer.DefaultWindow)),
+				cli.Whole(&r.window, "window", colorxfer.MinWindow, colorxfer.MaxWindow,
+					fmt.Sprintf("Change over N frames or more is slow (default %v, or less in a short series).", colorxfer.DefaultWindow)),
 				r.strengthFlag(), r.regrainFlag(0),
 				cli.Path(&r.mask, "mask", "Measure and change the frames only where FILE is white."),
 				cli.Path(&r.sampleMask, "sample-mask", "Measure the frames only there, but change all of them."),
 			),
 			r.outputFlags(), r.batchFlags(),
 		},
-		Examples: []string{"otcolor deflicker timelapse/ -o steady/", "otcolor deflicker frames/ --window 100 --format tiff -o steady/"},
+		Examples: []string{
+			"otcolor deflicker timelapse/ -o steady/",
+			"otcolor deflicker frames/ --window 100 --format tiff -o steady/",
+			"otcolor deflicker clip.mp4 -o steady.mp4",
+		},
 		Run: func(ctx context.Context, args []string) error {
 			r.sources = args
-			return r.deflicker(ctx, window)
+			return r.deflicker(ctx)
 		},
 	}
 }
 
-func (r *request) deflicker(ctx context.Context, window int) error {
+func (r *request) deflicker(ctx context.Context) error {
 	switch clip := slices.IndexFunc(r.sources, isClip); {
+	case r.onlyClips():
+		return r.run(ctx)
 	case clip >= 0:
-		return cli.Usagef("%s is a clip, but deflicker takes images; export its frames first", r.sources[clip])
+		return cli.Usagef("%s is a clip, and not one of a series of frames; steady it in a run of its own", r.sources[clip])
 	case len(r.sources) == 1 && !r.isBatch() && cli.Exists(r.sources[0]):
 		return cli.Usagef("one frame has no flicker; name a folder of frames, or several")
 	case len(r.sources) > 0 && !r.writesPictures():
@@ -56,12 +62,12 @@ func (r *request) deflicker(ctx context.Context, window int) error {
 		return err
 	}
 	b := &batchRun{request: r, natural: true}
-	return b.run(ctx, func(ctx context.Context) (iter.Seq[batch.Result], error) { return b.steady(ctx, window) })
+	return b.run(ctx, b.steady)
 }
 
 // steady measures the frames of every shard, done or not, so that each frame
 // has the same neighbours in any run.
-func (b *batchRun) steady(ctx context.Context, window int) (_ iter.Seq[batch.Result], err error) {
+func (b *batchRun) steady(ctx context.Context) (_ iter.Seq[batch.Result], err error) {
 	if b.settings, err = b.batchOptions(ctx); err != nil {
 		return nil, err
 	}
@@ -78,8 +84,26 @@ func (b *batchRun) steady(ctx context.Context, window int) (_ iter.Seq[batch.Res
 	for _, job := range cuts {
 		b.Verbosef("%s: a cut: it shares nothing with the frames before", job.Source)
 	}
-	if len(cuts) > 0 && len(cuts) >= len(b.all)/2 {
-		b.Warnf("%d of %s share nothing with the one before, so little can be steadied; -v lists them", len(cuts), console.Count(len(b.all), "frame"))
+	b.warnOfCuts(len(cuts), len(b.all))
+	return frames.Deflicker(ctx, b.mine, b.window, b.options, b.settings), nil
+}
+
+// steadyClip is [batchRun.steady] for the frames of a clip.
+func (g clipGrader) steadyClip(ctx context.Context, f *footage, options colorxfer.Options) (course, error) {
+	var series colorxfer.Series
+	if err := f.measure(ctx, g, series.Add); err != nil {
+		return course{}, err
 	}
-	return frames.Deflicker(ctx, b.mine, window, b.options, b.settings), nil
+	cuts := series.Cuts()
+	for _, frame := range cuts {
+		g.Verbosef("%s: a cut at frame %d: it shares nothing with the frames before", f.Name, frame)
+	}
+	g.warnOfCuts(len(cuts), f.Frames)
+	return course{each: func(frame int) (*colorxfer.Transform, error) { return series.Steady(frame, g.window, options) }}, nil
+}
+
+func (r *request) warnOfCuts(cuts, frames int) {
+	if cuts > 0 && cuts >= frames/2 {
+		r.Warnf("%d of %s share nothing with the one before, so little can be steadied; -v lists them", cuts, console.Count(frames, "frame"))
+	}
 }

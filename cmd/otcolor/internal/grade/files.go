@@ -14,11 +14,11 @@ import (
 )
 
 // readImage reads a file or standard input, and leaves the warnings in it.
-func (r *request) readImage(ctx context.Context, name string) (*imagefile.File, error) {
+func readImage(ctx context.Context, name string, o imagefile.ReadOptions) (*imagefile.File, error) {
 	if name != cli.Stdio {
-		return imagefile.Read(ctx, name, r.readOptions())
+		return imagefile.Read(ctx, name, o)
 	}
-	file, err := imagefile.Decode(ctx, os.Stdin, r.readOptions())
+	file, err := imagefile.Decode(ctx, os.Stdin, o)
 	return file, cli.Blame(name, err)
 }
 
@@ -27,7 +27,7 @@ func (r *request) readMask(ctx context.Context, name string) (image.Image, error
 	if name == "" {
 		return nil, nil
 	}
-	file, err := r.readImage(ctx, name)
+	file, err := readImage(ctx, name, r.readOptions())
 	if err != nil {
 		return nil, err
 	}

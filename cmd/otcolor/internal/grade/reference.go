@@ -8,14 +8,13 @@ import (
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/console"
-	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/preview"
 )
 
 // A target is what the sources are to look like: the colours of the
-// references, or a saved look.
+// references, or one transform that is saved or shared.
 type target struct {
 	palette *colorxfer.Palette
 	saved   *colorxfer.Transform
@@ -23,6 +22,9 @@ type target struct {
 }
 
 func (r *request) readTarget(ctx context.Context) (t target, err error) {
+	if r.steadying {
+		return t, nil
+	}
 	start := time.Now()
 	if r.lookFile != "" {
 		if t.saved, err = r.readLook(ctx); err == nil {
@@ -59,13 +61,15 @@ func (r *request) readTarget(ctx context.Context) (t target, err error) {
 // readReference samples an image or a clip, and returns a picture that shows it.
 func (r *request) readReference(ctx context.Context, name string, mask image.Image) (_ *colorxfer.Palette, shown colorxfer.Picture, _ error) {
 	if isClip(name) {
-		clip, err := video.Open(ctx, name, r.MaxPixels)
+		f, err := r.openClip(ctx, name, colorxfer.Picture{Mask: mask})
 		if err != nil {
 			return nil, shown, err
 		}
-		return sampleClip(ctx, clip, colorxfer.Picture{Mask: mask}, func() {})
+		r.WarnAbout(name, f.warnings)
+		err = r.survey(ctx, f, false, noGauge{})
+		return f.palette, f.shown, err
 	}
-	file, err := r.readImage(ctx, name)
+	file, err := readImage(ctx, name, r.photoOptions())
 	if err != nil {
 		return nil, shown, err
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 )
 
-// A request is a command line of the main job, apply or deflicker, which differ
-// only in where the look comes from.
+// A request is a command line of the main job, apply, balance or deflicker, which
+// differ only in where the look comes from.
 type request struct {
 	*cli.App
 
@@ -19,6 +19,8 @@ type request struct {
 	refFolders       []string // those given to --ref, whose images are pooled or paired
 	pair             bool
 	lookFile         string // apply's
+	steadying        bool   // deflicker's
+	window           int
 	mask, sampleMask string
 	options          colorxfer.Options
 
@@ -32,6 +34,9 @@ type request struct {
 	recursive, shared, skipExisting bool
 	workers                         int
 	shard, shards                   int // shards is 0 without --shard
+
+	// describe, if set, adds to a line of JSON what only one command knows.
+	describe func(batch.Job, *fileReport)
 }
 
 // auxiliary returns the inputs that are neither sources nor references.
@@ -49,9 +54,17 @@ func (r *request) readOptions() imagefile.ReadOptions {
 	return imagefile.ReadOptions{MaxPixels: r.MaxPixels}
 }
 
+// photoOptions are the readOptions of sources and references. A JPEG stays
+// compact unless another format or a preview will need all its pixels at once.
+func (r *request) photoOptions() imagefile.ReadOptions {
+	o := r.readOptions()
+	o.Compact = (r.write.Format == 0 || r.write.Format == imagefile.JPEG) && r.preview == ""
+	return o
+}
+
 // batchOptions reads the masks, and returns the settings that every source gets.
 func (r *request) batchOptions(ctx context.Context) (o batch.Options, err error) {
-	o = batch.Options{Read: r.readOptions(), Write: r.write, SkipExisting: r.skipExisting, Workers: r.workers}
+	o = batch.Options{Read: r.photoOptions(), Write: r.write, SkipExisting: r.skipExisting, Workers: r.workers}
 	if o.Mask, err = r.readMask(ctx, r.mask); err == nil {
 		o.SampleMask, err = r.readMask(ctx, r.sampleMask)
 	}

@@ -76,7 +76,8 @@ func (s *single) grade(ctx context.Context, output string) (result batch.Result)
 			return err
 		}
 		if isClip(s.job.Source) {
-			result, err = s.gradeClip(ctx, options, output)
+			grader := clipGrader{request: s.request, masks: options, target: s.target, review: s.writeExtras}
+			result, err = grader.grade(ctx, batch.Job{Source: s.job.Source, Output: output})
 			result.Err = err
 		} else {
 			options.SkipExisting = false // already decided
@@ -103,8 +104,8 @@ func (s *single) folder() string {
 	return ""
 }
 
-func (s *single) open(ctx context.Context, _ string, _ imagefile.ReadOptions) (*imagefile.File, error) {
-	return s.readImage(ctx, s.job.Source)
+func (s *single) open(ctx context.Context, _ string, o imagefile.ReadOptions) (*imagefile.File, error) {
+	return readImage(ctx, s.job.Source, o)
 }
 
 func (s *single) choose(ctx context.Context, _ batch.Job, source colorxfer.Picture) (_ *colorxfer.Transform, err error) {

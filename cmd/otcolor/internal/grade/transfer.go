@@ -1,11 +1,10 @@
-// Package grade holds the commands that write pictures: the main job, apply and
-// deflicker.
+// Package grade holds the commands that write pictures: the main job, apply,
+// balance and deflicker.
 package grade
 
 import (
 	"context"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
@@ -42,7 +41,7 @@ func ParseFlags(args []string) (colorxfer.Options, batch.Options, error) {
 	r := &request{App: cli.NewApp()}
 	err := r.Parse(r.mainFlags(), args)
 	r.settleOptions()
-	return r.options, batch.Options{Read: r.readOptions(), Write: r.write}, err
+	return r.options, batch.Options{Read: r.photoOptions(), Write: r.write}, err
 }
 
 func (r *request) transfer(ctx context.Context, args []string) (err error) {
@@ -91,7 +90,7 @@ func (r *request) needsOneMap() string {
 		return "--lut"
 	case r.shared:
 		return "--shared"
-	case len(r.sources) > 0 && !slices.ContainsFunc(r.sources, func(name string) bool { return !isClip(name) }):
+	case r.onlyClips():
 		return "a clip"
 	}
 	return ""

@@ -35,6 +35,8 @@ type Clip struct {
 	Size image.Point
 	// Space is the colour space of the frames. Nil means sRGB.
 	Space *colorspace.Space
+	// HDR names the kind of HDR from which the frames are tone-mapped, if any.
+	HDR string
 	// Frames is the number of frames, or an estimate if the file does not say.
 	Frames int
 
@@ -45,20 +47,21 @@ type Clip struct {
 	coding  coding
 	turn    orientation
 	seconds float64
+	toneMap toneMap
+	// times are those of the frames, in the picture's time base, once scanned.
+	times []int64
 }
 
 // A description is what ffprobe says of a file, and of its own build.
 type description struct {
 	Streams []stream
 	Format  struct {
+		Name     string `json:"format_name"`
 		Duration string
 		Tags     map[string]string
 	}
-	Layouts   []layout `json:"pixel_formats"`
-	Libraries []struct {
-		Name    string
-		Version int
-	} `json:"library_versions"`
+	Layouts []layout `json:"pixel_formats"`
+	build
 }
 
 type stream struct {
@@ -82,6 +85,9 @@ type stream struct {
 	SideData []struct {
 		Kind   string `json:"side_data_type"`
 		Matrix string `json:"displaymatrix"`
+		// These are Dolby Vision's.
+		Profile int `json:"dv_profile"`
+		Base    int `json:"dv_bl_signal_compatibility_id"`
 	} `json:"side_data_list"`
 }
 
@@ -92,9 +98,18 @@ func (s stream) specifier() string { return "0:" + strconv.Itoa(s.Index) }
 
 func (s stream) interlaced() bool { return len(s.FieldOrder) == 2 } // tt, bb, tb or bt
 
-// Open describes the clip at path. It refuses one that is HDR, or whose frames
-// have more than maxPixels, where 0 is the limit for images. Its errors, like
-// those of a clip's methods, name the file.
+// hasSideAlpha reports whether s is VP8 or VP9 with transparency, which lies
+// beside the frames, so that the pixel format does not show it.
+func (s stream) hasSideAlpha() bool {
+	return (s.Codec == "vp8" || s.Codec == "vp9") && cmp.Or(s.Tags["alpha_mode"], s.Tags["ALPHA_MODE"]) == "1"
+}
+
+// length is in seconds, or 0 if the stream does not state it.
+func (s stream) length() float64 { return cmp.Or(number(s.Duration), clockTime(s.Tags["DURATION"])) }
+
+// Open describes the clip at path. It refuses one whose frames have more than
+// maxPixels, where 0 is the limit for images. Its errors, like those of a
+// clip's methods, name the file.
 func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 	info, err := os.Stat(path)
 	if err != nil {
@@ -110,7 +125,7 @@ func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 	if c.file, err = describe(ctx, c.path); err != nil {
 		return nil, c.blame(fmt.Errorf("cannot be read as a video: %w", err))
 	}
-	if err := c.choosePicture(cmp.Or(maxPixels, imagefile.DefaultMaxPixels)); err != nil {
+	if err := c.choosePicture(ctx, cmp.Or(maxPixels, imagefile.DefaultMaxPixels)); err != nil {
 		return nil, c.blame(err)
 	}
 	if err := c.measure(ctx); err != nil {
@@ -119,26 +134,34 @@ func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 	return c, nil
 }
 
-func (c *Clip) blame(err error) error { return fmt.Errorf("%s: %w", c.Name, err) }
+func (c *Clip) blame(err error) error { return fmt.Errorf("%s: %w%s", c.Name, err, c.file.excuse()) }
 
-func describe(ctx context.Context, path string) (*description, error) {
-	args := strings.Fields("-of json -show_streams -show_format -show_pixel_formats -show_library_versions")
-	out, err := process{program: "ffprobe", args: append(args, input(path)...)}.output(ctx)
+// describe returns what it could learn even with an error.
+func describe(ctx context.Context, path string, options ...string) (*description, error) {
+	args := strings.Fields("-of json -show_streams -show_format -show_pixel_formats -show_versions")
+	out, err := process{program: "ffprobe", args: slices.Concat(args, options, input(path))}.output(ctx)
 	if err != nil && strings.Contains(err.Error(), "not on whitelist") {
-		return nil, errors.New("it is a playlist, an image or another kind of file")
-	} else if err != nil {
-		return nil, err
+		err = errors.New("it is a playlist, an image or another kind of file")
 	}
 	d := new(description)
-	return d, json.Unmarshal(out, d)
+	return d, cmp.Or(err, json.Unmarshal(out, d))
 }
 
-func (c *Clip) choosePicture(maxPixels int64) (err error) {
+func (c *Clip) choosePicture(ctx context.Context, maxPixels int64) (err error) {
 	at := slices.IndexFunc(c.file.Streams, stream.isMoving)
 	if at < 0 {
 		return errors.New("the file holds no video")
 	}
 	s := c.file.Streams[at]
+	if !s.complete() && !c.file.atLeast(ffmpeg71) {
+		// Decoding a frame that has no tags wipes out those of its container.
+		if header, err := describe(ctx, c.path, "-nofind_stream_info"); err == nil && at < len(header.Streams) {
+			s.fillFrom(header.Streams[at].colourTags)
+		}
+	}
+	if s.hasSideAlpha() && s.Layout == "yuv420p" && hasDecoder(ctx, alphaDecoders[s.Codec]) {
+		s.Layout = "yuva420p"
+	}
 	c.picture, c.layout, c.turn = s, c.file.layout(s.Layout), orientationOf(s)
 	if s.Width <= 0 || s.Height <= 0 || len(c.layout.Components) == 0 {
 		return fmt.Errorf("ffmpeg cannot decode its video, which is %s", cmp.Or(s.Codec, s.Tag))
@@ -153,17 +176,39 @@ func (c *Clip) choosePicture(maxPixels int64) (err error) {
 	if c.Size = image.Pt(int(width), s.Height); c.turn.transposed {
 		c.Size = image.Pt(s.Height, int(width))
 	}
-	if c.coding, err = codingOf(s, c.layout); err != nil {
+	if c.HDR, c.toneMap, err = toneMapOf(s); err != nil {
+		return err
+	}
+	if c.coding, err = codingOf(s, c.layout); err != nil || c.HDR != "" {
 		return err
 	}
 	c.Space, err = spaceOf(s)
 	return err
 }
 
+// alphaDecoders read the transparency that ffmpeg's own pass over.
+var alphaDecoders = map[string]string{"vp8": "libvpx", "vp9": "libvpx-vp9"}
+
+func hasDecoder(ctx context.Context, name string) bool {
+	help, _ := ffmpeg([]string{"-h", "decoder=" + name}).output(ctx)
+	return strings.HasPrefix(string(help), "Decoder ")
+}
+
+// opening returns the arguments that decode the picture alike in every version.
+func (c *Clip) opening() (args []string) {
+	if c.picture.hasSideAlpha() && c.layout.hasAlpha() {
+		args = []string{"-c:" + strconv.Itoa(c.picture.Index), alphaDecoders[c.picture.Codec]}
+	}
+	if c.file.atLeast(ffmpeg71) { // which began to apply the container's crop too
+		args = append(args, "-apply_cropping", "codec")
+	}
+	return append(args, input(c.path)...)
+}
+
 // measure finds the clip's length. A recording that was never closed, such as
 // a browser's, does not state it, and is read through.
 func (c *Clip) measure(ctx context.Context) error {
-	c.seconds = cmp.Or(number(c.picture.Duration), clockTime(c.picture.Tags["DURATION"]), number(c.file.Format.Duration))
+	c.seconds = cmp.Or(c.picture.length(), number(c.file.Format.Duration))
 	c.Frames = int(cmp.Or(number(c.picture.Frames), math.Round(c.seconds*number(c.picture.Rate))))
 	if c.seconds > 0 && c.Frames > 0 {
 		return nil
@@ -179,15 +224,4 @@ func clockTime(text string) (seconds float64) {
 		seconds = 60*seconds + number(part)
 	}
 	return seconds
-}
-
-// everyFrame returns the option that keeps ffmpeg from dropping or repeating
-// frames to make their rate constant. It was renamed in ffmpeg 5.1.
-func (d *description) everyFrame() []string {
-	for _, library := range d.Libraries {
-		if library.Name == "libavformat" && library.Version < 59<<16|27<<8 {
-			return []string{"-vsync", "passthrough"}
-		}
-	}
-	return []string{"-fps_mode", "passthrough"}
 }

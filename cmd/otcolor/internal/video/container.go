@@ -62,12 +62,18 @@ func OutputName(source string) string {
 type track struct {
 	stream
 	options []string // each followed by its value
+	// filters, if set, make the stream anew, so that it has none of its side data.
+	filters string
 }
 
 // mapTracks returns the arguments that write the tracks in their order.
 func mapTracks(tracks []track) (args []string) {
 	for i, t := range tracks {
-		args = append(args, "-map", t.specifier())
+		if t.filters == "" {
+			args = append(args, "-map", t.specifier())
+		} else { // only a graph with two inputs counts as no copy of either
+			args = append(args, "-filter_complex", fmt.Sprintf("[%s]nullsink;[%[1]s]%s[anew]", t.specifier(), t.filters), "-map", "[anew]")
+		}
 		for pair := range slices.Chunk(t.options, 2) {
 			args = append(args, pair[0]+":"+strconv.Itoa(i), pair[1])
 		}
@@ -84,10 +90,13 @@ func (j *job) sideTracks(ctx context.Context) (kept []track, err error) {
 		case s.Index == j.picture.Index:
 		case s.Kind == "data" && (s.Tag == "tmcd" || s.Tag == "text"):
 			// The muxer makes timecodes and chapters anew, from the metadata.
+		case s.Kind == "audio" && (s.Codec == "" || s.Tag == "apac"):
+			// A copy would lack the settings that a player needs.
+			j.leaveOut(s)
 		case s.Kind == "data" || s.Disposition.Cover != 0 && (j.Strip || !j.box.quickTime):
 			j.leaveOut(s)
 		default:
-			tracks = append(tracks, track{s, []string{"-c", "copy"}})
+			tracks = append(tracks, track{stream: s, options: []string{"-c", "copy"}})
 		}
 	}
 	if len(tracks) == 0 || j.holds(ctx, tracks...) {
@@ -95,19 +104,17 @@ func (j *job) sideTracks(ctx context.Context) (kept []track, err error) {
 	}
 	for _, t := range tracks {
 		converter := map[string]string{"audio": j.box.sound, "subtitle": j.box.subtitles}[t.Kind]
-		converted := track{t.stream, strings.Fields("-c " + converter)}
+		converted := track{stream: t.stream, options: strings.Fields("-c " + converter)}
 		switch {
 		case j.holds(ctx, t):
 			kept = append(kept, t)
-		case converter == "":
-			j.leaveOut(t.stream)
-		case j.holds(ctx, converted):
+		case converter != "" && j.holds(ctx, converted):
 			kept = append(kept, converted)
 			j.warnf("%s does not fit in %s, so it was converted with %s", t.describe(), j.box.muxer, converted.options[1])
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		default:
-			return nil, fmt.Errorf("%s does not fit in %s; write the kind of file that it came in, or .mkv", t.describe(), j.box.muxer)
+			j.warnf("%s does not fit in %s, so it was left out", t.describe(), j.box.muxer)
 		}
 	}
 	return kept, nil
@@ -134,7 +141,7 @@ func (s stream) describe() string {
 	}
 	if s.Kind == "attachment" {
 		codec = s.Tags["filename"]
-	} else if codec == "" || codec == "bin_data" {
+	} else if codec == "" || codec == "bin_data" || s.Tag == "apac" {
 		codec = s.Tag
 	}
 	return fmt.Sprintf("stream %d (%s, %s)", s.Index, kind, codec)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"image"
 	"math"
 	"regexp"
 	"slices"
@@ -66,6 +67,9 @@ func (c *Clip) chooseEncoding(ctx context.Context, box container) (best encoding
 		}
 		for _, name := range strings.Fields(string(listed[1])) {
 			l := c.file.layout(name)
+			if codec == "vp9" && l.hasAlpha() && box.quickTime { // only Matroska has a place for it
+				continue
+			}
 			if distance := c.layout.distance(l); distance < nearest {
 				nearest, best = distance, encoding{codec, l}
 			}
@@ -78,6 +82,14 @@ func (c *Clip) chooseEncoding(ctx context.Context, box container) (best encoding
 		return best, fmt.Errorf("this ffmpeg has no encoder for it; install one that has %s", encoders[box.codecs[0]].name)
 	}
 	return best, nil
+}
+
+// fit returns the largest size within the given one that the encoder takes.
+func (e encoding) fit(size image.Point) image.Point {
+	if e.codec != "h264" && e.codec != "hevc" {
+		return size
+	}
+	return image.Pt(size.X>>e.layout.HalvedX<<e.layout.HalvedX, size.Y>>e.layout.HalvedY<<e.layout.HalvedY)
 }
 
 // options returns the encoder's options and their values, for frames that come

@@ -1,9 +1,10 @@
 // Package video samples and grades clips by running ffmpeg and ffprobe.
 //
-// [Open] describes a clip, [Clip.Sample] gives frames to fit a look to, and
-// [Clip.Grade] has one run of ffmpeg decode, grade and encode it. The frames
-// never leave that process, so their timing and the other streams stay as
-// they are.
+// [Open] describes a clip, [Clip.Scan] and [Clip.Sample] give frames to fit a
+// grade to, and [Clip.Grade] has one run of ffmpeg decode, grade and encode it.
+// The frames never leave that process, so their timing, their captions and the
+// other streams stay as they are. What goes in is tables, each with the time
+// from which it holds.
 package video
 
 import (
@@ -53,6 +54,7 @@ type process struct {
 	program string
 	args    []string
 	dir     string
+	stdin   io.Reader
 }
 
 func ffmpeg(args ...[]string) process {
@@ -66,7 +68,7 @@ func (p process) run(ctx context.Context, read func(io.Reader) error) (complaint
 	defer stop()
 	cmd := exec.CommandContext(running, p.program, append([]string{"-hide_banner", "-v", "error"}, p.args...)...)
 	var log errorLog
-	cmd.Dir, cmd.Stderr, cmd.WaitDelay = p.dir, &log, time.Second
+	cmd.Dir, cmd.Stdin, cmd.Stderr, cmd.WaitDelay = p.dir, p.stdin, &log, time.Second
 	cmd.Env = append(cmd.Environ(), "AV_LOG_FORCE_NOCOLOR=1", "SVT_LOG=1")
 	stdout, err := cmd.StdoutPipe()
 	if err != nil {

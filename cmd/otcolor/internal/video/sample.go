@@ -1,43 +1,64 @@
 package video
 
 import (
+	"bufio"
+	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
 	"io"
+	"os"
 	"slices"
 	"strings"
+
+	"github.com/otcolor/otcolor/internal/parallel"
 )
 
 // Samples is the most frames that [Clip.Sample] gives.
 const Samples = 12
 
-// Sample calls take with frames spread evenly over the clip's time, in order.
-// Each has the clip's Size and Space, and is take's to keep.
-func (c *Clip) Sample(ctx context.Context, take func(*image.NRGBA64) error) error {
+var errNoFrames = errors.New("the video has no frames that can be decoded")
+
+// Sample calls take with frames spread evenly over the clip, in order. Each has
+// the clip's Size and Space, and is take's to keep. among, unless it is empty,
+// lists those to choose from, by their indexes in [Clip.Scan]. Otherwise the
+// indexes that take gets are estimates.
+func (c *Clip) Sample(ctx context.Context, among []int, take func(index int, frame *image.NRGBA64) error) error {
 	// A seek decodes from the key frame before, which may be hundreds of frames
 	// back, so a short clip is sooner read through.
 	const shortClip = 600
+	indexes, times := c.spread(among)
 	taken := 0
 	counted := func(frame *image.NRGBA64) error {
 		taken++
-		return take(frame)
+		return take(indexes[taken-1], frame)
 	}
-	step := c.seconds / Samples
+	some := func(start float64, expression string, limit int) error {
+		var seek []string
+		if start > 0 {
+			seek = []string{"-ss", fmt.Sprintf("%f", start)}
+		}
+		return c.decode(ctx, seek, "select='"+expression+"'", c.Size, []string{"-frames:v", fmt.Sprint(limit)}, nil, counted)
+	}
 	var err error
 	if c.Frames <= shortClip {
-		err = c.decode(ctx, 0, fmt.Sprintf("gte(t-start_t,(selected_n+0.5)*%f)", step), Samples, counted)
+		var terms []string
+		for i, t := range times {
+			terms = append(terms, fmt.Sprintf("eq(selected_n,%d)*gte(t-start_t,%f)", i, t))
+		}
+		err = some(0, strings.Join(terms, "+"), len(times))
 	} else {
-		for i := 0; i < Samples && err == nil; i++ {
-			err = c.decode(ctx, (float64(i)+0.5)*step, "1", 1, counted)
+		for i := 0; i < len(times) && err == nil; i++ {
+			err = some(c.second(0)+times[i], "1", 1)
 		}
 	}
 	if err == nil && taken == 0 { // there is one frame, or the stated length is wrong
-		err = c.decode(ctx, 0, "1", 1, counted)
+		err = some(0, "1", 1)
 	}
 	if err == nil && taken == 0 {
-		err = errors.New("the video has no frames that can be decoded")
+		err = errNoFrames
 	}
 	if err != nil {
 		return c.blame(err)
@@ -45,23 +66,114 @@ func (c *Clip) Sample(ctx context.Context, take func(*image.NRGBA64) error) erro
 	return nil
 }
 
-// decode gives take up to limit frames for which the expression holds, from
-// the time start on.
-func (c *Clip) decode(ctx context.Context, start float64, expression string, limit int, take func(*image.NRGBA64) error) error {
-	seek := []string{"-noautorotate"}
-	if start > 0 {
-		seek = append(seek, "-ss", fmt.Sprintf("%f", start))
+// spread returns the frames to sample, and their times in seconds from the first.
+func (c *Clip) spread(among []int) (indexes []int, times []float64) {
+	const early = 1e-4 // so that rounding does not miss a frame
+	for i := range Samples {
+		share := (float64(i) + 0.5) / Samples
+		if len(among) == 0 {
+			indexes, times = append(indexes, int(share*float64(c.Frames))), append(times, share*c.seconds)
+		} else if frame := among[int(share*float64(len(among)))]; !slices.Contains(indexes, frame) {
+			indexes, times = append(indexes, frame), append(times, c.second(frame)-c.second(0)-early)
+		}
 	}
-	filters := slices.Concat([]string{"select='" + expression + "'", c.coding.toRGB(c.workingFormat())}, c.turn.upright(),
-		[]string{fmt.Sprintf("scale=%d:%d", c.Size.X, c.Size.Y)})
-	output := []string{"-map", c.picture.specifier(), "-vf", strings.Join(filters, ","), "-frames:v", fmt.Sprint(limit),
-		"-pix_fmt", "rgba64be", "-f", "rawvideo", "pipe:1"}
-	_, err := ffmpeg(seek, input(c.path), c.file.everyFrame(), output).run(ctx, func(r io.Reader) error {
+	return indexes, times
+}
+
+// second returns the time of a frame, or 0 if it has not been scanned.
+func (c *Clip) second(frame int) float64 {
+	if frame >= len(c.times) {
+		return 0
+	}
+	return float64(c.times[frame]) * number(c.picture.TimeBase)
+}
+
+// Scan calls take with every frame in order, reduced to at most side pixels a
+// side. Each is take's to keep. Afterwards Frames is exact.
+func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *image.NRGBA64) error) error {
+	size := c.Size
+	if longer := max(size.X, size.Y); longer > side {
+		size = image.Pt(max(size.X*side/longer, 1), max(size.Y*side/longer, 1))
+	}
+	list, err := os.CreateTemp("", "otcolor-")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(list.Name())
+	defer list.Close()
+	listing := slices.Concat([]string{"-map", c.picture.specifier(), "-c:v", "wrapped_avframe", "-enc_time_base:v", c.picture.TimeBase},
+		c.file.everyFrame(), []string{"-f", "framecrc", url(list.Name())}, c.clockwork())
+	frames := 0
+	err = c.decode(ctx, nil, "null", size, nil, listing, func(frame *image.NRGBA64) error {
+		frames++
+		return take(frames-1, frame)
+	})
+	if err == nil {
+		c.times, err = readTimes(list)
+	}
+	switch {
+	case err != nil:
+		return c.blame(err)
+	case frames == 0:
+		return c.blame(errNoFrames)
+	case frames != len(c.times):
+		return c.blame(fmt.Errorf("ffmpeg gave %d frames, but the times of %d", frames, len(c.times)))
+	}
+	c.Frames = frames
+	return nil
+}
+
+// clockwork returns an output that only keeps the sound in use. A camcorder's
+// or a DVD's clock starts with the first stream that is, as it will in the grade.
+func (c *Clip) clockwork() (args []string) {
+	for _, s := range c.file.Streams {
+		if s.Kind == "audio" && s.Codec != "" && slices.Contains([]string{"mpeg", "mpegts", "ogg"}, c.file.Format.Name) {
+			args = append(args, "-map", s.specifier())
+		}
+	}
+	if args == nil {
+		return nil
+	}
+	return append(args, "-c", "copy", "-f", "null", "-")
+}
+
+// readTimes reads the times of showing from the framecrc format.
+func readTimes(r io.Reader) (times []int64, err error) {
+	lines := bufio.NewScanner(r)
+	for lines.Scan() {
+		if strings.HasPrefix(lines.Text(), "#") {
+			continue
+		}
+		var stream, decoded, shown int64
+		if _, err := fmt.Sscanf(lines.Text(), "%d, %d, %d,", &stream, &decoded, &shown); err != nil {
+			return nil, fmt.Errorf("ffmpeg gave no time in %q", lines.Text())
+		}
+		times = append(times, shown)
+	}
+	return times, lines.Err()
+}
+
+// decode gives take the frames that pass a filter, upright and at a size. The
+// lists are options for the input, options for that output, and other outputs.
+func (c *Clip) decode(ctx context.Context, seek []string, filter string, size image.Point, limit, others []string, take func(*image.NRGBA64) error) error {
+	stored := size
+	if c.turn.transposed {
+		stored = image.Pt(size.Y, size.X)
+	}
+	scale := strings.Replace(c.coding.toPlanes(c.workingFormat()), "scale=", fmt.Sprintf("scale=%d:%d:", stored.X, stored.Y), 1)
+	if size != c.Size {
+		scale = strings.Replace(scale, "bicubic", "area", 1)
+	}
+	output := []string{"-map", c.picture.specifier(), "-vf", strings.Join(append([]string{filter, scale}, c.turn.upright()...), ","),
+		"-enc_time_base", c.picture.TimeBase, "-pix_fmt", "rgba64be", "-f", "rawvideo", "pipe:1"}
+	_, err := ffmpeg([]string{"-noautorotate"}, seek, c.opening(), c.file.everyFrame(), limit, output, others).run(ctx, func(r io.Reader) error {
 		for {
-			frame := image.NewNRGBA64(image.Rectangle{Max: c.Size})
-			if _, err := io.ReadFull(r, frame.Pix); err == io.EOF {
+			frame := image.NewNRGBA64(image.Rectangle{Max: size})
+			_, err := io.ReadFull(r, frame.Pix)
+			if err == io.EOF {
 				return nil
-			} else if err != nil {
+			}
+			if err := cmp.Or(err, c.develop(ctx, frame)); err != nil {
 				return err
 			}
 			if err := take(frame); err != nil {
@@ -72,7 +184,23 @@ func (c *Clip) decode(ctx context.Context, start float64, expression string, lim
 	return err
 }
 
-// workingFormat is the pixel format in which frames are sampled and graded.
+// develop turns the values of the planes into colours in the clip's Space.
+func (c *Clip) develop(ctx context.Context, frame *image.NRGBA64) error {
+	r := c.coding.ranging(c.layout)
+	return parallel.Runs(ctx, len(frame.Pix)/8, func(first, end int) {
+		for pixel := range slices.Chunk(frame.Pix[8*first:8*end], 8) {
+			const unit = 1.0 / 0xffff
+			p := binary.BigEndian.Uint64(pixel)
+			rgb := r.decode([3]float64{float64(int(p>>48)) * unit, float64(int(p>>32&0xffff)) * unit, float64(int(p>>16&0xffff)) * unit})
+			if c.HDR != "" {
+				rgb = c.toneMap.look(rgb)
+			}
+			binary.BigEndian.PutUint64(pixel, uint64(code(rgb[0]))<<48|uint64(code(rgb[1]))<<32|uint64(code(rgb[2]))<<16|p&0xffff)
+		}
+	})
+}
+
+// workingFormat is the pixel format of the planes.
 func (c *Clip) workingFormat() string {
 	if c.layout.hasAlpha() {
 		return "gbrap16le"

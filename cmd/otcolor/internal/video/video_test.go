@@ -33,7 +33,7 @@ func samplesOf(t *testing.T, path string) (frames []*image.NRGBA64) {
 	t.Helper()
 	clip, err := Open(t.Context(), path, 0)
 	if err == nil {
-		err = clip.Sample(t.Context(), func(frame *image.NRGBA64) error {
+		err = clip.Sample(t.Context(), nil, func(_ int, frame *image.NRGBA64) error {
 			frames = append(frames, frame)
 			return nil
 		})

@@ -1,0 +1,187 @@
+package grade
+
+import (
+	"context"
+	"image"
+	"image/draw"
+	"slices"
+	"time"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
+	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
+	"github.com/otcolor/otcolor/colorxfer/lut"
+)
+
+// A clipGrader is a [batch.Grader] for clips.
+type clipGrader struct {
+	*request
+	masks batch.Options
+	// target is not asked for until the clip has been sampled.
+	target func() (target, error)
+	// review, if set, sees what one frame is to get before the clip is written.
+	review func(context.Context, batch.Result, colorxfer.Picture) error
+}
+
+// A course is the transforms that a clip gets.
+type course struct {
+	// whole is one for all of it, and is what is reported.
+	whole *colorxfer.Transform
+	// each, if set, gives every frame its own.
+	each func(frame int) (*colorxfer.Transform, error)
+}
+
+// grade ends after the review if the job has no output.
+func (g clipGrader) grade(ctx context.Context, job batch.Job) (r batch.Result, err error) {
+	start := time.Now()
+	lap := func() time.Duration {
+		last := start
+		start = time.Now()
+		return start.Sub(last)
+	}
+	f, err := g.openClip(ctx, job.Source, colorxfer.Picture{Mask: g.masks.Mask, SampleMask: g.masks.SampleMask})
+	if err != nil {
+		return r, err
+	}
+	r.Size, r.Space, r.Warnings = f.Size, f.Space, f.warnings
+	defer g.EndProgress()
+	if g.lookFile == "" {
+		err = g.survey(ctx, f, job.Output != "", g)
+	} else if g.preview != "" {
+		err = f.sample(ctx, g)
+	}
+	if err != nil {
+		return r, err
+	}
+	r.Times.Read = lap()
+
+	c, err := g.plan(ctx, f)
+	if err != nil {
+		return r, err
+	}
+	r.Transform, r.Times.Fit = c.whole, lap()
+
+	if g.review != nil {
+		shown := r
+		if c.each != nil && g.preview != "" {
+			if shown.Transform, err = c.each(f.shownFrame); err != nil {
+				return r, err
+			}
+		}
+		err = g.review(ctx, shown, f.shown)
+	}
+	if r.Times.Write = lap(); err != nil || job.Output == "" {
+		return r, err
+	}
+	warnings, err := g.writeClip(ctx, f, c, job.Output)
+	r.Warnings, r.Times.Apply = append(r.Warnings, warnings...), lap()
+	return r, err
+}
+
+func (g clipGrader) plan(ctx context.Context, f *footage) (c course, err error) {
+	options := g.clipOptions()
+	if g.steadying {
+		return g.steadyClip(ctx, f, options)
+	}
+	target, err := g.target()
+	if err != nil {
+		return c, errNoTarget
+	}
+	if c.whole = target.saved; c.whole != nil {
+		return c, nil
+	}
+	c.whole, err = colorxfer.Fit(ctx, f.palette, target.palette, options)
+	return c, cli.Blame(f.Name, err)
+}
+
+// clipOptions leave out what a table cannot hold, so that a preview shows what a clip gets.
+func (r *request) clipOptions() colorxfer.Options {
+	options := r.options
+	options.Regrain, options.Local = new(0.0), nil
+	return options
+}
+
+func (g clipGrader) writeClip(ctx context.Context, f *footage, c course, output string) (warnings []string, err error) {
+	o := video.Options{Quality: g.write.Quality, Strip: g.write.Strip}
+	if g.options.Strength == nil || *g.options.Strength > 0 {
+		if o.Look, o.Looks, err = g.looks(f, c); err != nil {
+			return nil, err
+		}
+		var inside image.Rectangle
+		if g.lookFile == "" && !g.options.GradeBlank && g.options.Match != colorxfer.MatchPalette {
+			inside = f.palette.Blank().Picture
+		}
+		if o.Weights, err = clipWeights(ctx, f.Size, g.masks.Mask, inside); err != nil {
+			return nil, err
+		}
+	}
+	current := ""
+	o.Progress = func(stage string, frames int) {
+		if stage != current {
+			g.StartProgress(stage, f.Frames)
+		}
+		// The count may be an estimate, and a full bar would vanish.
+		current = stage
+		g.SetProgress(min(frames, f.Frames-1))
+	}
+	return f.Grade(ctx, output, o)
+}
+
+// looks returns either the one look of a clip, or the function that gives each frame's.
+func (g clipGrader) looks(f *footage, c course) (video.Look, func(int) (video.Look, error), error) {
+	var one video.Look
+	if c.each == nil {
+		// A saved look may be rough, and a wide gamut needs more nodes. Halving the
+		// steps keeps those of the usual table.
+		size := defaultCubeSize
+		if g.lookFile != "" || f.Space != nil {
+			size = 2*size - 1
+		}
+		table, err := c.whole.LUT(size, f.Space)
+		if err != nil {
+			return nil, nil, err
+		}
+		if one = table.Map; !slices.ContainsFunc(f.fades, func(fade colorxfer.Fade) bool { return fade.Depth > 0 }) {
+			return one, nil, nil
+		}
+	}
+	return nil, func(frame int) (_ video.Look, err error) {
+		t := c.whole
+		if c.each != nil {
+			t, err = c.each(frame)
+		} else if f.fade(frame).Depth == 0 {
+			return one, nil
+		}
+		t = t.Faded(f.fade(frame))
+		return func(rgb [3]float64) [3]float64 { return t.Map(rgb, f.Space) }, err
+	}, nil
+}
+
+// clipWeights returns how much of the change each pixel of a frame gets, under
+// a mask and inside any bars. It returns nil if they all get all of it.
+func clipWeights(ctx context.Context, size image.Point, mask image.Image, inside image.Rectangle) (*image.Gray, error) {
+	frame := image.Rectangle{Max: size}
+	if inside.Empty() {
+		inside = frame
+	}
+	if mask == nil && inside == frame {
+		return nil, nil
+	}
+	// Grading black to white reads the mask just as a still would.
+	white, err := lut.New(lut.MinSize, func([3]float64) [3]float64 { return [3]float64{1, 1, 1} })
+	if err != nil {
+		return nil, err
+	}
+	whiten, err := colorxfer.FromLUT(white, colorxfer.Options{})
+	if err != nil {
+		return nil, err
+	}
+	graded, err := whiten.Apply(ctx, colorxfer.Picture{Image: image.NewGray16(frame), Mask: mask})
+	if err != nil {
+		return nil, err
+	}
+	weights := image.NewGray(frame)
+	draw.Draw(weights, inside, graded, inside.Min, draw.Src)
+	return weights, nil
+}

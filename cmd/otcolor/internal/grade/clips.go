@@ -1,0 +1,113 @@
+package grade
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
+	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
+	"github.com/otcolor/otcolor/internal/samefile"
+)
+
+// namedClips returns the clips that a batch is to grade beside its images. With
+// the flags that only images can obey, there are none.
+func (r *request) namedClips() []string {
+	if r.inPlace || r.pair {
+		return nil
+	}
+	clips := slices.DeleteFunc(slices.Clone(r.sources), func(name string) bool { return !isClip(name) })
+	slices.Sort(clips)
+	return slices.CompactFunc(clips, samefile.Is)
+}
+
+// clipJobs gives each clip an output, and refuses to lose a file.
+func (b *batchRun) clipJobs(clips []string) (jobs []batch.Job, err error) {
+	var inputs samefile.Inputs
+	for _, name := range onDisk(slices.Concat(clips, b.refs, b.auxiliary())) {
+		inputs.Add(name)
+	}
+	var outputs samefile.Outputs
+	for _, name := range clips {
+		job := batch.Job{Source: name}
+		if b.output != "" {
+			job.Output = cli.WithSeparator(b.output) + video.OutputName(name)
+			if input, ok := inputs.Find(job.Output); ok {
+				return nil, cli.Usagef("%s %v %s; write to another folder", job.Output, batch.ErrOverwrite, input)
+			}
+			if earlier, taken := outputs.Claim(job.Output, name); taken {
+				return nil, cli.Usagef("%s and %s %v %s; rename one, or grade them separately", earlier, name, batch.ErrCollision, job.Output)
+			}
+		}
+		jobs = append(jobs, job)
+	}
+	return jobs, nil
+}
+
+// splitClips parts jobs into those of images and those of the named clips.
+func (b *batchRun) splitClips(jobs []batch.Job) (images, clips []batch.Job) {
+	for _, job := range jobs {
+		if slices.Contains(b.clips, job) {
+			clips = append(clips, job)
+		} else {
+			images = append(images, job)
+		}
+	}
+	return images, clips
+}
+
+// thenClips grades this shard's clips after its images, one at a time.
+func (b *batchRun) thenClips(ctx context.Context, images iter.Seq[batch.Result], to target) iter.Seq[batch.Result] {
+	g := clipGrader{request: b.request, masks: b.settings, target: func() (target, error) { return to, nil }}
+	return func(yield func(batch.Result) bool) {
+		for r := range images {
+			if !yield(r) {
+				return
+			}
+		}
+		for _, job := range b.myClips {
+			r := batch.Result{Skipped: b.skipExisting && job.Done()}
+			if !r.Skipped {
+				var err error
+				r, err = g.grade(ctx, job)
+				r.Err = err
+			}
+			if r.Job = job; r.Err != nil && ctx.Err() != nil || !yield(r) {
+				return
+			}
+		}
+	}
+}
+
+// poolClips adds the clips of every shard to the palette of the images, which may be nil.
+func (b *batchRun) poolClips(ctx context.Context, images *colorxfer.Palette, report func(batch.Result)) (*colorxfer.Palette, error) {
+	var pool colorxfer.Pooler
+	err := colorxfer.ErrEmpty
+	if images != nil {
+		err = pool.Add(0, images)
+	}
+	for i, job := range b.clips {
+		r := batch.Result{Job: job}
+		f, failure := b.openClip(ctx, job.Source, colorxfer.Picture{Mask: b.settings.Mask, SampleMask: b.settings.SampleMask})
+		if r.Err = failure; r.Err == nil {
+			r.Size, r.Space, r.Warnings, r.Err = f.Size, f.Space, f.warnings, b.survey(ctx, f, false, noGauge{})
+		}
+		if r.Err == nil {
+			err = pool.Add(i+1, f.palette)
+		}
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		report(r)
+	}
+	if errors.Is(err, colorxfer.ErrEmpty) {
+		return nil, errNoneSampled
+	}
+	return pool.Palette()
+}
+
+var errNoneSampled = fmt.Errorf("%w: none of the sources could be sampled", colorxfer.ErrEmpty)

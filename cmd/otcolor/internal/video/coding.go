@@ -1,0 +1,97 @@
+package video
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A coding is how Y′CbCr samples stand for R′G′B′, in the scale filter's words.
+//
+// Frames are graded as 16-bit planes of R′G′B′. ffmpeg makes those as if the
+// range were full, which leaves room for the levels beyond black and white, and
+// the tables allow for that.
+type coding struct{ matrix, levels string }
+
+// lumas are the shares of red, green and blue in Y′, for each matrix.
+var lumas = map[string][3]float64{
+	"bt601": {0.299, 0.587, 0.114}, "bt709": {0.2126, 0.7152, 0.0722}, "fcc": {0.30, 0.59, 0.11},
+	"smpte240m": {0.212, 0.701, 0.087}, "bt2020": {0.2627, 0.678, 0.0593},
+}
+
+// codingOf guesses what the tags leave out as players do: limited range, and
+// the matrix of standard or high definition by the size.
+func codingOf(s stream, l layout) (coding, error) {
+	c := coding{matrix: "bt601", levels: "tv"}
+	if s.Range == "pc" || l.isRGB() || strings.HasPrefix(l.Name, "yuvj") || l.isGrey() && !isSet(s.Range) {
+		c.levels = "pc"
+	}
+	switch {
+	case !isSet(s.Matrix) || l.isRGB():
+		if s.Width >= 1280 || s.Height > 576 {
+			c.matrix = "bt709"
+		}
+	case s.Matrix == "bt470bg" || s.Matrix == "smpte170m":
+	case s.Matrix == "bt709" || s.Matrix == "fcc" || s.Matrix == "smpte240m":
+		c.matrix = s.Matrix
+	case s.Matrix == "bt2020nc":
+		c.matrix = "bt2020"
+	default:
+		return c, fmt.Errorf("its colour matrix, %s, is not supported; convert it to Rec. 709 first", s.Matrix)
+	}
+	return c, nil
+}
+
+// scaling keeps greys neutral and interpolates chroma, which the defaults do not.
+const scaling = "flags=bicubic+accurate_rnd+full_chroma_int+full_chroma_inp:interl=-1"
+
+// toPlanes returns the filters that give planes of the given format.
+func (c coding) toPlanes(format string) string {
+	return fmt.Sprintf("scale=%s:in_color_matrix=%s:in_range=pc,format=%s", scaling, c.matrix, format)
+}
+
+// fromPlanes returns the filters that lead back.
+func (c coding) fromPlanes(format string) string {
+	return fmt.Sprintf("scale=%s:out_color_matrix=%s:out_range=pc,format=%s", scaling, c.matrix, format)
+}
+
+// A ranging says where colours lie in the planes, whose values run from 0 to 1.
+type ranging struct {
+	shares [3]float64
+	// black is a value, and the others are the sizes of one unit.
+	black, luma, chroma float64
+}
+
+func (c coding) ranging(l layout) ranging {
+	const level = 256.0 / 0xffff // ffmpeg widens 8 bits by a shift
+	switch {
+	case c.levels == "tv":
+		return ranging{lumas[c.matrix], 16 * level, 219 * level, 224 * level}
+	case l.Components[0].Depth == 8:
+		return ranging{lumas[c.matrix], 0, 255 * level, 255 * level}
+	}
+	return ranging{lumas[c.matrix], 0, 1, 1}
+}
+
+func (r ranging) lumaOf(v [3]float64) float64 {
+	return r.shares[0]*v[0] + r.shares[1]*v[1] + r.shares[2]*v[2]
+}
+
+// decode returns the R′G′B′ that values stand for, which may lie past 0 and 1.
+func (r ranging) decode(v [3]float64) [3]float64 {
+	y := r.lumaOf(v)
+	grey, k := (y-r.black)/r.luma, 1/r.chroma
+	return [3]float64{grey + k*(v[0]-y), grey + k*(v[1]-y), grey + k*(v[2]-y)}
+}
+
+func (r ranging) encode(rgb [3]float64) [3]float64 {
+	y := r.lumaOf(rgb)
+	grey := r.black + r.luma*y
+	return [3]float64{grey + r.chroma*(rgb[0]-y), grey + r.chroma*(rgb[1]-y), grey + r.chroma*(rgb[2]-y)}
+}
+
+func clip(rgb [3]float64) [3]float64 {
+	return [3]float64{min(max(rgb[0], 0), 1), min(max(rgb[1], 0), 1), min(max(rgb[2], 0), 1)}
+}
+
+// code rounds a value from 0 to 1 to 16 bits.
+func code(v float64) uint16 { return uint16(min(max(v, 0), 1)*0xffff + 0.5) }

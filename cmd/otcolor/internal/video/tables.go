@@ -1,0 +1,209 @@
+package video
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"image"
+	"image/color"
+	"image/png"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/otcolor/otcolor/internal/parallel"
+)
+
+// A Look maps colours, given by their values from 0 to 1 in a clip's Space. It
+// is called from several goroutines at once.
+type Look func(rgb [3]float64) [3]float64
+
+// beyond extends l past black and white. What is lighter or darker stays so by
+// as much, and colour that is out of gamut carries on as l was going, so that
+// a look without colour gives it none.
+func (l Look) beyond(rgb [3]float64, r ranging) [3]float64 {
+	inside := clip(rgb)
+	out := l(inside)
+	if inside == rgb {
+		return out
+	}
+	var excess, mirrored, trend [3]float64
+	for c := range rgb {
+		excess[c] = rgb[c] - inside[c]
+		mirrored[c] = inside[c] - excess[c]
+	}
+	for c, v := range l(clip(mirrored)) {
+		trend[c] = out[c] - v
+	}
+	grey := r.lumaOf(excess) - r.lumaOf(trend)
+	return [3]float64{out[0] + trend[0] + grey, out[1] + trend[1] + grey, out[2] + trend[2] + grey}
+}
+
+// A fingerprint is what a look makes of a few colours.
+type fingerprint [probes * probes * probes][3]float64
+
+const probes = 7
+
+func (l Look) fingerprint() *fingerprint {
+	f := new(fingerprint)
+	for i := range f {
+		f[i] = l(node(i, probes))
+	}
+	return f
+}
+
+// near reports whether two looks agree within a quarter of a level in 256.
+func (f *fingerprint) near(other *fingerprint) bool {
+	for i := range f {
+		for c, v := range f[i] {
+			if math.Abs(v-other[i][c]) > 0.25/255 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// node returns colour i of a cube in which red varies fastest.
+func node(i, side int) [3]float64 {
+	last := float64(side - 1)
+	return [3]float64{float64(i%side) / last, float64(i/side%side) / last, float64(i/side/side) / last}
+}
+
+// A grain is how finely a table is sampled and rounded.
+type grain struct {
+	// level is that of the Hald image, whose cube has level² nodes a side.
+	level int
+	step  uint32
+}
+
+var (
+	// A fine table has nodes on video's black and white.
+	fine = grain{8, 1}
+	// There may be a coarse one for every frame, so it must be quick and small.
+	coarse = grain{6, 16}
+)
+
+// draw returns f as a Hald image in a PNG file.
+func (g grain) draw(f func([3]float64) [3]float64) ([]byte, error) {
+	width := g.level * g.level * g.level
+	img := image.NewRGBA64(image.Rect(0, 0, width, width))
+	rounded := func(v float64) uint16 { return uint16(min((uint32(code(v))+g.step/2)/g.step*g.step, 0xffff)) }
+	parallel.Blocks(width*width, 8, func(from, to int) {
+		for i := from; i < to; i++ {
+			v := f(node(i, g.level*g.level))
+			img.SetRGBA64(i%width, i/width, color.RGBA64{rounded(v[0]), rounded(v[1]), rounded(v[2]), 0xffff})
+		}
+	})
+	encoder := png.Encoder{CompressionLevel: png.BestSpeed}
+	if g == fine {
+		encoder.CompressionLevel = png.NoCompression
+	}
+	var file bytes.Buffer
+	err := encoder.Encode(&file, img)
+	return file.Bytes(), err
+}
+
+// A reel writes tables as a video in IVF, the simplest format that gives each
+// frame a time. Each holds until the next.
+type reel struct {
+	io.Writer
+	grain
+}
+
+// longAgo is before any clip's first frame.
+const longAgo = -1 << 40
+
+func (r reel) begin(timeBase string) error {
+	var tick, second uint32
+	if _, err := fmt.Sscanf(timeBase, "%d/%d", &tick, &second); err != nil {
+		return fmt.Errorf("its time base, %q, makes no sense", timeBase)
+	}
+	width := uint16(r.level * r.level * r.level)
+	return binary.Write(r, binary.LittleEndian, struct {
+		magic                   [4]byte
+		version, length         uint16
+		codec                   [4]byte
+		width, height           uint16
+		second, tick, frames, _ uint32
+	}{[4]byte([]byte("DKIF")), 0, 32, [4]byte([]byte("MPNG")), width, width, second, tick, 0, 0})
+}
+
+func (r reel) add(time int64, table []byte) error {
+	header := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(nil, uint32(len(table))), uint64(time))
+	_, err := r.Write(append(header, table...))
+	return err
+}
+
+// putTable writes a reel of one table.
+func (j *job) putTable(name string, g grain, f func([3]float64) [3]float64) error {
+	table, err := g.draw(f)
+	if err != nil {
+		return err
+	}
+	return j.putScratch(name, func(w io.Writer) error {
+		r := reel{w, g}
+		if err := r.begin(j.picture.TimeBase); err != nil {
+			return err
+		}
+		return r.add(longAgo, table)
+	})
+}
+
+// putTables writes a reel with a table for each frame whose look has moved on.
+// inPlanes turns a look into the function to tabulate.
+func (j *job) putTables(ctx context.Context, name string, inPlanes func(Look) func([3]float64) [3]float64) error {
+	return j.putScratch(name, func(w io.Writer) error {
+		r := reel{w, coarse}
+		if err := r.begin(j.picture.TimeBase); err != nil {
+			return err
+		}
+		var last *fingerprint
+		time := int64(longAgo)
+		const batch = 32
+		for first := 0; first < len(j.times); first += batch {
+			var looks [batch]Look
+			var prints [batch]*fingerprint
+			var tables [batch][]byte
+			count := min(batch, len(j.times)-first)
+			err := parallel.For(ctx, count, func(_, i int) (err error) {
+				if looks[i], err = j.Looks(first + i); err == nil {
+					prints[i] = looks[i].fingerprint()
+				}
+				return err
+			})
+			if err != nil {
+				return err
+			}
+			var due []int
+			for i, now := range prints[:count] {
+				if last == nil || !now.near(last) {
+					due, last = append(due, i), now
+				}
+			}
+			err = parallel.For(ctx, len(due), func(_, k int) (err error) {
+				tables[due[k]], err = r.draw(inPlanes(looks[due[k]]))
+				return err
+			})
+			for ; err == nil && len(due) > 0; due = due[1:] {
+				if frame := first + due[0]; frame > 0 {
+					// Half way, in case ffmpeg mends a broken clock a little differently now.
+					time = max(time+1, j.times[frame]-(j.times[frame]-j.times[frame-1])/2)
+				}
+				err = r.add(time, tables[due[0]])
+			}
+			if err != nil {
+				return err
+			}
+			j.tell("preparing", first+count)
+		}
+		return nil
+	})
+}
+
+// throughTables returns the filters that send frames through a reel.
+func throughTables(name string) string {
+	label := strings.TrimSuffix(name, ".ivf")
+	return fmt.Sprintf("null[%s_in];movie=%s:f=ivf[%[1]s];[%[1]s_in][%[1]s]haldclut=interp=tetrahedral", label, name)
+}

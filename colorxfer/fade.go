@@ -1,0 +1,94 @@
+package colorxfer
+
+import (
+	"fmt"
+	"image"
+	"sync"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/blank"
+)
+
+// A Fade says how far a frame has gone towards a blank one. The zero value is
+// for a frame that has not.
+type Fade struct {
+	// Depth runs from 0 to 1, which is a blank frame.
+	Depth float64
+	// White says that the blank is white, and not black.
+	White bool
+}
+
+// A FadeFinder finds the fades in a run of frames: those that lead to or from a
+// black or white frame. They are intended, so leave their frames out of a fit,
+// and grade them with [Transform.Faded]. It keeps about 100 bytes a frame. The
+// zero value is empty and ready, and is safe for concurrent use.
+type FadeFinder struct {
+	mu     sync.Mutex
+	frames []blank.Glance
+}
+
+// Add looks at the frame with an index, counted from 0. Frames may come in any
+// order, and 64 pixels a side are enough.
+func (f *FadeFinder) Add(index int, frame image.Image) error {
+	if err := (Picture{Image: frame}).validate(); err != nil {
+		return err
+	}
+	if index < 0 || index > maxFrames {
+		return fmt.Errorf("%w: a frame's index must be between 0 and %d, not %d", ErrInvalid, maxFrames, index)
+	}
+	glance := blank.NewGlance(frame)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for len(f.frames) <= index {
+		f.frames = append(f.frames, blank.Glance{})
+	}
+	f.frames[index] = glance
+	return nil
+}
+
+// maxFrames is three days of video.
+const maxFrames = 1 << 24
+
+// Fades returns one for each index up to the highest that was added.
+func (f *FadeFinder) Fades() []Fade {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	fades := make([]Fade, len(f.frames))
+	for i, fade := range blank.Fades(f.frames) {
+		fades[i] = Fade(fade)
+	}
+	return fades
+}
+
+// Faded returns t for a frame in a fade. It gives what grading first and fading
+// afterwards would have, so black stays black whatever t makes of it.
+func (t *Transform) Faded(f Fade) *Transform {
+	if !(f.Depth > 0) || t.validate() != nil {
+		return t
+	}
+	faded := &Transform{settings: t.settings, report: t.report}
+	if faded.idle(); f.Depth >= 1 || t.strength == 0 {
+		return faded
+	}
+	faded.strength, faded.luminance, faded.chroma = 1, 1, 1
+	if t.model != nil {
+		*faded.model = *t.model
+	}
+	srgb, left, towards := colorspace.SRGB(), 1-f.Depth, 0.0
+	if f.White {
+		towards = 1
+	}
+	faded.model.Map = func(c colorspace.Lab) colorspace.Lab {
+		rgb := srgb.FromLab(c)
+		var whole [3]float64
+		for ch, v := range rgb {
+			whole[ch] = towards + (v-towards)/left
+		}
+		whole = clip(whole)
+		for ch, v := range t.Map(whole, srgb) {
+			rgb[ch] += left * (v - whole[ch])
+		}
+		return srgb.ToLab(rgb)
+	}
+	return faded
+}
