@@ -1,6 +1,8 @@
 package colorxfer
 
 import (
+	"image"
+
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/scene"
 	"github.com/otcolor/otcolor/colorxfer/internal/sets"
@@ -15,14 +17,23 @@ type medium struct {
 
 // link measures the overlap of two shots. It returns nil if masks and clipping leave too little.
 func (m medium) link(o *scene.Overlap, from, to *shot) *sets.Link {
+	weigh := func(own, other int) float64 { return from.weight(own, true) * to.weight(other, true) }
+	return m.measure(o, weigh, [2]*colorspace.Space{from.space, to.space}, [2]image.Point{from.area.Size(), to.area.Size()})
+}
+
+func (m medium) measure(o *scene.Overlap, weigh func(own, other int) float64, spaces [2]*colorspace.Space, sizes [2]image.Point) *sets.Link {
 	const count = 3000
-	sampled := o.Pairs(count, func(own, other int) float64 { return from.weight(own, true) * to.weight(other, true) })
+	sampled := o.Pairs(count, weigh)
 	if len(sampled) < minPairs {
 		return nil
 	}
 	pairs := make([]sets.Pair, len(sampled))
 	for i, p := range sampled {
-		pairs[i] = sets.Pair{Colours: [2][3]float64{m.values(p.Source, from.space), m.values(p.Reference, to.space)}, Weight: p.Weight}
+		pairs[i] = sets.Pair{
+			Colours: [2][3]float64{m.values(p.Source, spaces[0]), m.values(p.Reference, spaces[1])},
+			Outward: [2]float64{sets.Outward(p.Places[0], sizes[0]), sets.Outward(p.Places[1], sizes[1])},
+			Weight:  p.Weight,
+		}
 	}
 	return sets.Measure(pairs)
 }

@@ -2,9 +2,9 @@
 //
 //	otcolor src.jpg ref.jpg -o out.jpg
 //
-// It also grades folders and clips, saves and applies looks, deflickers frames,
-// serves a page on which to adjust a grade by eye, and measures the transport
-// distance between grey images. Run "otcolor --help" for the usage.
+// It also grades folders and clips, saves and applies looks, balances overlapping
+// pictures, deflickers frames, serves a page on which to adjust a grade by eye, and
+// measures the transport distance between grey images. Run "otcolor --help" for the usage.
 package main
 
 import (
@@ -34,7 +34,7 @@ func main() {
 
 // commands lists the main job, and then the others in the order of the help.
 func commands(a *cli.App) []*cli.Command {
-	return []*cli.Command{grade.Main(a), grade.Apply(a), grade.Deflicker(a), ui.Command(a), distance.Command(a)}
+	return []*cli.Command{grade.Main(a), grade.Apply(a), grade.Balance(a), grade.Deflicker(a), ui.Command(a), distance.Command(a)}
 }
 
 // interruptible returns a context that ends at a request to stop, so that

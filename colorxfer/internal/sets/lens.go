@@ -2,6 +2,7 @@ package sets
 
 import (
 	"context"
+	"image"
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/local"
@@ -16,34 +17,41 @@ func (f *Falloff) at(ch int, outward, squared float64) float64 {
 	return f[ch][0]*outward + f[ch][1]*squared
 }
 
-// relit returns one side of a match as the falloff leaves it.
-func (f *Falloff) relit(m *match, side int) rgb {
+// Stops returns how much it lightens the corners.
+func (f *Falloff) Stops() float64 {
+	return power / math.Ln2 * (f.at(0, 1, 1) + 2*f.at(1, 1, 1) + f.at(2, 1, 1)) / 4
+}
+
+// relit returns one side of a match as a share of the falloff leaves it.
+func (f *Falloff) relit(m *match, side int, share float64) rgb {
 	v := m.colour(side)
 	if *f == (Falloff{}) {
 		return v
 	}
 	for ch, level := range v {
-		v[ch] += math.Expm1(f.at(ch, float64(m.outward[side][0])/255, float64(m.outward[side][1])/255)) * brightening(level)
+		v[ch] += math.Expm1(share*f.at(ch, float64(m.outward[side][0])/255, float64(m.outward[side][1])/255)) * brightening(level)
 	}
 	return v
 }
 
-// Gains returns the falloff over a picture of a shape.
-func (f *Falloff) Gains(width, height float64) *local.Gains {
-	const nodes = 25
+// Gains returns the falloff over a picture of a size. light gives that of a level of grey.
+func (f *Falloff) Gains(size image.Point, light func(level float64) float64) *local.Gains {
+	const nodes, dark, bright = 25, 0.25, 0.4
+	exponent := math.Log(light(bright)/light(dark)) / math.Log((bright+toe)/(dark+toe))
 	g := local.NewGains(nodes, nodes)
 	for i := range g.Log {
-		out := Outward(float64(i%nodes)/(nodes-1), float64(i/nodes)/(nodes-1), width, height)
+		out := Outward([2]float64{float64(i%nodes) / (nodes - 1), float64(i/nodes) / (nodes - 1)}, size)
 		for ch := range 3 {
-			g.Log[i][ch] = power * f.at(ch, out, out*out)
+			g.Log[i][ch] = exponent * f.at(ch, out, out*out)
 		}
 	}
 	return g
 }
 
-// Outward returns [Pair.Outward] for a place, from 0 to 1 each way, in a picture of a shape.
-func Outward(x, y, width, height float64) float64 {
-	x, y = (2*x-1)*width, (2*y-1)*height
+// Outward returns [Pair.Outward] for a place, from 0 to 1 each way, in a picture of a size.
+func Outward(place [2]float64, size image.Point) float64 {
+	width, height := float64(size.X), float64(size.Y)
+	x, y := (2*place[0]-1)*width, (2*place[1]-1)*height
 	return (x*x + y*y) / (width*width + height*height)
 }
 
@@ -73,8 +81,7 @@ type lensFit struct {
 
 func (l *lensFit) plain() bool {
 	const leastStops, leastSaved = 0.04, 0.1
-	stops := power / math.Ln2 * (l.falloff.at(0, 1, 1) + 2*l.falloff.at(1, 1, 1) + l.falloff.at(2, 1, 1)) / 4
-	return stops > leastStops && l.saved[0]+l.saved[1]+l.saved[2] > leastSaved*(l.left[0]+l.left[1]+l.left[2])
+	return l.falloff.Stops() > leastStops && l.saved[0]+l.saved[1]+l.saved[2] > leastSaved*(l.left[0]+l.left[1]+l.left[2])
 }
 
 // of returns one picture's falloff. The lens came before the camera's contrast,

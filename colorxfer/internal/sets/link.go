@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -53,6 +54,19 @@ func (m *match) colour(side int) (v rgb) {
 		v[ch] = float64(level)*(2.0/0xffff) - 0.5
 	}
 	return v
+}
+
+// Difference returns the mean ΔE between the link's two sides, once a share of their
+// falloffs has lit them and shown has made colours of them.
+func (l *Link) Difference(falloffs [2]Falloff, share float64, shown func(side int, v rgb) colorspace.Lab) float64 {
+	var sum, total float64
+	for i := range l.matches {
+		m := &l.matches[i]
+		area := float64(m.trust) / (256 - float64(m.trust))
+		sum += area * shown(0, falloffs[0].relit(m, 0, share)).Distance(shown(1, falloffs[1].relit(m, 1, share)))
+		total += area
+	}
+	return sum / total
 }
 
 // A sample is a pair on its way into a link.

@@ -9,48 +9,6 @@ import (
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
-// An Edge is a link between two pictures, in the order of its pairs' colours.
-type Edge struct {
-	Pictures [2]int
-	*Link
-}
-
-// A Set is pictures, counted from 0, and the links between them.
-type Set struct {
-	Count int
-	Edges []Edge
-	// Held are the pictures that get no curves, and to which the rest are brought.
-	// A group of linked pictures with none of them keeps its mean instead.
-	Held []int
-}
-
-// Groups returns each picture's group, which holds all that links lead to.
-// Groups are counted from 0, in the order of their first pictures.
-func (s Set) Groups() (groups []int, count int) {
-	groups = make([]int, s.Count)
-	for i := range groups {
-		groups[i] = i
-	}
-	first := func(i int) int {
-		for ; groups[i] != i; i = groups[i] {
-			groups[i] = groups[groups[i]]
-		}
-		return i
-	}
-	for _, e := range s.Edges {
-		a, b := first(e.Pictures[0]), first(e.Pictures[1])
-		groups[max(a, b)] = min(a, b)
-	}
-	for i, earlier := range groups {
-		if earlier == i {
-			groups[i], count = count, count+1
-		} else {
-			groups[i] = groups[earlier]
-		}
-	}
-	return groups, count
-}
-
 // Solve returns the curves that make the pictures agree. Time and memory go with
 // the number of links. A link that the others contradict is discounted.
 func Solve(ctx context.Context, set Set) ([]Curves, error) {
@@ -142,7 +100,7 @@ func (s *solver) measureGaps(first, end int) {
 		var squares, total float64
 		for k := range e.matches {
 			m, g := &e.matches[k], &s.gaps[i][k]
-			a, b := s.curves[e.Pictures[0]].Map(lights[0].relit(m, 0)), s.curves[e.Pictures[1]].Map(lights[1].relit(m, 1))
+			a, b := s.curves[e.Pictures[0]].Map(lights[0].relit(m, 0, 1)), s.curves[e.Pictures[1]].Map(lights[1].relit(m, 1, 1))
 			for ch := range a {
 				if g.middle[ch], g.across[ch] = float32((a[ch]+b[ch])/2), float32(b[ch]-a[ch]); !m.unknown.has(ch) {
 					squares, total = squares+float64(m.trust)*(b[ch]-a[ch])*(b[ch]-a[ch]), total+float64(m.trust)

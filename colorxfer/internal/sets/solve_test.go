@@ -2,6 +2,7 @@ package sets
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -47,13 +48,15 @@ func randomColour(random *rand.Rand) rgb {
 	return rgb{tinted(), tinted(), tinted()}
 }
 
+var shape = image.Pt(3, 2)
+
 // linkOf measures two noisy pictures, in a fifth of whose overlap something has changed.
 func linkOf(random *rand.Rand, cameras ...camera) *Link {
 	pairs := make([]Pair, 600)
 	for i := range pairs {
 		p, v := &pairs[i], randomColour(random)
 		x, y := random.Float64()/2, random.Float64()
-		p.Weight, p.Outward = 1, [2]float64{Outward(x+0.5, y, 3, 2), Outward(x, y, 3, 2)}
+		p.Weight, p.Outward = 1, [2]float64{Outward([2]float64{x + 0.5, y}, shape), Outward([2]float64{x, y}, shape)}
 		for side, c := range cameras {
 			p.Colours[side] = moved(c.shoot(v, p.Outward[side]), 1.0/255, rgb{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()})
 			if i%5 == 0 {
@@ -189,7 +192,7 @@ func TestDarkCornersAreFoundOnlyWhereTheyAre(t *testing.T) {
 			continue
 		}
 		checkAll(t, cameras, curves, camera{}, 0.7)
-		for _, log := range falloffs[0].Gains(3, 2).At(0, 0) {
+		for _, log := range falloffs[0].Gains(shape, func(level float64) float64 { return colorspace.SRGB().ToLinear(rgb{level})[0] }).At(0, 0) {
 			if stops := log / math.Ln2; math.Abs(stops+cornerStops) > 0.05 {
 				t.Errorf("corners at %v stops are raised by %.2f", cornerStops, stops)
 			}

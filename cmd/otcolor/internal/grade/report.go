@@ -13,15 +13,16 @@ import (
 // A fileReport is the line that --json prints for a source. docs/cli.md
 // promises this shape: fields may be added, but not changed.
 type fileReport struct {
-	Source   string       `json:"source"`
-	Output   string       `json:"output,omitempty"`
-	Status   string       `json:"status"`
-	Error    string       `json:"error,omitempty"`
-	Warnings []string     `json:"warnings"`
-	Width    int          `json:"width,omitempty"`
-	Height   int          `json:"height,omitempty"`
-	Fit      *fitReport   `json:"fit,omitempty"`
-	Seconds  *stageReport `json:"seconds,omitempty"`
+	Source   string           `json:"source"`
+	Output   string           `json:"output,omitempty"`
+	Status   string           `json:"status"`
+	Error    string           `json:"error,omitempty"`
+	Warnings []string         `json:"warnings"`
+	Width    int              `json:"width,omitempty"`
+	Height   int              `json:"height,omitempty"`
+	Fit      *fitReport       `json:"fit,omitempty"`
+	Seconds  *stageReport     `json:"seconds,omitempty"`
+	Balance  *placementReport `json:"balance,omitempty"`
 	*findingsReport
 }
 
@@ -146,6 +147,9 @@ func (r *request) report(result batch.Result) error {
 	}
 	if !r.JSON {
 		return nil
+	}
+	if r.describe != nil && result.Err == nil {
+		r.describe(result.Job, &line)
 	}
 	return r.PrintJSON(line)
 }

@@ -1,0 +1,161 @@
+package grade
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/console"
+	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
+)
+
+// Balance returns a batch whose transforms come from where its pictures overlap.
+func Balance(a *cli.App) *cli.Command {
+	r := &request{App: a}
+	return &cli.Command{
+		Name:    "balance",
+		Summary: "makes overlapping pictures agree, as for a panorama",
+		Forms:   []string{"SRC... -o DIR", "SRC... --ref KEY -o DIR"},
+		About: fmt.Sprintf(`SRC are images or folders of them, up to %d, in any order and at any
+rotation. The set keeps its average colour and contrast, or takes those of KEY.
+Groups that share nothing are balanced apart.`, colorxfer.MaxSet),
+		Groups: []cli.Group{
+			cli.NewGroup("Look",
+				cli.Paths(&r.refs, "ref", "Hold this image, in the set or not, and bring the rest to it.").Of("KEY"),
+				cli.Number(&r.options.Local, "local", 1, "How far to remove dark corners, 0 to 1 (default 1)."),
+				r.strengthFlag(), r.regrainFlag(0),
+				cli.Path(&r.mask, "mask", "Measure and change the pictures only where FILE is white."),
+				cli.Path(&r.sampleMask, "sample-mask", "Measure the pictures only there, but change all of them."),
+			),
+			r.outputFlags(), r.batchFlags(),
+		},
+		Examples: []string{"otcolor balance panorama/ -o even/", "otcolor balance -r survey/ --ref survey/day1/0042.jpg -o even/"},
+		Run: func(ctx context.Context, args []string) error {
+			r.sources = args
+			return r.balance(ctx)
+		},
+	}
+}
+
+func (r *request) checkBalance() error {
+	inputs := slices.Concat(r.sources, r.refs)
+	clip, folder := slices.IndexFunc(inputs, isClip), slices.IndexFunc(r.refs, cli.IsFolder)
+	switch {
+	case clip >= 0:
+		return cli.Usagef("%s is a clip, but balance takes images", inputs[clip])
+	case folder >= 0:
+		return cli.Usagef("%s is a folder; give --ref the one image to hold", r.refs[folder])
+	case slices.Contains(r.refs, cli.Stdio):
+		return cli.Usagef("the key cannot come from standard input; give --ref a file")
+	case len(r.sources) == 1 && len(r.refs) == 0 && !r.isBatch() && cli.Exists(r.sources[0]):
+		return cli.Usagef("one picture overlaps nothing; name a folder of pictures, or several")
+	case len(r.sources) > 0 && !r.writesPictures():
+		return cli.Usagef("there is no output; add -o and a folder")
+	case r.inPlace && r.shards > 1:
+		return cli.Usagef("with --in-place, one shard would change what the next measures; use -o and a new folder")
+	}
+	return cmp.Or(r.checkFlags(), r.checkStreams(), r.checkBatch())
+}
+
+// A balanceRun is a batch that is solved as a set.
+type balanceRun struct {
+	batchRun
+	set *batch.Balanced // nil if nothing was left to do
+}
+
+func (r *request) balance(ctx context.Context) error {
+	if err := r.checkBalance(); err != nil {
+		return err
+	}
+	r.settleOptions()
+	b := &balanceRun{batchRun: batchRun{request: r}}
+	r.describe = b.addPlacement
+	err := b.run(ctx, b.solve)
+	if b.set != nil && ctx.Err() == nil {
+		b.summariseGroups()
+	}
+	return err
+}
+
+// solve takes in the pictures of every shard, done or not, so that any run gives the same.
+func (b *balanceRun) solve(ctx context.Context) (_ iter.Seq[batch.Result], err error) {
+	if len(b.all) > colorxfer.MaxSet {
+		return nil, cli.Usagef("there are %d images, but at most %d can be balanced together; split them, and give each part a --ref from the results before", len(b.all), colorxfer.MaxSet)
+	}
+	if b.settings, err = b.batchOptions(ctx); err != nil {
+		return nil, err
+	}
+	if !b.pending() {
+		return batch.Run(ctx, b.mine, batch.Fixed(nil), b.settings), nil // which skips them all
+	}
+	b.StartProgress("reading", len(b.all))
+	defer b.EndProgress()
+	pairs := 0
+	b.set, err = batch.Balance(ctx, b.all, batch.BalanceOptions{
+		Options: b.options, Keys: b.refs,
+		// A picture that cannot be read is reported when its own turn comes.
+		Read: func(batch.Result) { b.StepProgress() },
+		Searched: func(done, total int) {
+			if total != pairs {
+				pairs = total
+				b.StartProgress("finding overlaps", total)
+			}
+			b.SetProgress(done)
+		},
+	}, b.settings)
+	if err != nil {
+		return nil, err
+	}
+	return b.set.Run(ctx, b.mine, b.settings), nil
+}
+
+// A placementReport says where a picture lies in a set. Groups count from 1, and 0 is none.
+type placementReport struct {
+	Group      int      `json:"group"`
+	Neighbours []string `json:"neighbours"`
+	Before     float64  `json:"before"`
+	After      float64  `json:"after"`
+}
+
+func (b *balanceRun) addPlacement(job batch.Job, line *fileReport) {
+	if b.set != nil {
+		p := b.set.Placement(b.set.Index(job))
+		line.Balance = &placementReport{p.Group + 1, b.names(p.Neighbours), p.Before, p.After}
+	}
+}
+
+func (b *balanceRun) names(pictures []int) []string {
+	names := make([]string, len(pictures))
+	for i, picture := range pictures {
+		names[i] = b.set.Files[picture]
+	}
+	return names
+}
+
+func (b *balanceRun) summariseGroups() {
+	// A long list would scroll the totals and the warnings away.
+	const shortList = 16
+	list := b.Notef
+	if len(b.all) > shortList {
+		list = b.Verbosef
+	}
+	for i, group := range b.set.Groups() {
+		names, corners := b.names(group.Pictures), ""
+		if group.Corners > 0 {
+			corners = fmt.Sprintf("; corners were %.1f stops dark", group.Corners)
+		}
+		b.Notef("group %d: %s, from %s to %s; overlaps differed by %.1f ΔE, now %.1f%s",
+			i+1, console.Count(len(names), "picture"), names[0], names[len(names)-1], group.Before, group.After, corners)
+		for k, picture := range group.Pictures {
+			list("  %s overlaps %s", names[k], strings.Join(b.names(b.set.Placement(picture).Neighbours), ", "))
+		}
+		if len(b.refs) > 0 && !group.Keyed {
+			b.Warnf("no overlap leads from group %d to %s, so it keeps its own average", i+1, cli.Either(b.refs))
+		}
+	}
+}

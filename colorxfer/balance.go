@@ -1,0 +1,200 @@
+package colorxfer
+
+import (
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/local"
+	"github.com/otcolor/otcolor/colorxfer/internal/sets"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+	"github.com/otcolor/otcolor/internal/parallel"
+)
+
+// A Balance is what [Set.Balance] found. It is immutable and safe to share; the
+// slices that it gives must not be changed.
+type Balance struct {
+	medium
+	settings settings
+	pictures []balanced
+	groups   []Group
+}
+
+// A Group is pictures that overlaps lead between. Groups are balanced apart.
+type Group struct {
+	// Pictures are their indexes, in order. There are at least two.
+	Pictures []int
+	// Keyed says that one of them is a key.
+	Keyed bool
+	// Corners is how many stops darker than its centre a picture's corners were,
+	// or 0 if they were left alone.
+	Corners float64
+	Difference
+}
+
+// A Placement says where a picture lies in its set.
+type Placement struct {
+	// Group is its place in [Balance.Groups], or -1 if it overlaps none.
+	Group int
+	// Neighbours are the pictures with which it was compared and found to overlap, in order.
+	Neighbours []int
+	// Unchanged says that its transform changes nothing.
+	Unchanged bool
+	Difference
+}
+
+// A Difference is the mean ΔE in overlaps. It is taken between the averages of like
+// colours, so it leaves out noise, slight misalignment and things that moved.
+type Difference struct{ Before, After float64 }
+
+func (d *Difference) add(share float64, other Difference) {
+	d.Before, d.After = d.Before+share*other.Before, d.After+share*other.After
+}
+
+type balanced struct {
+	member
+	Placement
+	curves  sets.Curves
+	falloff sets.Falloff
+	clipped sets.Channels
+}
+
+// Groups returns the groups, in the order of their first pictures.
+func (b *Balance) Groups() []Group { return b.groups }
+
+// Placement returns that of the picture with an index.
+func (b *Balance) Placement(index int) Placement {
+	if index < 0 || index >= len(b.pictures) {
+		return Placement{Group: -1, Unchanged: true}
+	}
+	return b.pictures[index].Placement
+}
+
+// Transform returns the transform for the picture with an index.
+func (b *Balance) Transform(index int) *Transform {
+	t := &Transform{settings: b.settings, gains: gains{b.gain, b.gain}}
+	if b.Placement(index).Unchanged {
+		return t.idle()
+	}
+	p := &b.pictures[index]
+	t.model = sets.Model(b.space, p.clipped, p.curves)
+	if free := t.model.Map; p.padded {
+		t.model.Map = func(c colorspace.Lab) colorspace.Lab {
+			if c.L < 0.01 {
+				return c
+			}
+			return free(c)
+		}
+	}
+	if p.falloff != (sets.Falloff{}) {
+		t.across = &departures{cover: p.cover, gains: b.cornerGains(p)}
+	}
+	return t
+}
+
+// cornerGains turns a falloff, which acts on the medium's levels, into gains of the picture's light.
+func (b *Balance) cornerGains(p *balanced) *local.Gains {
+	light := func(level float64) float64 {
+		grey := b.gain.dim(b.space.ToLab([3]float64{level, level, level}))
+		return p.space.ToLinear(p.space.FromLab(grey))[1]
+	}
+	return p.falloff.Gains(p.size, light)
+}
+
+func (m medium) balance(ctx context.Context, set sets.Set, members []member, opts Options) (*Balance, error) {
+	b := &Balance{medium: m, settings: opts.settings(), pictures: make([]balanced, len(members))}
+	b.settings.regrain = valueOr(opts.Regrain, 0)
+	for i := range members {
+		b.pictures[i] = balanced{member: members[i], Placement: Placement{Group: -1, Unchanged: true}}
+	}
+	for _, part := range set.Parts() {
+		if len(part.Pictures) > 1 {
+			if err := b.solve(ctx, part); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return b, nil
+}
+
+// solve balances one group, and adds it.
+func (b *Balance) solve(ctx context.Context, part sets.Part) error {
+	group, pictures := Group{Pictures: part.Pictures, Keyed: len(part.Held) > 0}, make([]*balanced, part.Count)
+	for i, index := range part.Pictures {
+		pictures[i] = &b.pictures[index]
+	}
+	curves, err := sets.Solve(ctx, part.Set)
+	if err != nil {
+		return err
+	}
+	if through, count := commonLens(pictures); b.settings.local > 0 && count > 1 {
+		under, falloffs, err := sets.SolveWithLens(ctx, part.Set, through)
+		if err != nil {
+			return err
+		}
+		for i, falloff := range falloffs {
+			curves[i], pictures[i].falloff = curves[i].Plus(b.settings.local, under[i].Plus(-1, curves[i])), falloff
+			group.Corners += falloff.Stops() / float64(count)
+		}
+	}
+	for i, p := range pictures {
+		p.Group, p.curves = len(b.groups), curves[i]
+		p.Unchanged = b.settings.strength == 0 || p.curves == sets.Curves{} && p.falloff == sets.Falloff{}
+	}
+	differences := make([]Difference, len(part.Edges))
+	parallel.Blocks(len(part.Edges), 2048, func(first, end int) {
+		for i := first; i < end; i++ {
+			e := part.Edges[i]
+			differences[i] = b.difference(e.Link, pictures[e.Pictures[0]], pictures[e.Pictures[1]])
+		}
+	})
+	for i, e := range part.Edges {
+		group.add(1/float64(len(part.Edges)), differences[i])
+		for side, own := range e.Pictures {
+			p := pictures[own]
+			p.Neighbours, p.clipped = append(p.Neighbours, part.Pictures[e.Pictures[1-side]]), p.clipped|e.Clipped
+			p.add(1, differences[i])
+		}
+	}
+	for _, p := range pictures {
+		slices.Sort(p.Neighbours)
+		p.Before, p.After = p.Before/float64(len(p.Neighbours)), p.After/float64(len(p.Neighbours))
+	}
+	b.groups = append(b.groups, group)
+	return nil
+}
+
+// commonLens takes the pictures of about the commonest size, either way up, to come
+// from one lens.
+func commonLens(pictures []*balanced) (through []bool, count int) {
+	lying := func(p *balanced) image.Point { return image.Pt(max(p.size.X, p.size.Y), min(p.size.X, p.size.Y)) }
+	counts, commonest := map[image.Point]int{}, image.Point{}
+	for _, p := range pictures {
+		if counts[lying(p)]++; counts[lying(p)] > counts[commonest] {
+			commonest = lying(p)
+		}
+	}
+	near := func(a, b int) bool { return math.Abs(float64(a-b)) <= 0.05*float64(b) }
+	for _, p := range pictures {
+		same := near(lying(p).X, commonest.X) && near(lying(p).Y, commonest.Y)
+		if through = append(through, same); same {
+			count++
+		}
+	}
+	return through, count
+}
+
+func (b *Balance) difference(link *sets.Link, pictures ...*balanced) Difference {
+	s := b.settings
+	lab := func(v [3]float64) colorspace.Lab { return b.gain.dim(b.space.ToLab(v)) }
+	graded := func(side int, v [3]float64) colorspace.Lab {
+		to := pictures[side].curves.Map(v)
+		return transport.Blend(lab(v), lab(clip(to)), s.strength*s.luminance, s.strength*s.chroma)
+	}
+	return Difference{
+		Before: link.Difference([2]sets.Falloff{}, 0, func(_ int, v [3]float64) colorspace.Lab { return lab(v) }),
+		After:  link.Difference([2]sets.Falloff{pictures[0].falloff, pictures[1].falloff}, s.strength*s.luminance*s.local, graded),
+	}
+}

@@ -1,0 +1,176 @@
+package batch
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"iter"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/imagefile"
+	"github.com/otcolor/otcolor/internal/atomicfile"
+	"github.com/otcolor/otcolor/internal/samefile"
+)
+
+// BalanceOptions are the settings of [Balance], beyond those of every batch.
+type BalanceOptions struct {
+	// Options are used as in [colorxfer.SetOptions].
+	colorxfer.Options
+	// Keys name the files that keep their colours, and to which the rest are
+	// brought. They need not be among the sources.
+	Keys []string
+	// Read, if set, gets the result of reading each file, in order and on the
+	// caller's goroutine. Searched is [colorxfer.SetOptions.Progress].
+	Read     func(Result)
+	Searched func(done, total int)
+}
+
+// Balanced are jobs whose sources have been solved together, as a [colorxfer.Set].
+type Balanced struct {
+	*colorxfer.Balance
+	// Files are the pictures, by index: the jobs' sources, and then the keys that
+	// are not among those.
+	Files []string
+	index map[Job]int
+}
+
+// Balance reads the jobs' sources, finds which overlap, and solves for all of them at
+// once. It writes nothing. The same jobs give the same result everywhere, so give it
+// all of them, and not one shard or those still to do.
+//
+// A source that fails is passed over, but a key that fails is an error. So are more
+// than [colorxfer.MaxSet] pictures, before any is read.
+func Balance(ctx context.Context, jobs []Job, balance BalanceOptions, o Options) (*Balanced, error) {
+	b := &Balanced{index: make(map[Job]int, len(jobs))}
+	for i, job := range jobs {
+		b.Files, b.index[job] = append(b.Files, job.Source), i
+	}
+	var keys []int
+	for _, key := range balance.Keys {
+		i := slices.IndexFunc(b.Files, func(file string) bool { return file == key || samefile.Is(file, key) })
+		if i < 0 {
+			i, b.Files = len(b.Files), append(b.Files, key)
+		}
+		if !slices.Contains(keys, i) {
+			keys = append(keys, i)
+		}
+	}
+	if len(b.Files) > colorxfer.MaxSet {
+		return nil, fmt.Errorf("%w: at most %d pictures can be balanced together, not %d", colorxfer.ErrInvalid, colorxfer.MaxSet, len(b.Files))
+	}
+	if err := balance.Validate(); err != nil {
+		return nil, err
+	}
+	var set colorxfer.Set
+	if err := b.read(ctx, &set, keys, balance.Read, o); err != nil {
+		return nil, err
+	}
+	var err error
+	if b.Balance, err = set.Balance(ctx, colorxfer.SetOptions{Options: balance.Options, Keys: keys, Progress: balance.Searched}); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+// read adds the files to a set. The keys go first, so that a bad one wastes no time.
+func (b *Balanced) read(ctx context.Context, set *colorxfer.Set, keys []int, report func(Result), o Options) error {
+	add := func(indexes []int, o Options, needed bool) error {
+		jobs := make([]Job, len(indexes))
+		for i, index := range indexes {
+			jobs[i].Source = b.Files[index]
+		}
+		for r := range analyzeEach(ctx, jobs, o, func(i int, p *colorxfer.Palette) error { return set.Add(ctx, indexes[i], p) }) {
+			if needed && r.Err != nil {
+				return r.Err
+			}
+			if report != nil {
+				report(r)
+			}
+		}
+		return ctx.Err()
+	}
+	for _, key := range keys {
+		own := o
+		if key >= len(b.index) { // the masks are the sources'
+			own.Mask, own.SampleMask = nil, nil
+		}
+		if err := add([]int{key}, own, true); err != nil {
+			return err
+		}
+	}
+	var rest []int
+	for i := range b.Files {
+		if !slices.Contains(keys, i) {
+			rest = append(rest, i)
+		}
+	}
+	return add(rest, o, false)
+}
+
+// Index returns that of a job's picture, or -1 if it was not among the jobs.
+func (b *Balanced) Index(job Job) int {
+	if i, ok := b.index[job]; ok {
+		return i
+	}
+	return -1
+}
+
+// Run is the function [Run] for any of the balanced jobs, such as one [Shard]. A
+// picture that overlaps none has a warning. One that is not to change is copied, so
+// that it loses nothing, unless o asks for another format or quality, or for Strip.
+func (b *Balanced) Run(ctx context.Context, jobs []Job, o Options) iter.Seq[Result] {
+	unchanged := map[string]string{} // sources, by output
+	for _, job := range jobs {
+		if b.Placement(b.Index(job)).Unchanged {
+			unchanged[job.Output] = job.Source
+		}
+	}
+	choose := func(_ context.Context, job Job, _ colorxfer.Picture) (*colorxfer.Transform, error) {
+		if b.Index(job) < 0 {
+			return nil, fmt.Errorf("%w: it is not among the pictures that were balanced", colorxfer.ErrInvalid)
+		}
+		return b.Transform(b.Index(job)), nil
+	}
+	save := func(ctx context.Context, output string, file *imagefile.File, o imagefile.WriteOptions) ([]string, error) {
+		named, _ := imagefile.FormatOf(output)
+		source, ok := unchanged[output]
+		if ok && cmp.Or(o.Format, named, file.Format) == file.Format && o.Quality == 0 && !o.Strip && !file.CutShort && !file.MoreFrames {
+			return nil, copyFile(ctx, source, output)
+		}
+		return saveInFolder(ctx, output, file, o)
+	}
+	return func(yield func(Result) bool) {
+		for r := range (Grader{Options: o, Choose: choose, Save: save}).Run(ctx, jobs) {
+			if r.Err == nil && !r.Skipped && b.Placement(b.Index(r.Job)).Group < 0 {
+				r.Warnings = append(r.Warnings, "left as it is: it overlaps no other picture")
+			}
+			if !yield(r) {
+				return
+			}
+		}
+	}
+}
+
+func copyFile(ctx context.Context, source, output string) error {
+	if samefile.Is(source, output) {
+		return nil
+	}
+	from, err := os.Open(source)
+	if err != nil {
+		return err
+	}
+	defer from.Close()
+	if dir, _ := filepath.Split(output); dir != "" {
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			return err
+		}
+	}
+	return atomicfile.Write(ctx, output, func(w io.Writer) error {
+		_, err := io.Copy(w, from)
+		return err
+	})
+}

@@ -1,0 +1,147 @@
+package scene
+
+import (
+	"context"
+	"encoding/binary"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
+)
+
+// A Sketch is a view in a tenth of the memory, so that thousands can be kept.
+type Sketch struct {
+	width, height int
+	// pix holds red, green and blue, as places in levels.
+	pix    [][3]uint8
+	levels [256]uint16
+	// weights, in 255ths, are nil if all are full. A pixel of no weight is not there.
+	weights []uint8
+	// The spots are those of the view, whose size was spotted.
+	spots   []spot
+	spotted point
+}
+
+const sketchSide = 320
+
+// NewSketch reduces a view. weigh gives the weight of each of its pixels, from 0 to 1.
+func NewSketch(ctx context.Context, v *View, weigh func(pixel int) float64) (*Sketch, error) {
+	whole := image.NewNRGBA64(image.Rect(0, 0, v.Width, v.Height))
+	for i, p := range v.Pix {
+		p[3] = uint16(0xffff * num.Clamp(weigh(i), 0, 1))
+		binary.BigEndian.PutUint64(whole.Pix[8*i:], uint64(p[0])<<48|uint64(p[1])<<32|uint64(p[2])<<16|uint64(p[3]))
+	}
+	small, err := pixel.Shrink(ctx, whole, whole.Rect, nil, sketchSide)
+	if err != nil {
+		return nil, err
+	}
+	s := &Sketch{width: small.Width, height: small.Height, spotted: point{float64(v.Width), float64(v.Height)}}
+	s.pack(small.Pix)
+	// The edge of a mask is no part of the scene.
+	s.spots = slices.Clone(slices.DeleteFunc(slices.Clone(v.spots()), func(p spot) bool {
+		i, inside := v.index(p.at)
+		return !inside || weigh(i) == 0
+	}))
+	return s, nil
+}
+
+// pack spends the levels on the shadows if most of the picture lies there, as
+// linear values and a sensor's raw counts do.
+func (s *Sketch) pack(pix [][4]uint16) {
+	var peak uint16
+	dark, whole := 0, true
+	for _, p := range pix {
+		if peak, whole = max(peak, p[0], p[1], p[2]), whole && p[3] >= 0xff80; max(p[0], p[1], p[2]) < 0x3000 {
+			dark++
+		}
+	}
+	place := func(v uint16) uint8 { return uint8((int(v) + 128) / 257) }
+	for k := range s.levels {
+		s.levels[k] = uint16(257 * k)
+	}
+	if dark > len(pix)/2 && peak > 0 {
+		place = func(v uint16) uint8 { return uint8(255*math.Sqrt(float64(v)/float64(peak)) + 0.5) }
+		for k := range s.levels {
+			s.levels[k] = uint16(float64(peak)*float64(k*k)/(255*255) + 0.5)
+		}
+	}
+	if s.pix = make([][3]uint8, len(pix)); !whole {
+		s.weights = make([]uint8, len(pix))
+	}
+	for i, p := range pix {
+		if s.pix[i] = [3]uint8{place(p[0]), place(p[1]), place(p[2])}; !whole {
+			s.weights[i] = uint8(p[3] >> 8)
+		}
+	}
+}
+
+// Weight returns that of a pixel in the views of [Sketch.Meet].
+func (s *Sketch) Weight(pixel int) float64 {
+	if s.weights == nil {
+		return 1
+	}
+	return float64(s.weights[pixel]) / 255
+}
+
+func (s *Sketch) view() *View {
+	t := &pixel.Thumbnail{Width: s.width, Height: s.height, Pix: make([][4]uint16, len(s.pix))}
+	content := make([]uint8, len(s.pix))
+	for i, p := range s.pix {
+		if s.weights == nil || s.weights[i] != 0 {
+			t.Pix[i], content[i] = [4]uint16{s.levels[p[0]], s.levels[p[1]], s.levels[p[2]], 0xffff}, 0xff
+		}
+	}
+	return NewView(t, content)
+}
+
+// Meet is [Find] for two pictures of a set, which may share only a narrow margin.
+// It is quick to refuse, unless they are also to be tried as already aligned.
+func (s *Sketch) Meet(other *Sketch, aligned bool) *Overlap {
+	const guesses = 3
+	var src, ref *View
+	try := func(h homography, links []link, agreeing int) *Overlap {
+		if src == nil {
+			src, ref = s.view(), other.view()
+		}
+		for _, level := range [...]int{0, coarseLevel - 1} {
+			o := overlay(src, ref, h, level, links)
+			if e := o.weigh(links); level == 0 && (e.proves(fineLevel) || e.provesMargin(agreeing)) || e.proves(coarseLevel) {
+				return o
+			}
+		}
+		return nil
+	}
+	from, to := s.fromSpotted(), other.fromSpotted()
+	links := linkSpots(s.spots, other.spots)
+	for range guesses {
+		h, agreeing, rest := consensus(links)
+		if len(agreeing) < minAgreeing {
+			break
+		}
+		scaled := slices.Concat(agreeing, rest)
+		for i, l := range scaled {
+			scaled[i].from, scaled[i].to = from.apply(l.from), to.apply(l.to)
+		}
+		h = homography(mat3.Matrix(to).Mul(mat3.Matrix(h)).Mul(mat3.Matrix(from).Inverse()))
+		if o := try(h, scaled, len(agreeing)); o != nil {
+			return o
+		}
+		links = rest
+	}
+	if !aligned {
+		return nil
+	}
+	return try(homography(mat3.Diagonal([3]float64{float64(other.width) / float64(s.width), float64(other.height) / float64(s.height), 1})), nil, 0)
+}
+
+func (s *Sketch) fromSpotted() homography {
+	return homography(mat3.Diagonal([3]float64{float64(s.width) / s.spotted.x, float64(s.height) / s.spotted.y, 1}))
+}
+
+// provesMargin accepts an overlap of any area, if spots led to it and most of it agrees.
+func (e evidence) provesMargin(agreeing int) bool {
+	return agreeing >= minAgreeing && e.blocks >= 8 && e.agreement >= 0.6 && e.inner >= 0.5 && e.spread >= 0.4
+}

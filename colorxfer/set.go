@@ -1,0 +1,153 @@
+package colorxfer
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"slices"
+	"sync"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
+	"github.com/otcolor/otcolor/colorxfer/internal/scene"
+	"github.com/otcolor/otcolor/colorxfer/internal/sets"
+)
+
+// MaxSet is the most pictures that a [Set] holds.
+const MaxSet = 10000
+
+// A Set brings overlapping pictures together, such as those of a panorama, a survey
+// or a slide. Add them all, and then call [Set.Balance]. It keeps about 300 kB of
+// each, whatever its size. The zero value is empty and ready, and is safe for
+// concurrent use.
+type Set struct {
+	mu      sync.Mutex
+	members []*member // nil where nothing was added
+}
+
+// A member is what a set keeps of a picture.
+type member struct {
+	sketch *scene.Sketch // nil for a wholly blank picture, and once it has served
+	space  *colorspace.Space
+	gain   gain
+	cover  pixel.Cover
+	size   image.Point // without bars
+	// padded says that some of it is pure black, as around a picture that was warped.
+	padded bool
+}
+
+// Add puts a picture in the set. Give each its own index from 0 up, such as its
+// place in a list of files: the result depends on the indexes, and not on the order
+// of the calls. An index that is left out stands for a picture that overlaps none.
+func (s *Set) Add(ctx context.Context, index int, p *Palette) (err error) {
+	if err := p.validate(); err != nil {
+		return err
+	}
+	if index < 0 || index >= MaxSet {
+		return fmt.Errorf("%w: a set holds pictures 0 to %d, not %d", ErrInvalid, MaxSet-1, index)
+	}
+	m := new(member)
+	if len(p.shots) > 0 {
+		if m, err = newMember(ctx, p.shots[0], p.gain); err != nil {
+			return err
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for len(s.members) <= index {
+		s.members = append(s.members, nil)
+	}
+	if s.members[index] != nil {
+		return fmt.Errorf("%w: the set already has a picture %d", ErrInvalid, index)
+	}
+	s.members[index] = m
+	return nil
+}
+
+func newMember(ctx context.Context, s *shot, g gain) (_ *member, err error) {
+	m, black := &member{space: s.space, gain: g, cover: s.cover(), size: s.area.Size()}, 0
+	for _, p := range s.thumbnail.Pix {
+		if p == [4]uint16{3: 0xffff} {
+			black++
+		}
+	}
+	m.padded = black > len(s.thumbnail.Pix)/100
+	// A plain ground counts: a slide's bare glass is the best guide to its light.
+	m.sketch, err = scene.NewSketch(ctx, s.view, func(i int) float64 { return s.weight(i, false) })
+	return m, err
+}
+
+// SetOptions are the settings of [Set.Balance].
+type SetOptions struct {
+	// Of the Options it uses Strength, Luminance, Chroma, GradeBlank, Regrain,
+	// which here defaults to 0, and Local, which is how far to remove the dark
+	// corners that a group's pictures have in common.
+	Options
+	// Keys are the pictures that keep their colours, and to which the rest of their
+	// groups are brought. A group without one keeps its average colour and contrast.
+	Keys []int
+	// Progress, if set, is told how many pairs of pictures have been compared, by
+	// one goroutine at a time. The total grows if the search has to be widened.
+	Progress func(done, total int)
+}
+
+// Balance finds which pictures overlap, at any rotation, and solves for all of them at once.
+func (s *Set) Balance(ctx context.Context, opts SetOptions) (*Balance, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, err
+	}
+	s.mu.Lock()
+	members := make([]member, len(s.members))
+	for i, m := range s.members {
+		if m != nil {
+			members[i] = *m
+		}
+	}
+	missing := slices.IndexFunc(opts.Keys, func(key int) bool { return key < 0 || key >= len(members) || s.members[key] == nil })
+	s.mu.Unlock()
+	if missing >= 0 {
+		return nil, fmt.Errorf("%w: the set has no picture %d to be a key", ErrInvalid, opts.Keys[missing])
+	}
+	m, set := mediumOf(members), sets.Set{Count: len(members), Held: opts.Keys}
+	if err := m.linkAll(ctx, &set, members, opts.Progress); err != nil {
+		return nil, err
+	}
+	return m.balance(ctx, set, members, opts.Options)
+}
+
+// mediumOf returns values that hold every member's colours, with room to brighten dark data.
+func mediumOf(members []member) medium {
+	spaces, least := []*colorspace.Space{}, maxGain
+	for _, m := range members {
+		if m.sketch != nil {
+			spaces, least = append(spaces, m.space), min(least, m.gain)
+		}
+	}
+	if len(spaces) == 0 {
+		return medium{}
+	}
+	return medium{widest(spaces...), max(least, 1) - 1}
+}
+
+func (m medium) linkAll(ctx context.Context, set *sets.Set, members []member, progress func(done, total int)) error {
+	sketches := make([]*scene.Sketch, len(members))
+	for i := range members {
+		sketches[i], members[i].sketch = members[i].sketch, nil
+	}
+	likeness, err := scene.NewLikeness(ctx, sketches)
+	if err != nil {
+		return err
+	}
+	if progress == nil {
+		progress = func(int, int) {}
+	}
+	link := func(a, b int, near bool) *sets.Link {
+		overlap := sketches[a].Meet(sketches[b], near)
+		if overlap == nil {
+			return nil
+		}
+		weigh := func(own, other int) float64 { return sketches[a].Weight(own) * sketches[b].Weight(other) }
+		return m.measure(overlap, weigh, [2]*colorspace.Space{members[a].space, members[b].space}, [2]image.Point{members[a].size, members[b].size})
+	}
+	return sets.Search{Likest: likeness.Likest, Link: link, Progress: progress}.Run(ctx, set, func(i int) bool { return sketches[i] != nil })
+}
