@@ -141,13 +141,14 @@ func (m medium) linkAll(ctx context.Context, set *sets.Set, members []member, pr
 	if progress == nil {
 		progress = func(int, int) {}
 	}
-	link := func(a, b int, near bool) *sets.Link {
-		overlap := sketches[a].Meet(sketches[b], near)
+	link := func(a, b int, thorough bool) *sets.Link {
+		overlap := sketches[a].Meet(sketches[b], thorough)
 		if overlap == nil {
 			return nil
 		}
 		weigh := func(own, other int) float64 { return sketches[a].Weight(own) * sketches[b].Weight(other) }
 		return m.measure(overlap, weigh, [2]*colorspace.Space{members[a].space, members[b].space}, [2]image.Point{members[a].size, members[b].size})
 	}
-	return sets.Search{Likest: likeness.Likest, Link: link, Progress: progress}.Run(ctx, set, func(i int) bool { return sketches[i] != nil })
+	present := func(i int) bool { return sketches[i] != nil }
+	return sets.Search{Present: present, Likest: likeness.Likest, Link: link, Progress: progress}.Run(ctx, set)
 }

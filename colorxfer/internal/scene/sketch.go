@@ -6,6 +6,7 @@ import (
 	"image"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
@@ -98,17 +99,15 @@ func (s *Sketch) view() *View {
 }
 
 // Meet is [Find] for two pictures of a set, which may share only a narrow margin.
-// It is quick to refuse, unless they are also to be tried as already aligned.
-func (s *Sketch) Meet(other *Sketch, aligned bool) *Overlap {
+// It is quick to refuse. If thorough, it takes ten times as long, and needs no spots.
+func (s *Sketch) Meet(other *Sketch, thorough bool) *Overlap {
 	const guesses = 3
-	var src, ref *View
-	try := func(h homography, links []link, agreeing int) *Overlap {
-		if src == nil {
-			src, ref = s.view(), other.view()
-		}
+	views := sync.OnceValues(func() (*View, *View) { return s.view(), other.view() })
+	try := func(h homography, links []link) *Overlap {
+		src, ref := views()
 		for _, level := range [...]int{0, coarseLevel - 1} {
 			o := overlay(src, ref, h, level, links)
-			if e := o.weigh(links); level == 0 && (e.proves(fineLevel) || e.provesMargin(agreeing)) || e.proves(coarseLevel) {
+			if e := o.weigh(links); level == 0 && (e.proves(fineLevel) || e.provesMargin()) || e.proves(coarseLevel) {
 				return o
 			}
 		}
@@ -125,23 +124,26 @@ func (s *Sketch) Meet(other *Sketch, aligned bool) *Overlap {
 		for i, l := range scaled {
 			scaled[i].from, scaled[i].to = from.apply(l.from), to.apply(l.to)
 		}
-		h = homography(mat3.Matrix(to).Mul(mat3.Matrix(h)).Mul(mat3.Matrix(from).Inverse()))
-		if o := try(h, scaled, len(agreeing)); o != nil {
+		if o := try(homography(mat3.Matrix(to).Mul(mat3.Matrix(h)).Mul(mat3.Matrix(from).Inverse())), scaled); o != nil {
 			return o
 		}
 		links = rest
 	}
-	if !aligned {
-		return nil
+	if thorough {
+		for _, h := range shifts(views()) {
+			if o := try(h, nil); o != nil {
+				return o
+			}
+		}
 	}
-	return try(homography(mat3.Diagonal([3]float64{float64(other.width) / float64(s.width), float64(other.height) / float64(s.height), 1})), nil, 0)
+	return nil
 }
 
 func (s *Sketch) fromSpotted() homography {
 	return homography(mat3.Diagonal([3]float64{float64(s.width) / s.spotted.x, float64(s.height) / s.spotted.y, 1}))
 }
 
-// provesMargin accepts an overlap of any area, if spots led to it and most of it agrees.
-func (e evidence) provesMargin(agreeing int) bool {
-	return agreeing >= minAgreeing && e.blocks >= 8 && e.agreement >= 0.6 && e.inner >= 0.5 && e.spread >= 0.4
+// provesMargin accepts an overlap of any area, if most of it agrees.
+func (e evidence) provesMargin() bool {
+	return e.blocks >= 8 && e.inner >= 0.5 && (e.agreement >= 0.6 && e.spread >= 0.4 || e.agreement >= 0.9 && e.spread >= 0.25)
 }
