@@ -1,26 +1,48 @@
 #!/usr/bin/env bash
-# Times the whole command against an earlier commit's, in one run. Needs Debian's hyperfine.
+# Compares the whole command's time and memory with an earlier commit's, taking turns. Needs GNU time.
 #
-#   scripts/compare-release.sh COMMIT SRC REF [SRC REF]...
+#   [RUNS=21] [FLAGS='--match palette'] scripts/compare-release.sh COMMIT SRC REF [SRC REF]...
+#
+# SRC is a picture or a folder of them. COMMIT may also be the path of a built otcolor.
 set -euo pipefail
-(($# >= 3 && $# % 2 == 1)) || { sed -n '2,4s/^# \?//p' "$0" >&2; exit 2; }
-top=$(dirname -- "$0")/..
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+(($# >= 3 && $# % 2 == 1)) || { sed -n '2,6s/^# \?//p' "$0" >&2; exit 2; }
+runs=${RUNS:-21}
+source "$(dirname -- "$0")/measure.sh"
+read -ra flags <<<"${FLAGS:-}"
 
-mkdir "$work/source"
-git -C "$top" archive "$1" | tar -x -C "$work/source"
-go build -C "$work/source" -o "$work/then" ./cmd/otcolor
+if [[ -f $1 && -x $1 ]]; then
+	cp -- "$1" "$work/then"
+else
+	mkdir "$work/source"
+	git -C "$top" archive "$1" | tar -x -C "$work/source"
+	go build -C "$work/source" -o "$work/then" ./cmd/otcolor
+fi
 go build -C "$top" -o "$work/now" ./cmd/otcolor
 shift
 
-for ((; $# > 0; )); do
-	# hyperfine splits its commands into words, so it gets the photos under plain names.
-	cp -f -- "$1" "$work/source.in"
-	cp -f -- "$2" "$work/reference.in"
-	(cd "$work" && hyperfine -N --style none --warmup 3 --runs "${RUNS:-21}" --export-csv times.csv \
-		-L program then,now './{program} source.in reference.in -o out.jpg' 2>log) || { cat "$work/log" >&2; exit 1; }
-	printf '%s: ' "$1"
-	awk -F, 'NR == 2 { then = $4 } NR == 3 { printf "%.0f ms against %.0f ms, ratio %.2f\n", 1000 * $4, 1000 * then, $4 / then }' "$work/times.csv"
+# round SRC REF
+round() {
+	local program
+	for program in then now; do
+		measure "$program" "./$program" "$1" --ref "$2" -o out.jpg "${flags[@]}"
+	done
+}
+
+# against LABEL UNIT FIGURE
+against() {
+	awk -v label="$1" -v unit="$2" -v now="$("$3" now)" -v was="$("$3" then)" \
+		'BEGIN { printf "  %-12s %6.0f %s against %6.0f, ratio %.2f\n", label, now, unit, was, now / was }'
+}
+
+while (($# > 0)); do
+	echo "$1"
+	source=$(realpath -- "$1") reference=$(realpath -- "$2")
+	(
+		cd "$work"
+		repeat round "$source" "$reference"
+		against time ms milliseconds
+		against CPU ms cpu_milliseconds
+		against 'peak memory' MB megabytes
+	)
 	shift 2
 done

@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # Compares otcolor's time and memory with other programs'. Run it without arguments for help.
 set -euo pipefail
-export LC_ALL=C
 
 if (($# != 3)); then
 	cat >&2 <<'END'
@@ -20,42 +19,21 @@ END
 	exit 2
 fi
 
-fail() {
-	echo "compare-speed: $*" >&2
-	exit 2
-}
-
 runs=${RUNS:-5}
-[[ $runs =~ ^[1-9][0-9]*$ ]] || fail "RUNS must be a positive whole number"
-[[ ${EPOCHREALTIME:-} ]] || fail "needs bash 5 or later"
+source "$(dirname -- "$0")/measure.sh"
 for program in go gmic djpeg cjpeg vips vipsheader; do
 	command -v "$program" >/dev/null || fail "needs $program"
 done
-gnu_time=$(type -P gtime || type -P time) || fail "needs GNU time"
 
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
 # G'MIC reads its arguments as a script, so it gets the photos under plain names.
 for name in small large reference; do
 	[[ -f $1 ]] || fail "$1 is not a file"
 	cp -- "$1" "$work/$name.jpg"
 	shift
 done
-CGO_ENABLED=0 go build -C "$(dirname -- "$0")/.." -o "$work/otcolor" ./cmd/otcolor
+CGO_ENABLED=0 go build -C "$top" -o "$work/otcolor" ./cmd/otcolor
 cd "$work"
 vips replicate large.jpg 'huge.jpg[Q=92,subsample-mode=on]' 2 5
-
-# measure NAME COMMAND... adds a line of milliseconds and peak megabytes to NAME.runs.
-measure() {
-	local name=$1 start end
-	shift
-	rm -f out.jpg
-	start=$EPOCHREALTIME
-	"$gnu_time" -f %M -o peak "$@" >log 2>&1 || fail "$name failed: $(<log)"
-	end=$EPOCHREALTIME
-	[[ -s out.jpg ]] || fail "$name wrote no picture"
-	awk -v start="$start" -v end="$end" '{ print (end - start) * 1000, $1 * 1024 / 1e6 }' peak >>"$name.runs"
-}
 
 round() {
 	measure small-otcolor ./otcolor small.jpg reference.jpg -o out.jpg
@@ -66,18 +44,8 @@ round() {
 	measure huge-otcolor ./otcolor huge.jpg reference.jpg -o out.jpg
 }
 
-round
-rm ./*.runs
-for ((i = 0; i < runs; i++)); do
-	round
-done
+repeat round
 
-# median COLUMN NAME
-median() {
-	cut -d ' ' -f "$1" "$2.runs" | sort -n | awk '{ v[NR] = $1 } END { print (v[int((NR + 1) / 2)] + v[int(NR / 2) + 1]) / 2 }'
-}
-milliseconds() { median 1 "$1"; }
-megabytes() { median 2 "$1"; }
 megapixels() { awk -v w="$(vipsheader -f width "$1.jpg")" -v h="$(vipsheader -f height "$1.jpg")" 'BEGIN { print w * h / 1e6 }'; }
 
 # row PHOTO PROGRAM LABEL
@@ -108,7 +76,7 @@ ratio "small photo: time / G'MIC's" "$(milliseconds small-otcolor)" "$(milliseco
 ratio "large photo: time / G'MIC's" "$(milliseconds large-otcolor)" "$(milliseconds large-gmic)" 0.6
 ratio "large photo: time / that of djpeg | cjpeg" "$(milliseconds large-otcolor)" "$(milliseconds large-libjpeg)"
 ratio "large photo: memory / G'MIC's" "$(megabytes large-otcolor)" "$(megabytes large-gmic)"
-ratio "large photo: memory in MB" "$(megabytes large-otcolor)" 1 300
+ratio "large photo: memory in MB" "$(megabytes large-otcolor)" 1 120
 ratio "ten times the pixels: growth in time" "$(milliseconds huge-otcolor)" "$(milliseconds large-otcolor)" 10
 ratio "ten times the pixels: growth in memory" "$(megabytes huge-otcolor)" "$(megabytes large-otcolor)" 10
 exit "$missed"

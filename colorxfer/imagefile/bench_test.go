@@ -46,6 +46,38 @@ func BenchmarkFormats(b *testing.B) {
 	}
 }
 
+// BenchmarkJPEGToJPEG reads and writes 24 megapixels, and reports that as a multiple of libjpeg-turbo's time.
+func BenchmarkJPEGToJPEG(b *testing.B) {
+	f := largePhoto(b)
+	f.Chroma = image.YCbCrSubsampleRatio420
+	path := saveAs(b, f, imagefile.JPEG)
+	for name, o := range map[string]imagefile.ReadOptions{"RGBA": {}, "Compact": {Compact: true}} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			against(b, []string{"sh", "-c", `djpeg "$0" | cjpeg -quality 92 >/dev/null`, path}, "x-libjpeg", func() {
+				f, err := imagefile.Read(b.Context(), path, o)
+				check(b, err)
+				_, err = imagefile.Encode(b.Context(), io.Discard, f, imagefile.WriteOptions{})
+				check(b, err)
+			})
+		})
+	}
+}
+
+// against times work in turns with a peer's command, and reports the ratio.
+func against(b *testing.B, peer []string, unit string, work func()) {
+	var peerTime time.Duration
+	for b.Loop() {
+		work()
+		b.StopTimer()
+		start := time.Now()
+		run(b, peer[0], peer[1:]...)
+		peerTime += time.Since(start)
+		b.StartTimer()
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(peerTime), unit)
+}
+
 func BenchmarkOrient(b *testing.B) {
 	pixels := raster.Of(largePhoto(b).Image)
 	for name, orientation := range map[string]uint64{"quarter turn": 6, "half turn": 3} {
@@ -69,17 +101,6 @@ func BenchmarkHEIF(b *testing.B) {
 		{"HEIC", heic, []string{"heif-convert", heic, filepath.Join(b.TempDir(), "out.y4m")}},
 		{"AVIF", avif, []string{"vips", "copy", avif, filepath.Join(b.TempDir(), "out.v")}},
 	} {
-		b.Run(c.name, func(b *testing.B) {
-			var peer time.Duration
-			for b.Loop() {
-				read(b, c.path)
-				b.StopTimer()
-				start := time.Now()
-				run(b, c.peer[0], c.peer[1:]...)
-				peer += time.Since(start)
-				b.StartTimer()
-			}
-			b.ReportMetric(float64(b.Elapsed())/float64(peer), "x-"+c.peer[0])
-		})
+		b.Run(c.name, func(b *testing.B) { against(b, c.peer, "x-"+c.peer[0], func() { read(b, c.path) }) })
 	}
 }

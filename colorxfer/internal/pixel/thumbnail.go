@@ -61,6 +61,7 @@ func Shrink(ctx context.Context, img image.Image, area image.Rectangle, noData c
 }
 
 // A tap is one row or column of a picture, and its share in a thumbnail's.
+// The assembly knows its layout.
 type tap struct {
 	at    int
 	share float32
@@ -88,7 +89,8 @@ func boxes(length, n int) [][]tap {
 	return boxes
 }
 
-func gatherRow(dst [][4]uint16, sums []columnSums, across [][]tap) {
+// gatherRowGo sets each pixel from its taps, of which it has at least one, unless they are all transparent.
+func gatherRowGo(dst [][4]uint16, sums []columnSums, across [][]tap) {
 	for x, taps := range across {
 		var r, g, b, alpha float32
 		for _, tap := range taps {

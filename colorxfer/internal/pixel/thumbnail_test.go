@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -38,6 +39,25 @@ func TestShrinkAveragesByArea(t *testing.T) {
 					t.Fatalf("%T: pixel %d is %v, want %v in channel %d", source, i, got.Pix[i], 257*want, ch)
 				}
 			}
+		}
+	}
+}
+
+func TestGatherRowMatchesItsTwin(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for range 50 {
+		length := 1 + random.IntN(900)
+		sums, across := make([]columnSums, ceilDiv(length, blockSize)), boxes(length, 1+random.IntN(length))
+		for x := range length {
+			alpha := float32(random.IntN(3)) * 127.5
+			for ch, v := range [4]float32{255 * random.Float32(), 255, 0, 1} {
+				sums[x/blockSize][ch][x%blockSize] = alpha * v
+			}
+		}
+		got, want := make([][4]uint16, len(across)), make([][4]uint16, len(across))
+		gatherRow(got, sums, across)
+		if gatherRowGo(want, sums, across); !slices.Equal(got, want) {
+			t.Fatalf("%d columns to %d give %v, want %v", length, len(across), got, want)
 		}
 	}
 }

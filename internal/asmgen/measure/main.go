@@ -1,8 +1,8 @@
-// Command moments writes the AVX2 twin of sumQuadsGo in package pixel. It takes
-// two quads at a time, one in each lane.
+// Command measure writes the AVX2 twins of sumQuadsGo and gatherRowGo, with which
+// package pixel measures a picture.
 package main
 
-//go:generate go run . -out ../../../colorxfer/internal/pixel/quads_amd64.s -pkg pixel
+//go:generate go run . -out ../../../colorxfer/internal/pixel/measure_amd64.s -pkg pixel
 
 import (
 	"github.com/mmcloughlin/avo/attr"
@@ -13,8 +13,16 @@ import (
 
 func main() {
 	build.ConstraintExpr("!purego")
+	sumQuads()
+	gatherRow()
+	build.Generate()
+}
+
+func argument(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
+
+// sumQuads takes two quads at a time, one in each lane.
+func sumQuads() {
 	build.TEXT("sumQuadsAVX2", attr.NOSPLIT, "func(dst *byte, pairs int, pix *byte, stride, rows int)")
-	argument := func(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
 	dst, pairs, pix, stride := argument("dst"), argument("pairs"), argument("pix"), argument("stride")
 	lowBytes, firstByte, ones := repeated(0x00ff00ff), repeated(0xff), repeated(0x00010001)
 
@@ -50,7 +58,6 @@ func main() {
 	build.JNZ(operand.LabelRef("pair"))
 	build.VZEROUPPER()
 	build.RET()
-	build.Generate()
 }
 
 // do emits an instruction with a new register as its destination.
