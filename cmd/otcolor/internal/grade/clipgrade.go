@@ -88,11 +88,45 @@ func (g clipGrader) plan(ctx context.Context, f *footage) (c course, err error) 
 	if err != nil {
 		return c, errNoTarget
 	}
-	if c.whole = target.saved; c.whole != nil {
-		return c, nil
+	if c.whole = target.saved; c.whole == nil {
+		if c.whole, err = colorxfer.Fit(ctx, f.palette, target.palette, options); err != nil {
+			return c, cli.Blame(f.Name, err)
+		}
 	}
-	c.whole, err = colorxfer.Fit(ctx, f.palette, target.palette, options)
-	return c, cli.Blame(f.Name, err)
+	varies := c.whole.Report().Match == colorxfer.MatchScene || options.Match == colorxfer.MatchLight
+	if varies && g.lookFile == "" && g.lut == "" && !g.shared {
+		c.each, err = g.follow(ctx, f, target.palette, options)
+	} else if slices.ContainsFunc(f.fades, func(fade colorxfer.Fade) bool { return fade.Depth > 0 }) {
+		whole := c.whole
+		c.each = func(frame int) (*colorxfer.Transform, error) { return whole.Faded(f.fade(frame)), nil }
+	}
+	return c, err
+}
+
+// follow fits a clip shot by shot, and lists the shots.
+func (g clipGrader) follow(ctx context.Context, f *footage, ref *colorxfer.Palette, options colorxfer.Options) (func(int) (*colorxfer.Transform, error), error) {
+	clip, err := colorxfer.NewClip(ref, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.measure(ctx, g, clip.Add); err != nil {
+		return nil, err
+	}
+	if err := clip.Finish(ctx); err != nil {
+		return nil, cli.Blame(f.Name, err)
+	}
+	for i, shot := range clip.Shots() {
+		got := shot.Report.Findings()
+		if start, end := shot.Start.String(), shot.End.String(); shot.Follows && start == end {
+			got += "; " + start
+		} else if shot.Follows {
+			got += "; from " + start + " to " + end
+		} else if shot.Report.Match == colorxfer.MatchScene && options.Match != colorxfer.MatchLight {
+			got = "shows nothing of the reference, so it gets the map of the shots that do"
+		}
+		g.Verbosef("%s: shot %d, frames %d to %d: %s", f.Name, i+1, shot.First, shot.Last, got)
+	}
+	return clip.Transform, nil
 }
 
 // clipOptions leave out what a table cannot hold, so that a preview shows what a clip gets.
@@ -130,32 +164,23 @@ func (g clipGrader) writeClip(ctx context.Context, f *footage, c course, output 
 
 // looks returns either the one look of a clip, or the function that gives each frame's.
 func (g clipGrader) looks(f *footage, c course) (video.Look, func(int) (video.Look, error), error) {
-	var one video.Look
-	if c.each == nil {
-		// A saved look may be rough, and a wide gamut needs more nodes. Halving the
-		// steps keeps those of the usual table.
-		size := defaultCubeSize
-		if g.lookFile != "" || f.Space != nil {
-			size = 2*size - 1
-		}
-		table, err := c.whole.LUT(size, f.Space)
-		if err != nil {
-			return nil, nil, err
-		}
-		if one = table.Map; !slices.ContainsFunc(f.fades, func(fade colorxfer.Fade) bool { return fade.Depth > 0 }) {
-			return one, nil, nil
-		}
+	if c.each != nil {
+		return nil, func(frame int) (video.Look, error) {
+			t, err := c.each(frame)
+			return func(rgb [3]float64) [3]float64 { return t.Map(rgb, f.Space) }, err
+		}, nil
 	}
-	return nil, func(frame int) (_ video.Look, err error) {
-		t := c.whole
-		if c.each != nil {
-			t, err = c.each(frame)
-		} else if f.fade(frame).Depth == 0 {
-			return one, nil
-		}
-		t = t.Faded(f.fade(frame))
-		return func(rgb [3]float64) [3]float64 { return t.Map(rgb, f.Space) }, err
-	}, nil
+	// A saved look may be rough, and a wide gamut needs more nodes. Halving the
+	// steps keeps those of the usual table.
+	size := defaultCubeSize
+	if g.lookFile != "" || f.Space != nil {
+		size = 2*size - 1
+	}
+	table, err := c.whole.LUT(size, f.Space)
+	if err != nil {
+		return nil, nil, err
+	}
+	return table.Map, nil, nil
 }
 
 // clipWeights returns how much of the change each pixel of a frame gets, under

@@ -91,7 +91,10 @@ func (b *batchRun) steady(ctx context.Context) (_ iter.Seq[batch.Result], err er
 // steadyClip is [batchRun.steady] for the frames of a clip.
 func (g clipGrader) steadyClip(ctx context.Context, f *footage, options colorxfer.Options) (course, error) {
 	var series colorxfer.Series
-	if err := f.measure(ctx, g, series.Add); err != nil {
+	add := func(ctx context.Context, frame *colorxfer.Palette, _ colorxfer.Fade) error {
+		return series.Add(ctx, frame)
+	}
+	if err := f.measure(ctx, g, add); err != nil {
 		return course{}, err
 	}
 	cuts := series.Cuts()

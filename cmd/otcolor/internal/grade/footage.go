@@ -125,7 +125,7 @@ func (f *footage) sample(ctx context.Context, progress gauge) error {
 
 // measure gives add each frame's palette in order, or nil for one that shows
 // nothing or lies in a fade.
-func (f *footage) measure(ctx context.Context, progress gauge, add func(context.Context, *colorxfer.Palette) error) error {
+func (f *footage) measure(ctx context.Context, progress gauge, add func(context.Context, *colorxfer.Palette, colorxfer.Fade) error) error {
 	const side = 384
 	progress.StartProgress("measuring", f.Frames)
 	return f.Scan(ctx, side, func(index int, frame *image.NRGBA64) (err error) {
@@ -136,6 +136,6 @@ func (f *footage) measure(ctx context.Context, progress gauge, add func(context.
 				return err
 			}
 		}
-		return add(ctx, palette)
+		return add(ctx, palette, f.fade(index))
 	})
 }

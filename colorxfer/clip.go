@@ -1,0 +1,251 @@
+package colorxfer
+
+import (
+	"context"
+	"fmt"
+	"sort"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/light"
+)
+
+// A Clip matches the frames of a video to a reference, shot by shot. Add them
+// all in order, call [Clip.Finish], and then ask for each one's transform.
+//
+// In a shot that shows what the reference does, the grade follows the colour
+// through time, also where the camera has moved on. Other shots share one map: of
+// the scene, if any shot shows it, and otherwise a look. [MatchLight] gives each
+// shot a map of its own. Nothing varies across a frame, and Regrain defaults to 0.
+//
+// A Clip keeps about 250 bytes a frame.
+type Clip struct {
+	ref  *Palette
+	opts Options
+	// frames has an entry for each that was added.
+	frames []clipFrame
+	shots  []*clipShot
+	// open follows the last shot, whose frames are in pool.
+	open *track
+	pool *Pooler
+	// all has every frame, and matched a frame of each shot that was followed.
+	all, matched Pooler
+	finished     bool
+}
+
+type clipFrame struct {
+	fade Fade
+	// place is among the measured frames of its shot. Others get the nearest of those.
+	place int
+}
+
+type clipShot struct {
+	Shot
+	measured int
+	// It has either of these, once the clip is finished.
+	followed *followed
+	fixed    *Transform
+}
+
+// A Shot is the frames between two cuts, and what they got.
+type Shot struct {
+	// First and Last count from 0.
+	First, Last int
+	// Report is that of its transforms.
+	Report Report
+	// Follows says that the grade changes with the frames. Start and End are then
+	// what it does to a mid grey in the first and the last.
+	Follows    bool
+	Start, End Light
+}
+
+// NewClip returns an empty clip that is to get the colours of ref.
+func NewClip(ref *Palette, opts Options) (*Clip, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, err
+	}
+	if err := ref.validate(); err != nil {
+		return nil, fmt.Errorf("reference: %w", err)
+	}
+	opts.Local, opts.Regrain = nil, new(valueOr(opts.Regrain, 0))
+	return &Clip{ref: ref, opts: opts}, nil
+}
+
+// Add measures the next frame, for which 400 pixels a side are enough. One that
+// lies in a fade, as a [FadeFinder] tells, is not looked at, and may be nil. So may
+// one that could not be read. Add must not be called at the same time as any other method.
+func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
+	if c.finished {
+		return fmt.Errorf("%w: the clip is finished", ErrInvalid)
+	}
+	index := len(c.frames)
+	if frame == nil || len(frame.shots) == 0 || fade.Depth > 0 {
+		place := 0
+		if index > 0 {
+			place = c.frames[index-1].place
+		}
+		c.frames = append(c.frames, clipFrame{fade, place})
+		return nil
+	}
+	belongs := len(c.shots) > 0
+	if c.open != nil {
+		if belongs, err = c.open.add(ctx, frame); err != nil {
+			return err
+		}
+	}
+	if !belongs {
+		if err := c.cut(ctx, frame); err != nil {
+			return err
+		}
+	}
+	shot := c.shots[len(c.shots)-1]
+	c.frames = append(c.frames, clipFrame{place: shot.measured})
+	if shot.measured++; c.opts.Match == MatchLight {
+		err = c.pool.Add(shot.measured-1, frame)
+	}
+	if err != nil {
+		return err
+	}
+	return c.all.Add(index, frame)
+}
+
+// cut begins a shot with the frame that is being added.
+func (c *Clip) cut(ctx context.Context, frame *Palette) (err error) {
+	if err := c.closeShot(ctx); err != nil {
+		return err
+	}
+	// Of the frames in a fade between two shots, those that grow belong to the second.
+	first := len(c.frames)
+	for depth := 0.0; first > 0 && (len(c.shots) == 0 || c.frames[first-1].fade.Depth > 0 && c.frames[first-1].fade.Depth >= depth && depth < 1); first-- {
+		depth, c.frames[first-1].place = c.frames[first-1].fade.Depth, 0
+	}
+	c.shots, c.pool = append(c.shots, &clipShot{Shot: Shot{First: first}}), new(Pooler)
+	switch c.opts.Match {
+	case MatchAuto, MatchScene:
+		c.open, err = newTrack(ctx, frame, c.ref)
+	case MatchLight: // which needs only the cuts
+		c.open, err = newTrack(ctx, frame, nil)
+	}
+	return err
+}
+
+func (c *Clip) closeShot(ctx context.Context) (err error) {
+	if c.open == nil {
+		return nil
+	}
+	shot := c.shots[len(c.shots)-1]
+	if c.opts.Match == MatchLight {
+		shot.fixed, err = c.fit(ctx, c.pool)
+		return err
+	}
+	if shot.followed, err = c.open.finish(ctx, c.opts.settings()); shot.followed == nil {
+		return err
+	}
+	return c.matched.Add(len(c.shots), c.open.best)
+}
+
+func (c *Clip) fit(ctx context.Context, pool *Pooler) (*Transform, error) {
+	palette, err := pool.Palette()
+	if err != nil {
+		return nil, err
+	}
+	return Fit(ctx, palette, c.ref, c.opts)
+}
+
+// Finish fits what is left to fit. Under [MatchScene], the error wraps
+// [ErrNothingShared] if no shot shows what the reference does.
+func (c *Clip) Finish(ctx context.Context) (err error) {
+	if c.finished {
+		return nil
+	}
+	if err := c.closeShot(ctx); err != nil {
+		return err
+	}
+	c.open, c.pool = nil, nil
+	rest := &c.all
+	if c.matched.count > 0 {
+		rest = &c.matched
+	}
+	c.absorbFlashes()
+	var common *Transform
+	for i, shot := range c.shots {
+		if shot.Last = len(c.frames) - 1; i+1 < len(c.shots) {
+			shot.Last = c.shots[i+1].First - 1
+		}
+		if shot.followed != nil {
+			shot.Follows, shot.Report = true, Report{Match: MatchScene, Shared: shot.followed.share}
+			shot.Start, shot.End = lightOf(c.transform(shot, 0)), lightOf(c.transform(shot, shot.measured-1))
+			continue
+		}
+		if shot.fixed == nil && common == nil {
+			if common, err = c.fit(ctx, rest); err != nil {
+				return err
+			}
+		}
+		if shot.fixed == nil {
+			shot.fixed = common
+		}
+		shot.Report = shot.fixed.report
+	}
+	c.finished = true
+	return nil
+}
+
+// absorbFlashes joins to a followed shot the few frames after it that show nothing
+// of the reference, as when something passes the lens, so that the grade holds still.
+func (c *Clip) absorbFlashes() {
+	const few = 8
+	var kept []*clipShot
+	for i, shot := range c.shots {
+		if len(kept) == 0 || kept[len(kept)-1].followed == nil || shot.followed != nil || shot.measured > few {
+			kept = append(kept, shot)
+			continue
+		}
+		end := len(c.frames)
+		if i+1 < len(c.shots) {
+			end = c.shots[i+1].First
+		}
+		for frame := shot.First; frame < end; frame++ {
+			c.frames[frame].place = kept[len(kept)-1].measured - 1
+		}
+	}
+	c.shots = kept
+}
+
+func lightOf(t *Transform) (l Light) {
+	grey := colorspace.Lab{L: 50}
+	l.Stops, l.Warmth, l.Tint = light.Change(grey, t.mapModel(grey))
+	return l
+}
+
+// Shots returns those of a finished clip, in order. There are none if every frame is blank.
+func (c *Clip) Shots() (shots []Shot) {
+	for _, shot := range c.shots {
+		shots = append(shots, shot.Shot)
+	}
+	return shots
+}
+
+// Transform returns that for a frame of a finished clip, counted from 0. It keeps
+// the frame's fade. It may be called from several goroutines at once.
+func (c *Clip) Transform(frame int) (*Transform, error) {
+	if !c.finished {
+		return nil, fmt.Errorf("%w: the clip is not finished", ErrInvalid)
+	}
+	if frame < 0 || frame >= len(c.frames) {
+		return nil, fmt.Errorf("%w: there is no frame %d among %d", ErrInvalid, frame, len(c.frames))
+	}
+	if len(c.shots) == 0 {
+		return medium{}.transform(nil, c.opts), nil
+	}
+	shot := c.shots[sort.Search(len(c.shots), func(i int) bool { return c.shots[i].Last >= frame })]
+	return c.transform(shot, c.frames[frame].place).Faded(c.frames[frame].fade), nil
+}
+
+func (c *Clip) transform(shot *clipShot, place int) *Transform {
+	if shot.followed == nil {
+		return shot.fixed
+	}
+	t := medium{}.transform(shot.followed.model(place, c.opts.settings().keepBlank), c.opts)
+	t.report = shot.Report
+	return t
+}

@@ -1,0 +1,296 @@
+package colorxfer
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/course"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/paired"
+	"github.com/otcolor/otcolor/colorxfer/internal/scene"
+	"github.com/otcolor/otcolor/colorxfer/internal/sets"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+)
+
+// A track follows the colour of one shot of a clip, frame by frame.
+type track struct {
+	medium
+	course course.Course
+	ref    *Palette
+	// key is the frame against which the next is measured, and last the latest.
+	key  *Palette
+	last tie
+	// fullShare is how much of the first frame after the key was found in it.
+	fullShare float64
+
+	// glimpses are up to maxShots of the keys that show the reference, evenly spread.
+	glimpses []ranked[glimpse]
+	glimpsed int
+	// best is the key that shows most of it, and clipped what is blown out in both.
+	best      *Palette
+	bestShare float64
+	clipped   sets.Channels
+	// sought is the frame in which the reference was last looked for, and seen
+	// the one of its pictures that was last found.
+	sought, seen int
+}
+
+// A tie is a frame, and how it stands to the key.
+type tie struct {
+	frame *Palette
+	link  *sets.Link // nil if they share nothing
+	step  sets.Curves
+	share float64
+	// muddled says that the picture has changed in a way that no grade would, as in a dissolve.
+	muddled bool
+}
+
+// A glimpse is what a frame shares with the reference.
+type glimpse struct {
+	frame int
+	pairs []paired.Pair
+	share float64
+}
+
+const (
+	// A key lasts for at most keyLife frames. A jump in colour ends it after keyYouth.
+	keyLife, keyYouth = 24, 6
+	// jump is in 8-bit levels, from one frame to the next.
+	jump = 4
+)
+
+func newTrack(ctx context.Context, first, ref *Palette) (*track, error) {
+	t := &track{medium: medium{space: widest(first.shots[0].space)}, ref: ref, sought: -keyYouth}
+	t.append(tie{frame: first})
+	return t, t.makeKey(ctx)
+}
+
+// add reports whether the frame belongs to the shot, and takes it if so.
+func (t *track) add(ctx context.Context, frame *Palette) (belongs bool, err error) {
+	now, err := t.measure(ctx, frame)
+	if err != nil {
+		return false, err
+	}
+	age := t.course.SinceKey()
+	jumped := now.link != nil && age >= keyYouth && course.MarkOf(now.step).Apart(course.MarkOf(t.last.step)) > jump
+	if now.muddled && !jumped {
+		t.course.Forget()
+	} else if age > 0 && (now.link == nil || jumped) {
+		if err := t.makeKey(ctx); err != nil {
+			return false, err
+		}
+		if now, err = t.measure(ctx, frame); err != nil {
+			return false, err
+		}
+	}
+	if now.link == nil && !now.muddled && !alike(t.last.frame, frame) {
+		return false, nil
+	}
+	if now.muddled {
+		now = tie{frame: frame}
+	}
+	if t.append(now); t.course.SinceKey() == 1 {
+		t.fullShare = now.share
+	}
+	if now.link == nil || jumped || t.course.SinceKey() >= keyLife || now.share < 0.6*t.fullShare {
+		err = t.makeKey(ctx)
+	}
+	return true, err
+}
+
+func (t *track) append(now tie) {
+	t.last = now
+	t.course.Add(now.step)
+}
+
+// measure ties a frame to the key.
+func (t *track) measure(ctx context.Context, frame *Palette) (now tie, err error) {
+	find, own, key := scene.Find, frame.shots[0], t.key.shots[0]
+	if t.course.SinceKey() == 0 {
+		find = scene.Follow
+	}
+	overlap, err := find(ctx, own.view, key.view)
+	if now.frame = frame; overlap == nil || err != nil {
+		return now, err
+	}
+	if now.link = t.link(overlap, own, key); now.link == nil {
+		return now, nil
+	}
+	if now.step, err = course.Step(ctx, now.link); err != nil {
+		return now, err
+	}
+	const few, plain = 256, 2.5 // the second in ΔE
+	pairs := pairsOf(overlap, own, key, few, gains{}, true)
+	left := miss(pairs, sets.Model(t.space, 0, now.step), 0.5)
+	now.share, now.muddled = shareOf(overlap), left > plain && left > 0.6*miss(pairs, transport.Identity(), 0.5)
+	return now, nil
+}
+
+// miss is a quantile of what a model leaves of the differences in pairs, in ΔE.
+func miss(pairs []paired.Pair, m *transport.Model, quantile float64) float64 {
+	var misses []float64
+	for _, p := range pairs {
+		if p.Weight > 0.25 { // the rest lie on edges
+			misses = append(misses, m.Map(p.From).Distance(p.To))
+		}
+	}
+	if len(misses) == 0 {
+		return 0
+	}
+	return num.Quantile(misses, quantile)
+}
+
+func shareOf(o *scene.Overlap) float64 {
+	mask, _ := o.Masks()
+	return 1 - float64(bytes.Count(mask.Pix, []byte{0}))/float64(len(mask.Pix))
+}
+
+// alike reports whether two frames have so nearly the same colours that there is
+// no cut between them, though they may be too blurred or busy to be matched.
+func alike(a, b *Palette) bool {
+	const samples, near = 2048, 4 // the second in ΔE
+	apart := 0.0
+	for _, axis := range []func(colorspace.Lab) float64{
+		func(c colorspace.Lab) float64 { return c.L }, func(c colorspace.Lab) float64 { return c.A }, func(c colorspace.Lab) float64 { return c.B },
+	} {
+		var sorted [2][]float64
+		for i, p := range []*Palette{a, b} {
+			for _, c := range p.colors[:samples] {
+				sorted[i] = append(sorted[i], axis(c))
+			}
+			slices.Sort(sorted[i])
+		}
+		for i, v := range sorted[0] {
+			sorted[0][i] = math.Abs(v - sorted[1][i])
+		}
+		apart = math.Hypot(apart, stat.Mean(sorted[0], nil))
+	}
+	return apart < near
+}
+
+// makeKey makes one of the latest frame, and looks for it in the reference.
+func (t *track) makeKey(ctx context.Context) error {
+	t.key = t.last.frame
+	link, err := t.seek(ctx)
+	t.course.Key(t.last.link, link)
+	t.last.step = sets.Curves{}
+	return err
+}
+
+// seek returns the link from the key to the reference, if there is one and it is time to look.
+func (t *track) seek(ctx context.Context) (*sets.Link, error) {
+	frame, own := t.course.Len()-1, t.key.shots[0]
+	if t.ref == nil || frame < t.sought+keyYouth && len(t.ref.shots) > 1 {
+		return nil, nil
+	}
+	t.sought = frame
+	for range t.ref.shots {
+		other := t.ref.shots[t.seen]
+		overlap, err := scene.Find(ctx, own.view, other.view)
+		if err != nil {
+			return nil, err
+		}
+		if overlap != nil {
+			if link := t.link(overlap, own, other); link != nil {
+				t.keep(glimpse{frame, pairsOf(overlap, own, other, pairCount/2, gains{}, true), shareOf(overlap)})
+				t.clipped |= link.Clipped
+				return link, nil
+			}
+		}
+		t.seen = (t.seen + 1) % len(t.ref.shots)
+	}
+	return nil, nil
+}
+
+func (t *track) keep(g glimpse) {
+	if t.best == nil || g.share > t.bestShare {
+		t.best, t.bestShare = t.key, g.share
+	}
+	t.glimpses = append(t.glimpses, ranked[glimpse]{g, bits.Reverse64(uint64(t.glimpsed))})
+	slices.SortFunc(t.glimpses, func(a, b ranked[glimpse]) int { return cmp.Compare(a.rank, b.rank) })
+	t.glimpses, t.glimpsed = t.glimpses[:min(len(t.glimpses), maxShots)], t.glimpsed+1
+}
+
+// A followed shot has curves that bring each frame to the reference, as near as
+// smooth curves can.
+type followed struct {
+	space  *colorspace.Space
+	curves []sets.Curves
+	// For a grade that they cannot hold, back leads on from there to the colours of
+	// a typical frame, and rest from those to the reference.
+	back    sets.Curves
+	rest    *transport.Model
+	clipped sets.Channels
+	grounds [2]*colorspace.Lab
+	share   float64
+}
+
+// finish returns nil if no frame showed the reference.
+func (t *track) finish(ctx context.Context, s settings) (_ *followed, err error) {
+	if t.course.SinceKey() > 0 {
+		if err := t.makeKey(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if len(t.glimpses) == 0 {
+		return nil, nil
+	}
+	f := &followed{space: t.space, clipped: t.clipped, grounds: t.best.grounds}
+	if f.curves, err = t.course.Solve(ctx); err != nil {
+		return nil, err
+	}
+	for _, g := range t.glimpses {
+		f.back = f.back.Plus(-1/float64(len(t.glimpses)), f.curves[g.value.frame])
+		f.share += g.value.share / float64(len(t.glimpses))
+	}
+
+	const most, good, better = 0.75, 0.7, 0.75 // a quantile, a miss in ΔE, and a ratio of misses
+	smooth := miss(t.pooled(f), transport.Identity(), most)
+	if smooth < good {
+		return f, nil
+	}
+	fit, pairs := &Transform{settings: s, areas: new(areaPair)}, t.pooled(f, f.back)
+	if err := fit.fitScene(ctx, sharedContent{pairs: pairs, space: widest(t.space, t.ref.shots[0].space)}); err != nil {
+		return nil, err
+	}
+	if miss(pairs, fit.model, most) < better*smooth {
+		f.rest = fit.model
+	}
+	return f, nil
+}
+
+// pooled returns the glimpses' pairs, with the frames' colours put through their curves and then more.
+func (t *track) pooled(f *followed, more ...sets.Curves) (pairs []paired.Pair) {
+	for _, g := range t.glimpses {
+		model := sets.Model(t.space, 0, append([]sets.Curves{f.curves[g.value.frame]}, more...)...)
+		for i := 0; i < len(g.value.pairs); i += (len(t.glimpses) + 1) / 2 {
+			p := g.value.pairs[i]
+			p.From = model.Map(p.From)
+			pairs = append(pairs, p)
+		}
+	}
+	return pairs
+}
+
+// model returns the map for a frame of the shot.
+func (f *followed) model(frame int, keepBlank bool) *transport.Model {
+	m := sets.Model(f.space, f.clipped, f.curves[frame])
+	if f.rest != nil {
+		steady := sets.Model(f.space, f.clipped, f.curves[frame], f.back).Map
+		*m = *f.rest
+		m.Map = func(c colorspace.Lab) colorspace.Lab { return f.rest.Map(steady(c)) }
+	}
+	for _, ground := range f.grounds {
+		if ground != nil && keepBlank {
+			m.Pin(*ground)
+		}
+	}
+	return m
+}
