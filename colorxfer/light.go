@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
@@ -81,20 +82,23 @@ func (p *Palette) middleGrey(withoutBlank bool) colorspace.Lab {
 }
 
 // lightSpots are sampled from a palette's pictures in all.
-const lightSpots = 6144
+const lightSpots = 4096
 
 // lightSample reads the thumbnails, whose blacks, whites and texture depend
 // little on a picture's size and noise.
 func (p *Palette) lightSample(ctx context.Context, keepBlank bool) (sample light.Sample, err error) {
-	for _, s := range p.shots {
-		sample.Spots = append(sample.Spots, s.spots(lightSpots/len(p.shots), p.gain, keepBlank)...)
+	if sample.Faces, err = p.skin(ctx); err != nil {
+		return sample, err
 	}
-	sample.Faces, err = p.skin(ctx)
-	return sample, err
+	for _, s := range p.shots {
+		faces, _ := s.faces()
+		sample.Spots = append(sample.Spots, s.spots(lightSpots/len(p.shots), p.gain, keepBlank, faces)...)
+	}
+	return sample, nil
 }
 
 // spots samples n places in proportion to their weight.
-func (s *shot) spots(n int, g gain, keepBlank bool) (spots []light.Spot) {
+func (s *shot) spots(n int, g gain, keepBlank bool, faces []sighting) (spots []light.Spot) {
 	t, total := s.thumbnail, 0.0
 	for i := range t.Pix {
 		total += s.weight(i, keepBlank)
@@ -111,7 +115,9 @@ func (s *shot) spots(n int, g gain, keepBlank bool) (spots []light.Spot) {
 			if beside >= len(t.Pix) || s.content[beside] == 0 {
 				beside = i
 			}
-			spots = append(spots, light.Spot{Color: colour(i), Beside: colour(beside)})
+			at := s.inPicture(float64(i%t.Width), float64(i/t.Width))
+			inFace := slices.ContainsFunc(faces, func(f sighting) bool { return at.In(f.box) })
+			spots = append(spots, light.Spot{Color: colour(i), Beside: colour(beside), InFace: inFace})
 		}
 	}
 	return spots

@@ -14,13 +14,18 @@ type rgb = [3]float64
 
 func luminance(linear rgb) float64 { return 0.2126*linear[0] + 0.7152*linear[1] + 0.0722*linear[2] }
 
+func peak(c rgb) float64 { return max(c[0], c[1], c[2]) }
+
+func product(a, b rgb) rgb { return rgb{a[0] * b[0], a[1] * b[1], a[2] * b[2]} }
+
 // A hue is the logarithms of linear red and blue over green.
 type hue struct{ red, blue float64 }
 
 func (h hue) minus(o hue) hue     { return hue{h.red - o.red, h.blue - o.blue} }
 func (h hue) plus(o hue) hue      { return hue{h.red + o.red, h.blue + o.blue} }
 func (h hue) times(f float64) hue { return hue{h.red * f, h.blue * f} }
-func (h hue) squared() float64    { return h.red*h.red + h.blue*h.blue }
+func (h hue) dot(o hue) float64   { return h.red*o.red + h.blue*o.blue }
+func (h hue) length() float64     { return math.Sqrt(h.dot(h)) }
 func (h hue) warmth() float64     { return h.red - h.blue }
 func (h hue) tint() float64       { return redInLocus*h.red + (1-redInLocus)*h.blue }
 
@@ -44,8 +49,15 @@ func pointOf(linear rgb) point {
 	return point{math.Log(green) + redInLevel*h.red + blueInLevel*h.blue, h}
 }
 
+// moved returns p plus so many times a step.
+func (p point) moved(step point, times float64) point {
+	return point{p.level + times*step.level, hue{p.red + times*step.red, p.blue + times*step.blue}}
+}
+
+func (p point) green() float64 { return p.level - redInLevel*p.red - blueInLevel*p.blue }
+
 func (p point) linear() rgb {
-	green := p.level - redInLevel*p.red - blueInLevel*p.blue
+	green := p.green()
 	return rgb{math.Exp(green + p.red), math.Exp(green), math.Exp(green + p.blue)}
 }
 

@@ -8,51 +8,86 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
-// A grade is a change of light.
+// A grade is a change of light, ready to apply.
 type grade struct {
-	// from is the veil that is taken off the source's blacks, and to the one put on.
-	from, to   float64
-	slide      point
-	saturation float64
+	trim
+	// ownVeil is taken off the blacks at first, and otherVeil put on at last.
+	ownVeil, otherVeil float64
+	gain               rgb
+	// In linear light, white comes out at top and is brought to ceiling.
+	// Coming down, it rolls off from knee.
+	top, ceiling, knee float64
+	toning             *toning
 }
 
-func unveil(c rgb, veil float64) rgb {
-	for i, v := range c {
-		c[i] = (v - veil) / (1 - veil)
-	}
-	return c
+func newGrade(from, to *survey, slide point, t trim, toning *toning) *grade {
+	g := &grade{trim: t, ownVeil: from.veil, otherVeil: to.veil, gain: slide.linear(), toning: toning}
+	g.top = peak(g.gainsAt(rgb{1, 1, 1}))
+	// A darkened white stays as light as the reference's.
+	g.ceiling = min(max(g.top, math.Exp(to.top)), 1)
+	// The more highlights are pushed past white, the more room they need.
+	g.knee = num.Clamp(0.8/math.Sqrt(g.top*math.Exp(from.top)), 0.45, 0.8)
+	return g
 }
 
 func (g *grade) model() *transport.Model {
-	gain := g.slide.linear()
-	top := max(gain[0], gain[1], gain[2])
-	return &transport.Model{ChromaGain: g.saturation, Fidelity: 1, Map: func(lab colorspace.Lab) colorspace.Lab {
-		own := srgb.FromLab(lab)
-		c := srgb.ToLinear(unveil(own, g.from))
-		for i := range c {
-			c[i] *= gain[i]
-		}
-		// A clipped channel was at least as bright as it shows.
-		peak := max(c[0], c[1], c[2])
-		for i := range c {
-			c[i] = num.Lerp(c[i], peak, num.Ease(own[i], 0.88, 1))
-		}
-		c = srgb.FromLinear(rollOff(c, top))
-		for i := range c {
-			c[i] = num.Lerp(g.to, 1, c[i])
-		}
-		return srgb.ToLab(c)
-	}}
+	m := &transport.Model{Map: g.apply, ChromaGain: g.saturation}
+	if g.toning != nil {
+		m.ChromaGain = 0
+	}
+	// Past a gain of about 2 in values, the source's noise and bands come out.
+	m.Fidelity = num.Ramp(math.Pow(g.top, 1/2.2)/(1-g.ownVeil), 2.4, 1.7)
+	return m
 }
 
-// rollOff brings linear values up to top within 1, and keeps their hue.
-func rollOff(c rgb, top float64) rgb {
-	const knee = 0.75
-	peak := max(c[0], c[1], c[2])
-	if top <= 1 || peak <= knee {
-		return c
+func (g *grade) apply(lab colorspace.Lab) colorspace.Lab {
+	values := srgb.FromLab(lab)
+	// Saturation changes about the grey of the duller picture's side.
+	c := saturated(srgb.ToLinear(unveiled(values, g.ownVeil)), min(g.saturation, 1))
+	c = saturated(g.relit(c, values), max(g.saturation, 1))
+	scale := g.shoulder(peak(c))
+	if g.ceiling > g.top {
+		whiteness := num.Clamp(min(values[0], values[1], values[2]), 0, 1)
+		scale = num.Lerp(1, g.ceiling/g.top, square(square(square(whiteness))))
 	}
-	over := (math.Min(peak, top) - knee) / (1 - knee)
-	scale := (knee + (1-knee)*over/(1+over*(top-1)/(top-knee))) / math.Min(peak, top)
-	return rgb{c[0] * scale, c[1] * scale, c[2] * scale}
+	lab = srgb.ToLab(veiled(srgb.FromLinear(rgb{c[0] * scale, c[1] * scale, c[2] * scale}), g.otherVeil))
+	if g.toning != nil {
+		return g.toning.apply(lab)
+	}
+	return lab
+}
+
+func (g *grade) gainsAt(c rgb) rgb {
+	const reach = 2.5 // from the pivot, past which there was little to go by
+	level := math.Log(max(luminance(product(c, g.gain)), 1e-9))
+	return product(g.gain, point{}.moved(g.tilt, reach*math.Tanh((level-g.pivot)/reach)).linear())
+}
+
+// relit applies the gains to a linear colour. A channel whose value is clipped
+// was brighter than it shows, so it is not let fall behind the others: that is
+// what would turn white pink.
+func (g *grade) relit(c, values rgb) rgb {
+	gains := g.gainsAt(c)
+	out := product(c, gains)
+	most, brightest := peak(gains), peak(out)
+	for i, v := range values {
+		out[i] = num.Lerp(out[i], min(c[i]*most, brightest), square(num.Ramp(v, 0.8, 1)))
+	}
+	return out
+}
+
+// shoulder returns the factor that brings a colour within white, given its
+// brightest channel. One factor for all channels keeps the hue.
+func (g *grade) shoulder(brightest float64) float64 {
+	brightest = min(brightest, g.top)
+	if g.top <= 1 || brightest <= g.knee {
+		return 1
+	}
+	over := (brightest - g.knee) / (1 - g.knee)
+	return (g.knee + (1-g.knee)*over/(1+over*(g.top-1)/(g.top-g.knee))) / brightest
+}
+
+func saturated(c rgb, by float64) rgb {
+	y := luminance(c)
+	return rgb{num.Lerp(y, c[0], by), num.Lerp(y, c[1], by), num.Lerp(y, c[2], by)}
 }

@@ -2,9 +2,18 @@
 // with it, and leaves things their own colours.
 //
 // In logarithms of linear RGB, a change of exposure and white balance slides
-// all colours alike. [Fit] weighs every slide by what each picture suggests of
-// its own light (cast.go) and by how well it lays one's colours over the
-// other's (slide.go). It takes the mean, so weak evidence gives a small change.
+// all colours alike. [Fit] goes through these stages:
+//
+//  1. Lifted blacks are levelled (black.go), and each picture is surveyed without its skin (survey.go).
+//  2. Each picture gives odds on the colour of its own light (cast.go).
+//  3. Every slide is weighed by those odds, by the two white points, and by how
+//     well it lays one picture's colours over the other's. The mean is taken, so
+//     weak evidence gives a small change (slide.go).
+//  4. What still parts like colours gives contrast, saturation and tints (trim.go).
+//  5. All of it becomes one map, with care for the highlights (grade.go).
+//
+// The constants were fitted to casts and exposures laid on about forty photos,
+// and checked on twenty others.
 package light
 
 import (
@@ -12,28 +21,30 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
-// A Sample is the colours at evenly spread places in a picture, and in each face.
+// A Sample is evenly spread spots of a picture, and the colours in each face.
 type Sample struct {
 	Spots []Spot
 	Faces [][]colorspace.Lab
 }
 
 // A Spot is the colour at one place, and right beside it.
-type Spot struct{ Color, Beside colorspace.Lab }
+type Spot struct {
+	Color, Beside colorspace.Lab
+	InFace        bool
+}
 
 // Fit returns the map that gives src the light of ref.
 func Fit(src, ref Sample) *transport.Model {
 	if len(src.Spots) == 0 || len(ref.Spots) == 0 {
 		return transport.Identity()
 	}
-	return fit(src, ref).model()
-}
-
-func fit(src, ref Sample) *grade {
-	g := &grade{saturation: 1}
-	own, other := read(src), read(ref)
-	g.from, g.to = blacks(own, other)
-	from, to := own.survey(g.from), other.survey(g.to)
-	g.slide = slideBetween(from, to)
-	return g
+	// A monochrome picture has no white balance to give or take.
+	toning := toningOf(ref.Spots)
+	grey := toning != nil || toningOf(src.Spots) != nil
+	own, other := read(src, grey), read(ref, grey)
+	ownBlack, otherBlack := own.black(), other.black()
+	own.veil, other.veil = ownBlack.veilOver(otherBlack), otherBlack.veilOver(ownBlack)
+	from, to := own.survey(), other.survey()
+	slide := slideBetween(from, to)
+	return newGrade(from, to, slide, trimBetween(from, to, slide), toning).model()
 }
