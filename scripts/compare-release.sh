@@ -22,9 +22,10 @@ shift
 
 # round SRC REF
 round() {
-	local program
+	local program output=out.jpg
+	[[ ! -d $1 ]] || output+=/
 	for program in then now; do
-		measure "$program" "./$program" "$1" --ref "$2" -o out.jpg "${flags[@]}"
+		measure "$program" "./$program" "$1" --ref "$2" -o "$output" "${flags[@]}"
 	done
 }
 

@@ -5,7 +5,6 @@ package relay
 import (
 	"context"
 	"errors"
-	"io"
 
 	"github.com/otcolor/otcolor/internal/parallel"
 )
@@ -51,21 +50,5 @@ func For[T any](ctx context.Context, n, sends int, do func(worker, piece int, li
 			return err
 		}
 		return do(worker, piece, Link[T]{links[piece], links[piece+1]})
-	})
-}
-
-// Write makes n pieces in parallel and writes them to w in order. A worker's
-// piece is written before it is asked for another, so it can reuse its buffer.
-func Write(ctx context.Context, w io.Writer, n int, produce func(worker, piece int) []byte) error {
-	return For(ctx, n, 1, func(worker, piece int, turn Link[struct{}]) error {
-		data := produce(worker, piece)
-		if _, err := turn.Receive(); err != nil {
-			return err
-		}
-		if _, err := w.Write(data); err != nil {
-			return err
-		}
-		turn.Send(struct{}{})
-		return nil
 	})
 }

@@ -2,8 +2,10 @@ package relay
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
+	"io"
 	"runtime"
 	"testing"
 )
@@ -25,6 +27,35 @@ func TestWriteKeepsOrder(t *testing.T) {
 	for i, b := range out.Bytes() {
 		if int(b) != i {
 			t.Fatalf("piece %d is in place %d", b, i)
+		}
+	}
+}
+
+func TestWriteEndsAtAFailure(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
+	// The others run as far ahead as they may while piece 50 fails.
+	write := func(ctx context.Context, w io.Writer, fail func()) (result any) {
+		defer func() { result = cmp.Or(recover(), result) }()
+		return Write(ctx, w, 1000, func(_, piece int) []byte {
+			if piece == 50 {
+				for range 1000 {
+					runtime.Gosched()
+				}
+				fail()
+			}
+			return []byte{0}
+		})
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	reader, pipe := io.Pipe()
+	go io.Copy(io.Discard, reader)
+	for want, got := range map[any]any{
+		context.Canceled: write(ctx, io.Discard, cancel),
+		io.ErrClosedPipe: write(t.Context(), pipe, func() { reader.Close() }),
+		"bad piece":      write(t.Context(), io.Discard, func() { panic("bad piece") }),
+	} {
+		if got != want {
+			t.Errorf("got %v, want %v", got, want)
 		}
 	}
 }
