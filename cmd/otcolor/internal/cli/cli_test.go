@@ -52,6 +52,7 @@ func TestHelpAndCompletionComeFromTheDeclaration(t *testing.T) {
 		"--help":                        "Usage:\n    otcolor FILE\n    otcolor spin TOP\n",
 		"help spin":                     "Top:\n    --way WAY           " + strings.Repeat("Far. ", 10) + "Far.\n" + strings.Repeat(" ", 24) + "Far. ",
 		"__completeNoDesc spin --way r": "right\n:4\n",
+		"__completeNoDesc ro":           ":0\n",
 		"__completeNoDesc -q sp":        "spin\n",
 		"__completeNoDesc --in x --i":   "--in\n",
 	} {

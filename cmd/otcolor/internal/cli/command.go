@@ -85,6 +85,9 @@ func (a *App) named(name string) bool {
 
 func (a *App) declare(cmd *cobra.Command, c *Command) {
 	cmd.Use, cmd.Short, cmd.ValidArgs, cmd.Args = cmp.Or(c.Name, "otcolor"), c.Summary, c.Words, cobra.ArbitraryArgs
+	if c.Words == nil { // cobra would offer no files in the place where a command may stand
+		cmd.ValidArgsFunction = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault)
+	}
 	cmd.Flags().AddFlagSet(flagSet(c.Groups...))
 	offerChoices(cmd, c.Groups...)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
