@@ -1,17 +1,23 @@
 package colorxfer
 
 import (
+	"context"
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/local"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
+	"github.com/otcolor/otcolor/colorxfer/internal/sky"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // departures are how a grade varies across the one picture that it was fitted to.
 type departures struct {
 	cover pixel.Cover
 	gains *local.Gains
+	// second is the map for the sky, and blend says where it applies.
+	second *transport.Model
+	blend  *sky.Blend
 }
 
 // cover returns the part of the picture that the thumbnail shows.
@@ -57,4 +63,35 @@ func powerLaw(space *colorspace.Space) (power, offset float64) {
 		return 2.2, 0
 	}
 	return power, max(power*reach(dark)-dark, 0)
+}
+
+// withSecond returns grade, which has its table, with the second one if there is any.
+func (t *Transform) withSecond(ctx context.Context, grade pixel.Grade, size int, space *colorspace.Space) (pixel.Grade, error) {
+	if t.across == nil || t.across.second == nil {
+		return grade, nil
+	}
+	other := &Transform{settings: t.settings, model: t.across.second, gains: t.gains}
+	second, err := other.withTable(ctx, grade, size, space)
+	if err != nil {
+		return grade, err
+	}
+	b, votes := t.across.blend, make([]float32, size*size*size)
+	for n := range votes {
+		rgb := [3]float64{float64(n % size), float64(n / size % size), float64(n / size / size)}
+		for ch := range rgb {
+			if rgb[ch] /= float64(size - 1); grade.InGain != 0 {
+				rgb[ch] /= grade.InGain
+			}
+			if grade.Rooted {
+				rgb[ch] *= rgb[ch]
+			}
+		}
+		votes[n] = float32(b.Colour(t.gains.source.brighten(space.ToLab(rgb))))
+	}
+	field := pixel.Field{Cover: t.across.cover, Cols: b.Cols, Rows: b.Rows, Nodes: make([][4]float32, len(b.Place))}
+	for n, place := range b.Place {
+		field.Nodes[n] = [4]float32{float32(place), float32(b.Graded[n/b.Cols])}
+	}
+	grade.Second = pixel.NewSecond(grade.Table, second.Table, votes, field)
+	return grade, nil
 }

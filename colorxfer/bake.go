@@ -50,7 +50,11 @@ func (t *Transform) bakeModel(ctx context.Context, space *colorspace.Space) (pix
 		Lighting:   t.lighting(space),
 		ChromaGain: num.Lerp(1, min(t.model.ChromaGain, maxGain), t.strength*t.chroma),
 	}
-	return t.withTable(ctx, grade, tableSize(space), space)
+	grade, err := t.withTable(ctx, grade, tableSize(space), space)
+	if err != nil {
+		return grade, err
+	}
+	return t.withSecond(ctx, grade, tableSize(space), space)
 }
 
 // tableSize gives Display P3 and Adobe RGB, which reach little further than

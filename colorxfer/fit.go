@@ -48,12 +48,16 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 		if err := single.fitMap(ctx, src, ref, shared); err != nil {
 			return nil, err
 		}
-		t.model = transport.Between(single.model, t.model, t.local)
+		for _, m := range t.models() {
+			*m = *transport.Between(single.model, new(*m), t.local)
+		}
 	}
 
 	for _, ground := range src.grounds {
-		if ground != nil && t.keepBlank {
-			t.model.Pin(*ground)
+		for _, m := range t.models() {
+			if ground != nil && t.keepBlank {
+				m.Pin(*ground)
+			}
 		}
 	}
 	r, m := &t.report, t.model
@@ -77,6 +81,13 @@ func (t *Transform) fitMap(ctx context.Context, src, ref *Palette, shared shared
 		return err
 	}
 	return t.fitLook(ctx, src, ref)
+}
+
+func (t *Transform) models() []*transport.Model {
+	if t.across == nil || t.across.second == nil {
+		return []*transport.Model{t.model}
+	}
+	return []*transport.Model{t.model, t.across.second}
 }
 
 func (t *Transform) noteBlank(src, ref *Palette) {

@@ -7,7 +7,14 @@ import (
 )
 
 func (t *Transform) fitLook(ctx context.Context, src, ref *Palette) (err error) {
-	from, to := look.Sample{Colors: src.sample(t.keepBlank)}, look.Sample{Colors: ref.sample(t.keepBlank)}
+	from, own, err := t.lookSample(ctx, src, &t.report.Sky, &t.areas.source)
+	if err != nil {
+		return err
+	}
+	to, _, err := t.lookSample(ctx, ref, &t.report.ReferenceSky, &t.areas.reference)
+	if err != nil {
+		return err
+	}
 	if t.skin > 0 {
 		if from.Faces, err = src.skin(ctx); err != nil {
 			return err
@@ -24,6 +31,28 @@ func (t *Transform) fitLook(ctx context.Context, src, ref *Palette) (err error) 
 		}
 	}
 	t.report.Match, t.report.Faces = MatchLook, len(from.Faces)
-	t.model, err = look.Look(ctx, from, to, t.skin, t.fit)
+	if t.local == 0 || own == nil {
+		t.model, err = look.Look(ctx, from, to, t.skin, t.fit)
+		return err
+	}
+	t.across = &departures{cover: src.shots[0].cover(), blend: own.Blend}
+	t.model, t.across.second, err = look.Apart(ctx, from, to, t.skin, t.fit)
 	return err
+}
+
+// lookSample returns a palette's colours with their skies, and the first
+// picture's sky or nil. It notes what it found in share and areas.
+func (t *Transform) lookSample(ctx context.Context, p *Palette, share *float64, areas *Areas) (sample look.Sample, first *skySighting, err error) {
+	skies, err := p.skies(ctx)
+	if err != nil {
+		return sample, nil, err
+	}
+	if sample, *share = p.divided(skies); sample.Colors == nil || !t.keepBlank && p.blank != (Blank{}) {
+		*share = 0
+		return look.Sample{Colors: p.sample(t.keepBlank)}, nil, nil
+	}
+	if first = skies[0]; first != nil {
+		areas.Sky = p.shots[0].overWhole(first.Mask(), 0)
+	}
+	return sample, first, nil
 }

@@ -44,26 +44,27 @@ func Analyze(ctx context.Context, pic Picture) (_ *Palette, err error) {
 		return nil, err
 	}
 	p, from := new(Palette), &sampler{Picture: pic}
-	if p.colors, err = from.all(ctx); err != nil {
+	all, err := from.all(ctx)
+	if err != nil {
 		return nil, err
 	}
-	p.gain = gainFor(p.colors, scanline.IsDeep(pic.Image))
+	p.colors, p.gain = all.colors, gainFor(all.colors, scanline.IsDeep(pic.Image))
 	s, err := newShot(ctx, pic, p.gain)
 	if err != nil {
 		return nil, err
 	}
-	p.blank, p.content = s.blank, p.colors
-	if s.area.Empty() {
-		p.content = nil
+	if p.blank = s.blank; s.area.Empty() {
 		return p, nil
 	}
 	p.shots = []*shot{s}
 	if s.ground != nil {
 		p.grounds[min(int(s.ground.Colour.L/50), 1)] = &s.ground.Colour
 	}
+	s.sample = all
 	if share := s.blank.Bars + s.blank.Ground + s.blank.NoData; share > 0 {
-		p.content, err = from.some(ctx, 1-share, s.shows)
+		s.sample, err = from.some(ctx, 1-share, s.shows)
 	}
+	p.content = s.sample.colors
 	return p, err
 }
 

@@ -81,6 +81,12 @@ func (r Report) Findings() string {
 	if r.Local && r.Match == MatchScene {
 		parts = append(parts, "uneven light corrected")
 	}
+	if r.Sky > 0 {
+		parts = append(parts, "sky "+percent(r.Sky))
+	}
+	if r.ReferenceSky > 0 {
+		parts = append(parts, "sky in the reference "+percent(r.ReferenceSky))
+	}
 	if r.Faces == 1 {
 		parts = append(parts, "1 face")
 	} else if r.Faces > 1 {

@@ -19,6 +19,13 @@ const (
 	paletteSize = 1 << paletteBits
 )
 
+// A sample is colours in an order that makes every prefix a fair sample too, and
+// their places from the picture's top left.
+type sample struct {
+	colors []colorspace.Lab
+	places []image.Point
+}
+
 // A sampler draws colours from a picture, in proportion to alpha and the masks.
 type sampler struct {
 	Picture
@@ -27,26 +34,26 @@ type sampler struct {
 }
 
 // all returns a sample of the whole picture.
-func (s *sampler) all(ctx context.Context) ([]colorspace.Lab, error) {
+func (s *sampler) all(ctx context.Context) (sample, error) {
 	// Most pictures are opaque, and then need no pass over every pixel.
 	for s.weighted = len(s.sampleMasks()) > 0; ; s.weighted = true {
 		places, err := s.places(ctx, paletteSize)
 		if err != nil {
-			return nil, err
+			return sample{}, err
 		}
-		colors, opaque, err := s.read(ctx, places)
+		all, opaque, err := s.read(ctx, places)
 		if opaque || s.weighted || err != nil {
-			return colors, err
+			return all, err
 		}
 	}
 }
 
 // some returns a sample of the pixels to keep, which are about a share of all,
-// or nil if it finds none.
-func (s *sampler) some(ctx context.Context, share float64, keep func(image.Point, color.NRGBA64) bool) ([]colorspace.Lab, error) {
+// or an empty one if it finds none.
+func (s *sampler) some(ctx context.Context, share float64, keep func(image.Point, color.NRGBA64) bool) (sample, error) {
 	places, err := s.places(ctx, int(paletteSize/max(share, 1.0/16)))
 	if err != nil {
-		return nil, err
+		return sample{}, err
 	}
 	at, origin := pixel.Reader(s.Image), s.Image.Bounds().Min
 	places = slices.DeleteFunc(places, func(p image.Point) bool {
@@ -54,14 +61,14 @@ func (s *sampler) some(ctx context.Context, share float64, keep func(image.Point
 		return !keep(p, at(p.X, p.Y))
 	})
 	if len(places) == 0 {
-		return nil, nil
+		return sample{}, nil
 	}
 	kept := make([]image.Point, paletteSize)
 	for i := range kept {
 		kept[i] = places[int64(i)*int64(len(places))/paletteSize]
 	}
-	colors, _, err := s.read(ctx, kept)
-	return colors, err
+	some, _, err := s.read(ctx, kept)
+	return some, err
 }
 
 // places count from the picture's top left.
@@ -72,8 +79,8 @@ func (s *sampler) places(ctx context.Context, n int) ([]image.Point, error) {
 	return evenPlaces(s.Image.Bounds().Size(), n), nil
 }
 
-func (s *sampler) read(ctx context.Context, places []image.Point) (colors []colorspace.Lab, opaque bool, err error) {
-	colors = make([]colorspace.Lab, paletteSize)
+func (s *sampler) read(ctx context.Context, places []image.Point) (out sample, opaque bool, err error) {
+	out = sample{make([]colorspace.Lab, paletteSize), make([]image.Point, paletteSize)}
 	at, origin := pixel.Reader(s.Image), s.Image.Bounds().Min
 	var seeThrough atomic.Bool
 	err = parallel.Runs(ctx, paletteSize, func(first, end int) {
@@ -83,14 +90,12 @@ func (s *sampler) read(ctx context.Context, places []image.Point) (colors []colo
 				seeThrough.Store(true)
 			}
 			// Reversing the bits spreads every prefix over the whole picture.
-			colors[bits.Reverse32(uint32(i))>>(32-paletteBits)] =
-				s.Space.ToLab([3]float64{float64(c.R) / 0xffff, float64(c.G) / 0xffff, float64(c.B) / 0xffff})
+			slot := bits.Reverse32(uint32(i)) >> (32 - paletteBits)
+			out.places[slot] = places[i]
+			out.colors[slot] = s.Space.ToLab([3]float64{float64(c.R) / 0xffff, float64(c.G) / 0xffff, float64(c.B) / 0xffff})
 		}
 	})
-	if err != nil {
-		return nil, false, err
-	}
-	return colors, !seeThrough.Load(), nil
+	return out, !seeThrough.Load(), err
 }
 
 // stratum returns where, from 0 to 1 along the rows laid end to end, sample i

@@ -23,6 +23,8 @@ type shot struct {
 	bounds, area image.Rectangle
 	thumbnail    *pixel.Thumbnail
 	space        *colorspace.Space
+	gain         gain
+	sample       sample // of the content
 	// masked has the masks' weight for each pixel, or is nil.
 	masked []float32
 	// maskedStays says that where masked is 0, the picture is not changed either.
@@ -36,11 +38,12 @@ type shot struct {
 
 	view  *scene.View
 	faces func() ([]sighting, error)
+	sky   func() *skySighting
 }
 
 // newShot leaves the area empty, and does no more, for a wholly blank picture.
 func newShot(ctx context.Context, pic Picture, g gain) (_ *shot, err error) {
-	s := &shot{bounds: pic.Image.Bounds(), space: pic.Space, area: blank.Inside(pic.Image, g.factor())}
+	s := &shot{bounds: pic.Image.Bounds(), space: pic.Space, gain: g, area: blank.Inside(pic.Image, g.factor())}
 	if s.area != s.bounds {
 		s.blank = Blank{Bars: 1 - pixelsIn(s.area)/pixelsIn(s.bounds), Picture: s.area}
 	}
@@ -60,6 +63,10 @@ func newShot(ctx context.Context, pic Picture, g gain) (_ *shot, err error) {
 	s.readMasks(pic.sampleMasks())
 	s.maskedStays = pic.Mask != nil && pic.SampleMask == nil
 	s.view, s.faces = scene.NewView(s.thumbnail, s.content), sync.OnceValues(s.findFaces)
+	s.sky = sync.OnceValue(func() *skySighting {
+		faces, _ := s.faces()
+		return s.findSky(faces)
+	})
 	return s, nil
 }
 
@@ -157,4 +164,10 @@ func (s *shot) blankMask() *image.Gray {
 func (s *shot) inPicture(x, y float64) image.Point {
 	x, y = x*float64(s.area.Dx())/float64(s.thumbnail.Width), y*float64(s.area.Dy())/float64(s.thumbnail.Height)
 	return s.area.Min.Add(image.Pt(int(math.Round(x)), int(math.Round(y))))
+}
+
+// inThumbnail is the reverse of inPicture.
+func (s *shot) inThumbnail(p image.Point) image.Point {
+	p = p.Sub(s.area.Min)
+	return image.Pt(int(int64(p.X)*int64(s.thumbnail.Width)/int64(s.area.Dx())), int(int64(p.Y)*int64(s.thumbnail.Height)/int64(s.area.Dy())))
 }

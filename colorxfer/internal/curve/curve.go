@@ -24,6 +24,15 @@ func (c *Curve) At(l float64) float64 {
 	return num.Lerp(c[knot], c[knot+1], share) + (l - num.Clamp(l, 0, 100))
 }
 
+// Towards returns the curve a share of the way from c to another.
+func (c *Curve) Towards(other *Curve, share float64) *Curve {
+	var between Curve
+	for knot := range between {
+		between[knot] = num.Lerp(c[knot], other[knot], share)
+	}
+	return &between
+}
+
 // KnotBelow returns the knot before a level, and how far the level is towards the next.
 func KnotBelow(l float64) (knot int, share float64) {
 	x := num.Clamp(l, 0, 100) / spacing

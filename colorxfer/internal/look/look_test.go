@@ -79,7 +79,7 @@ func TestComplexionLeavesOutTeethAndHair(t *testing.T) {
 func TestTemperDiscountsACommonLightness(t *testing.T) {
 	colors := append(cloud(900, colorspace.Lab{L: 20}, 0, 0), cloud(100, colorspace.Lab{L: 80}, 0, 0)...)
 	var dark, light float64
-	for _, c := range temper(colors, nil) {
+	for _, c := range temper(colors, Sample{Colors: colors}.withoutSky(0), tempering, lookSamples) {
 		if c.L < 50 {
 			dark++
 		} else {

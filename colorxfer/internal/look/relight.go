@@ -74,26 +74,45 @@ const (
 // The most, in ΔE, of the new light's tint that skin and white take.
 const skinTint, whiteTint = 11, 20
 
-// guardFaces adds the wishes and anchors that keep each complexion. The white
-// points tell how far the source is merely underexposed.
-func guardFaces(problem *transport.Problem, people []complexion, ownWhite, otherWhite float64) {
+// lighting is what two pictures show of how well they are lit.
+type lighting struct {
+	// The white points tell how far the source is merely underexposed.
+	ownWhite, otherWhite float64
+	otherHasFace         bool
+}
+
+// A faceGuard is what keeps complexions in every map of a look.
+type faceGuard struct {
+	shading []curve.Wish
+	// faint are the anchors for a map that is not meant for the faces, but may touch them.
+	faint []transport.Anchor
+}
+
+// guardFaces gives a problem the anchors and limits that keep each complexion.
+func guardFaces(problem *transport.Problem, people []complexion, lit lighting) (guard faceGuard) {
 	// Whatever is near skin in colour must go much the same way.
 	problem.ChromaGain, problem.Twist = 1.9, 1
 	from, to := lightOf(problem.Source), lightOf(problem.Reference)
-	exposure := num.Clamp(min(otherWhite, 58)/max(ownWhite, 1), 1, problem.MaxSlope)
+	exposure := num.Clamp(min(lit.otherWhite, 58)/max(lit.ownWhite, 1), 1, problem.MaxSlope)
+	// A portrait with highlights is well lit, however dark its ground or its sitter.
+	dimming := 1.0
+	if lit.otherHasFace {
+		dimming = num.Lerp(1, 0.2, num.Ramp(lit.otherWhite, 40, 58))
+	}
 	// Beside a face, a white shirt must read as white under the new light.
 	for l := 76.0; l <= 100; l += 4 {
 		problem.Anchors = append(problem.Anchors, transport.Anchor{Color: colorspace.Lab{L: l}, Goal: to.tint.Capped(whiteTint), Weight: to.colourful * whiteWeight * float64(len(problem.Source))})
 	}
 	var richest float64
 	for _, p := range people {
-		problem.Wishes = append(problem.Wishes, p.shading(exposure)...)
+		guard.shading = append(guard.shading, p.shading(exposure, dimming)...)
 		if to.colourful == 0 {
 			continue
 		}
 		weight := to.colourful * faceWeight * float64(len(problem.Source)) / float64(len(p.skin)+len(p.features)) / math.Sqrt(float64(len(people)))
 		change := p.change(from, to)
 		problem.Anchors = append(problem.Anchors, p.anchors(change, weight)...)
+		guard.faint = append(guard.faint, p.anchors(change, weight/30)...)
 		richest = max(richest, p.chroma.Plus(change).Length())
 	}
 	if firmness := min(from.colourful, to.colourful); firmness > 0 {
@@ -101,6 +120,7 @@ func guardFaces(problem *transport.Problem, people []complexion, ownWhite, other
 			return goal.Towards(keepRed(transport.ChromaOf(c), goal, richest), firmness)
 		}
 	}
+	return guard
 }
 
 // keepRed returns a goal for reds and oranges that is no duller than skin and
@@ -142,10 +162,11 @@ func (p *complexion) anchors(change transport.Chroma, weight float64) (anchors [
 	return anchors
 }
 
-// shading returns the wishes that keep a face about as light and as modelled as it is.
-func (p *complexion) shading(exposure float64) []curve.Wish {
+// shading returns the wishes that keep a face about as light and as modelled as
+// it is. dimming is the share of its leeway by which it may darken.
+func (p *complexion) shading(exposure, dimming float64) []curve.Wish {
 	leeway := min(3+0.2*p.lightness, 11)
-	wishes := []curve.Wish{curve.Within(p.lightness, p.lightness-leeway, p.lightness*exposure+leeway)}
+	wishes := []curve.Wish{curve.Within(p.lightness, p.lightness-dimming*leeway, p.lightness*exposure+leeway)}
 	first, _ := curve.KnotBelow(p.shadow)
 	last, _ := curve.KnotBelow(p.highlight)
 	for knot := first; knot <= last; knot++ {

@@ -25,6 +25,7 @@ func nodeBefore(i, n int, start, length float64, nodes int) (node int, share flo
 type fieldRows struct {
 	above, below []block
 	share        float32 // of below
+	row          int     // of above
 }
 
 // between keeps the rows in cache, since each serves many rows of pixels.
@@ -41,7 +42,7 @@ func (w *worker) between(f *Field, cache rowCache, y int) fieldRows {
 		return row.blocks
 	}
 	at, share := nodeBefore(w.Area.Min.Y+y, w.whole.Y, f.Top, f.Height, f.Rows)
-	return fieldRows{stretched(at), stretched(at + 1), share}
+	return fieldRows{stretched(at), stretched(at + 1), share, at}
 }
 
 // Lighting multiplies linear light by a field, without leaving the picture's

@@ -28,6 +28,8 @@ type Grade struct {
 	Rooted bool
 	// Lighting, if set, changes each colour before it is looked up.
 	Lighting *Lighting
+	// Second, if set, takes over from Table in part of the picture.
+	Second *Second
 	// Regrain is the share of the grain, from 0 to 1, that is kept out of the table.
 	Regrain float64
 	// MaxGain limits how much the table's stretch may multiply grain in

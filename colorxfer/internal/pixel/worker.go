@@ -2,8 +2,8 @@ package pixel
 
 // A worker holds one goroutine's buffers.
 type worker struct {
-	base, lit, out block
-	scratch        [2]block
+	base, lit, out, other block
+	scratch               [2]block
 	*job
 	mask    *Mask
 	weights []float32
@@ -11,7 +11,7 @@ type worker struct {
 	// Three rows of the picture as it was, and two rows of the guide at full
 	// width.
 	originals, widened rowCache
-	lighting           rowCache
+	lighting, second   rowCache
 }
 
 // A rowCache holds a few consecutive rows of blocks.
@@ -51,6 +51,9 @@ func (j *job) newWorker() *worker {
 	}
 	if j.Lighting != nil {
 		w.lighting = newRowCache(2, width)
+	}
+	if j.Second != nil {
+		w.second = newRowCache(2, width)
 	}
 	return w
 }
@@ -129,6 +132,11 @@ func (w *worker) gradeRow(y int) {
 	if w.Lighting != nil {
 		light = w.between(&w.Lighting.Field, w.lighting, y)
 	}
+	var places fieldRows
+	if w.Second != nil {
+		places = w.between(&w.Second.Field, w.second, y)
+	}
+	second := w.Second != nil && w.Second.reaches(places.row)
 	if w.mask != nil {
 		w.mask.Row(w.weights, w.Area.Min.Y+y)
 	}
@@ -151,6 +159,10 @@ func (w *worker) gradeRow(y int) {
 			relight(lit, base, &light.above[i], &light.below[i], light.share, l.Offset, l.Toe, n)
 		}
 		w.kernels.lookup(&w.out, lit, w.Table, &w.scratch, n)
+		if second {
+			w.kernels.lookup(&w.other, lit, w.Second.table, &w.scratch, n)
+			mix(&w.out, &w.other, &places.above[i], &places.below[i], places.share, n)
+		}
 		if w.Exact != nil {
 			w.mapExactly(lit, n)
 		}

@@ -16,6 +16,12 @@ type Effort struct {
 	Kernel     string
 }
 
+// Add counts in the work on a share of the colours.
+func (e *Effort) Add(part Effort, share float64) {
+	e.Cost, e.LowerBound = e.Cost+share*part.Cost, e.LowerBound+share*part.LowerBound
+	e.Iterations, e.Kernel = e.Iterations+part.Iterations, max(e.Kernel, part.Kernel)
+}
+
 // A Model is a fitted map from Lab to Lab.
 type Model struct {
 	Effort

@@ -110,21 +110,24 @@ func (p *Problem) refine(ctx context.Context, m *membrane, tone *curve.Curve, re
 		if err != nil {
 			return err
 		}
-		err = parallel.For(ctx, len(axes), func(_, k int) error {
-			views[k].match(axes[k], result, ref)
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		err = parallel.Runs(ctx, len(src), func(first, end int) {
-			for i := first; i < end; i++ {
-				now := Chroma{result[i].A, result[i].B}
-				corrections[i] = p.Protect(src[i], now.Plus(correction(result[i], &axes, views))).Minus(now)
+		for _, span := range p.spans() {
+			src, result, ref, corrections := src[span[0]:span[1]], result[span[0]:span[1]], ref[span[0]:span[1]], corrections[span[0]:span[1]]
+			err = parallel.For(ctx, len(axes), func(_, k int) error {
+				views[k].match(axes[k], result, ref)
+				return nil
+			})
+			if err != nil {
+				return err
 			}
-		})
-		if err != nil {
-			return err
+			err = parallel.Runs(ctx, len(src), func(first, end int) {
+				for i := first; i < end; i++ {
+					now := Chroma{result[i].A, result[i].B}
+					corrections[i] = p.Protect(src[i], now.Plus(correction(result[i], &axes, views))).Minus(now)
+				}
+			})
+			if err != nil {
+				return err
+			}
 		}
 		m.nudge(corrections)
 	}

@@ -1,6 +1,8 @@
 package transport
 
 import (
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
@@ -42,20 +44,47 @@ const (
 	stiffness, slack = 10.0, 1e-4
 )
 
-// fitTone returns the smooth curve nearest to a plan between the levels.
-func (p *Problem) fitTone(src, ref ranking, plan ot.Plan) (*curve.Curve, error) {
+// A part is some of the source, the reference for it, and the plan between their levels.
+type part struct {
+	from, to ranking
+	plan     ot.Plan
+}
+
+func (p *Problem) matchLightness() (parts []part, tone *curve.Curve, err error) {
+	for _, span := range p.spans() {
+		from, to := rank(p.Source[span[0]:span[1]]), rank(p.Reference[span[0]:span[1]])
+		lightness, err := ot.Solve1D(from.levels, to.levels)
+		if err != nil {
+			return nil, nil, fmt.Errorf("matching lightness: %w", err)
+		}
+		parts = append(parts, part{from, to, lightness.Plan})
+	}
+	if p.Tone != nil {
+		return parts, p.Tone, nil
+	}
+	if tone, err = p.fitTone(parts); err != nil {
+		return nil, nil, fmt.Errorf("matching lightness: %w", err)
+	}
+	return parts, tone, nil
+}
+
+// fitTone returns the smooth curve nearest to the plans.
+func (p *Problem) fitTone(parts []part) (*curve.Curve, error) {
 	var (
 		wishes []curve.Wish
 		wanted [curve.Knots]float64 // the highest lightness asked for in each step
 	)
 	darkest, lightest := curve.Knots, 0
-	for _, move := range plan {
-		from := src.levels.At[move.From]
-		to := ref.levels.At[move.To] - (from - num.Clamp(from, 0, 100))
-		knot, _ := curve.KnotBelow(from)
-		wishes = append(wishes, curve.Near(from, to, move.Mass))
-		wanted[knot] = max(wanted[knot], to)
-		darkest, lightest = min(darkest, knot), max(lightest, knot)
+	for _, part := range parts {
+		share := float64(len(part.from.colors)) / float64(len(p.Source))
+		for _, move := range part.plan {
+			from := part.from.levels.At[move.From]
+			to := part.to.levels.At[move.To] - (from - num.Clamp(from, 0, 100))
+			knot, _ := curve.KnotBelow(from)
+			wishes = append(wishes, curve.Near(from, to, move.Mass*share))
+			wanted[knot] = max(wanted[knot], to)
+			darkest, lightest = min(darkest, knot), max(lightest, knot)
+		}
 	}
 	for knot := range curve.Knots - 1 {
 		least := num.Lerp(p.MinSlope, p.Highlights.Slope, p.Highlights.Hold[knot]*num.Ramp(wanted[knot], 70, 85))
@@ -72,16 +101,42 @@ func (p *Problem) fitTone(src, ref ranking, plan ot.Plan) (*curve.Curve, error) 
 }
 
 // reachable returns the reference's colours at the lightness that the curve,
-// within its limits, gives to the source colours of the same rank.
-func reachable(tone *curve.Curve, src, ref ranking, plan ot.Plan) []colorspace.Lab {
+// within its limits, gives to the source colours of the same rank. reached is as in [Limits].
+func (p part) reachable(tone *curve.Curve, reached float64) []colorspace.Lab {
 	var shortfall [lightnessLevels]float64
-	for _, move := range plan {
-		miss := ref.levels.At[move.To] - tone.At(src.levels.At[move.From])
-		shortfall[move.To] += miss * move.Mass / ref.levels.Mass[move.To]
+	for _, move := range p.plan {
+		miss := p.to.levels.At[move.To] - tone.At(p.from.levels.At[move.From])
+		shortfall[move.To] += miss * move.Mass / p.to.levels.Mass[move.To]
 	}
-	colors := slices.Clone(ref.colors)
+	colors := slices.Clone(p.to.colors)
 	for i, c := range colors {
 		colors[i].L -= shortfall[levelOf(c)]
+	}
+	if reached == 0 {
+		return colors
+	}
+
+	// below[level] colours are darker than a level.
+	var below [lightnessLevels + 1]int
+	for _, c := range p.to.colors {
+		below[levelOf(c)+1]++
+	}
+	for level := range lightnessLevels {
+		below[level+1] += below[level]
+	}
+	sorted, next := make([]int32, len(colors)), below
+	for i, c := range p.to.colors {
+		sorted[next[levelOf(c)]] = int32(i)
+		next[levelOf(c)]++
+	}
+	for position, i := range sorted {
+		// A small miss is only the curve's smoothness.
+		own := levelOf(p.to.colors[i])
+		if level := levelOf(colors[i]); math.Abs(shortfall[own]) > 1 {
+			there := float64(below[level]+below[level+1]) / 2
+			lender := p.to.colors[sorted[min(int(num.Lerp(float64(position), there, reached*num.Ramp(math.Abs(shortfall[own]), 1, 4))), len(sorted)-1)]]
+			colors[i].A, colors[i].B = lender.A, lender.B
+		}
 	}
 	return colors
 }

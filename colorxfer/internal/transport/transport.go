@@ -11,7 +11,6 @@ package transport
 
 import (
 	"context"
-	"fmt"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,6 +24,11 @@ type Problem struct {
 	Settings
 	Limits
 	Source, Reference []colorspace.Lab
+	// Split, if positive, divides both samples there into two parts, each of which
+	// goes only to its own. The one map then serves both as far as it can.
+	Split int
+	// Tone, if set, is the curve to use, and none is fitted.
+	Tone *curve.Curve
 	// Protect, if set, returns the chroma that a colour is to take in place of a goal.
 	Protect    func(c colorspace.Lab, goal Chroma) Chroma
 	Highlights SlopeFloor   // for the tone curve, where it nears white
@@ -39,21 +43,25 @@ func (p *Problem) Solve(ctx context.Context) (*Model, error) {
 	if p.Protect == nil {
 		p.Protect = func(_ colorspace.Lab, goal Chroma) Chroma { return goal }
 	}
-	from, to := rank(p.Source), rank(p.Reference)
-	lightness, err := ot.Solve1D(from.levels, to.levels)
-	if err != nil {
-		return nil, fmt.Errorf("matching lightness: %w", err)
-	}
-	tone, err := p.fitTone(from, to, lightness.Plan)
-	if err != nil {
-		return nil, fmt.Errorf("matching lightness: %w", err)
-	}
-	match, err := matchZones(ctx, from, to, p.Settings)
+	parts, tone, err := p.matchLightness()
 	if err != nil {
 		return nil, err
 	}
+	match, reachable := new(chromaMatch), []colorspace.Lab{}
+	for _, part := range parts {
+		colors := part.reachable(tone, p.Reached)
+		if p.Reached > 0 {
+			part.to = rank(colors)
+		}
+		m, err := matchZones(ctx, part.from, part.to, p.Settings)
+		if err != nil {
+			return nil, err
+		}
+		match.add(m, float64(len(colors))/float64(len(p.Source)))
+		reachable = append(reachable, colors...)
+	}
 	membrane := p.fitMembrane(match)
-	if err := p.refine(ctx, membrane, tone, reachable(tone, from, to, lightness.Plan)); err != nil {
+	if err := p.refine(ctx, membrane, tone, reachable); err != nil {
 		return nil, err
 	}
 	align, shifts := p.align, membrane.field
@@ -66,6 +74,20 @@ func (p *Problem) Solve(ctx context.Context) (*Model, error) {
 			return colorspace.Lab{L: tone.At(c.L), A: to.A, B: to.B}
 		},
 	}, nil
+}
+
+// FitTone fits the tone curve alone.
+func (p *Problem) FitTone() (*curve.Curve, error) {
+	_, tone, err := p.matchLightness()
+	return tone, err
+}
+
+// spans returns where each part begins and ends.
+func (p *Problem) spans() [][2]int {
+	if p.Split > 0 {
+		return [][2]int{{0, p.Split}, {p.Split, len(p.Source)}}
+	}
+	return [][2]int{{0, len(p.Source)}}
 }
 
 // Settings shape a fit. They are the colorxfer options of the same names.
@@ -91,6 +113,9 @@ type Limits struct {
 	Rare float64
 	// Keep is the most of its own chroma that a rare colour holds on to.
 	Keep float64
+	// Reached is how far, from 0 to 1, a colour takes the chroma that the reference
+	// has at the lightness that it reaches, and not at its own rank.
+	Reached float64
 	// Rounds are those of refinement.
 	Rounds int
 }

@@ -20,6 +20,12 @@ type chromaMatch struct {
 	report Effort
 }
 
+// add appends the match of a part that has a share of the colours.
+func (m *chromaMatch) add(part *chromaMatch, share float64) {
+	m.goals, m.gain = append(m.goals, part.goals...), m.gain+share*part.gain
+	m.report.Add(part.report, share)
+}
+
 // matchZones solves a transport problem in each zone and blends the answers.
 func matchZones(ctx context.Context, src, ref ranking, s Settings) (*chromaMatch, error) {
 	zones := make([]zoneMatch, s.Zones)

@@ -1,0 +1,66 @@
+package look
+
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+)
+
+// endsOf returns the black and white points.
+func endsOf(colors []colorspace.Lab) [2]float64 {
+	return [2]float64{quantile(colors, 0.005, lightnessOf), quantile(colors, 0.995, lightnessOf)}
+}
+
+// tempering is the power of its commonness by which a lightness is discounted.
+// At 0 the reference's proportions are forced on the source, and at 1 they are
+// ignored. A sky or a ground alone needs less, as most of the difference lies between them.
+const tempering, partTempering = 0.35, 0.12
+
+// withoutSkin discounts skin, which is neither to be recoloured with the rest nor
+// to lend its colour to another picture. It returns weights.
+func withoutSkin(weights []float64, colors []colorspace.Lab, people []complexion) []float64 {
+	const discount = 0.9
+	for i, c := range colors {
+		weights[i] *= 1 - discount*likeSkin(people, c)
+	}
+	return weights
+}
+
+// temper draws n colours by their weights, which it changes so that a wide wall
+// or a dark room counts for less. It goes by lightness alone: tempering whole
+// colours would spread a small accent over the picture.
+func temper(colors []colorspace.Lab, weights []float64, power float64, n int) []colorspace.Lab {
+	const blur, rarest = 3.0, 5e-4
+	level := func(c colorspace.Lab) int { return int(num.Clamp(c.L, 0, 100) + 0.5) }
+	var counts, discount [101]float64
+	total := 0.0
+	for i, c := range colors {
+		counts[level(c)] += weights[i]
+		total += weights[i]
+	}
+	for l := range discount {
+		density := 0.0
+		for d := -3 * int(blur); d <= 3*int(blur); d++ {
+			mirrored := min(max(l+d, -1-l-d), 2*len(counts)-1-l-d)
+			density += counts[mirrored] / total * math.Exp(-float64(d*d)/(2*blur*blur)) / (blur * math.Sqrt(2*math.Pi))
+		}
+		discount[l] = math.Pow(max(density, rarest), -power)
+	}
+	for i, c := range colors {
+		weights[i] *= discount[level(c)]
+	}
+	return transport.Resample(colors, weights, n)
+}
+
+// quantile returns the value of f that a share of the colours are below.
+func quantile(colors []colorspace.Lab, share float64, f func(colorspace.Lab) float64) float64 {
+	values := make([]float64, len(colors))
+	for i, c := range colors {
+		values[i] = f(c)
+	}
+	return num.Quantile(values, share)
+}
+
+func lightnessOf(c colorspace.Lab) float64 { return c.L }

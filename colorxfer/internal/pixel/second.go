@@ -1,0 +1,48 @@
+package pixel
+
+// A Second is another table, for part of a picture such as its sky.
+//
+// A pixel takes its colour by the sum of two votes, eased from none at 0 to all
+// at 1: the colour's, which the table holds in place of the stretch, and the
+// place's, which is the field's first value. It takes its brightness by the
+// field's second value.
+type Second struct {
+	Field
+	table *Table
+	// topVote is the largest of the colours' votes.
+	topVote float32
+}
+
+// NewSecond pairs two tables of one size, given each node's vote. It changes both.
+func NewSecond(first, second *Table, votes []float32, field Field) *Second {
+	s := &Second{Field: field, table: second}
+	for n, vote := range votes {
+		first.nodes[n][3] = lerp(first.nodes[n][3], second.nodes[n][3], min(positive(vote+0.5), 1))
+		second.nodes[n][3], s.topVote = vote, max(s.topVote, vote)
+	}
+	return s
+}
+
+// reaches reports whether any pixel between a row of nodes and the next can take something.
+func (s *Second) reaches(row int) bool {
+	for _, node := range s.Nodes[row*s.Cols:][:2*s.Cols] {
+		if node[0]+s.topVote > 0 || node[1] > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// mix moves out towards other, as [Second] describes.
+func mix(out, other, above, below *block, share float32, n int) {
+	for i := range min(n, blockSize) {
+		at := func(ch int) float32 { return lerp(above[ch][i], below[ch][i], share) }
+		vote := min(positive(other[3][i]+at(0)), 1)
+		weight := float32(float32(vote*vote) * (3 - float32(2*vote)))
+		dr, dg, db := other[0][i]-out[0][i], other[1][i]-out[1][i], other[2][i]-out[2][i]
+		grey := float32((at(1) - weight) * luma(dr, dg, db))
+		out[0][i] += float32(weight*dr) + grey
+		out[1][i] += float32(weight*dg) + grey
+		out[2][i] += float32(weight*db) + grey
+	}
+}

@@ -1,0 +1,102 @@
+package sky
+
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
+)
+
+// side is the most cells along a picture.
+const side = 128
+
+// cells are a picture reduced to what tells a sky.
+type cells struct {
+	width, height int
+	// muted are the colors with less chroma if they are vivid, for measuring
+	// steps: the eye forgives larger ones in a sunset.
+	colors, muted []colorspace.Lab
+	// texture is the mean size, in L*, of the finest detail.
+	texture []float64
+	// shown is the share of each cell that is not blank.
+	shown []float64
+	// left and up are the steps of colour from those neighbours.
+	left, up []float64
+}
+
+// reduce averages a thumbnail into cells. content is 0 for its blank pixels.
+func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspace.Lab) *cells {
+	scale := min(1, side/float64(max(t.Width, t.Height)))
+	c := &cells{width: max(1, int(math.Round(float64(t.Width)*scale))), height: max(1, int(math.Round(float64(t.Height)*scale)))}
+	type sum struct{ r, g, b, bend, shown, all int32 }
+	sums, columns := make([]sum, c.width*c.height), make([]int, t.Width)
+	for x := range columns {
+		columns[x] = (2*x + 1) * c.width / (2 * t.Width)
+	}
+	for y := range t.Height {
+		row := func(y int) [][4]uint16 { return t.Pix[min(max(y, 0), t.Height-1)*t.Width:][:t.Width] }
+		up, here, down, out := row(y-1), row(y), row(y+1), sums[(2*y+1)*c.height/(2*t.Height)*c.width:]
+		for x, p := range here {
+			s := &out[columns[x]]
+			if s.all++; content[y*t.Width+x] == 0 {
+				continue
+			}
+			bend := 4*grey(p) - grey(up[x]) - grey(down[x]) - grey(here[max(x-1, 0)]) - grey(here[min(x+1, len(here)-1)])
+			s.r, s.g, s.b, s.bend, s.shown = s.r+int32(p[0]), s.g+int32(p[1]), s.b+int32(p[2]), s.bend+max(bend, -bend), s.shown+1
+		}
+	}
+	c.colors, c.texture, c.shown = make([]colorspace.Lab, len(sums)), make([]float64, len(sums)), make([]float64, len(sums))
+	// The slope of lightness along the greys gives the scale of texture in any space.
+	var slopes [64]float64
+	for i := range slopes {
+		grey := func(v float64) float64 { return toLab([3]float64{v, v, v}).L }
+		low, high := square(float64(i)/64), square(float64(i+1)/64)
+		slopes[i] = (grey(high) - grey(low)) / (high - low)
+	}
+	for i, s := range sums {
+		if s.shown > 0 {
+			unit := 1 / (0xffff * float64(s.shown))
+			c.colors[i] = toLab([3]float64{float64(s.r) * unit, float64(s.g) * unit, float64(s.b) * unit})
+			c.texture[i] = float64(s.bend) / 4 * unit * slopes[int(math.Sqrt(float64(s.r+s.g)/2*unit)*63.99)]
+			c.shown[i] = float64(s.shown) / float64(s.all)
+		}
+	}
+	c.muted = make([]colorspace.Lab, len(sums))
+	const vivid = 30
+	for i, colour := range c.colors {
+		k := 1 / math.Sqrt(1+(colour.A*colour.A+colour.B*colour.B)/(vivid*vivid))
+		c.muted[i] = colorspace.Lab{L: colour.L, A: k * colour.A, B: k * colour.B}
+	}
+	c.measureSteps()
+	return c
+}
+
+func grey(p [4]uint16) int32 { return (int32(p[0]) + int32(p[1])) / 2 }
+
+func square(v float64) float64 { return v * v }
+
+// placeOf returns the centre of a cell.
+func (c *cells) placeOf(i int) (x, y float64) {
+	return (float64(i%c.width) + 0.5) / float64(c.width), (float64(i/c.width) + 0.5) / float64(c.height)
+}
+
+// sideways is how fast colour changes across a cell, and downwards down it.
+func (c *cells) sideways(i int) float64 {
+	x := i % c.width
+	return c.muted[i-min(x, 1)].Distance(c.muted[i+min(c.width-1-x, 1)]) / 2
+}
+
+func (c *cells) downwards(i int) float64 {
+	y := i / c.width
+	return c.muted[i-min(y, 1)*c.width].Distance(c.muted[i+min(c.height-1-y, 1)*c.width]) / 2
+}
+
+func (c *cells) measureSteps() {
+	c.left, c.up = make([]float64, len(c.colors)), make([]float64, len(c.colors))
+	for y := range c.height {
+		for x := range c.width {
+			i := y*c.width + x
+			c.left[i], c.up[i] = c.muted[i].Distance(c.muted[i-min(x, 1)]), c.muted[i].Distance(c.muted[i-min(y, 1)*c.width])
+		}
+	}
+}
