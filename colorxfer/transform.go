@@ -144,7 +144,8 @@ func (t *Transform) Apply(ctx context.Context, pic Picture) (image.Image, error)
 // ApplyInPlace is [Transform.Apply] for a caller that has no more use for
 // pic.Image. If that is an *image.RGBA, NRGBA, RGBA64 or NRGBA64, it is
 // overwritten and returned, which saves the memory and time of a copy; after
-// an error it may be partly graded. The mask must not share its pixels.
+// an error it may be partly graded. The mask must not share its pixels. A JPEG
+// that imagefile has read as Compact gives a picture that is graded as it is read.
 func (t *Transform) ApplyInPlace(ctx context.Context, pic Picture) (image.Image, error) {
 	return t.apply(ctx, pic, true)
 }
@@ -156,7 +157,7 @@ func (t *Transform) apply(ctx context.Context, pic Picture, inPlace bool) (image
 	if err := pic.validate(); err != nil {
 		return nil, err
 	}
-	canvas, ok := pixel.Wrap(pic.Image)
+	canvas, ok := pixel.Adopt(pic.Image)
 	if !ok || !inPlace {
 		var err error
 		if canvas, err = pixel.Copy(ctx, pic.Image); err != nil {

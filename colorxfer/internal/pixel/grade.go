@@ -77,23 +77,26 @@ const (
 
 func (g Grade) apply(ctx context.Context, c *Canvas, k *kernels) error {
 	j := &job{Grade: g, kernels: k, absent: newAbsence(g.NoData), whole: image.Pt(c.width, c.height)}
-	if !g.Area.Empty() {
-		c = c.part(g.Area)
+	if j.canvas = c; !g.Area.Empty() {
+		j.canvas = c.part(g.Area)
 	}
-	j.canvas = c
 	j.finishing = finishing{minGain: minGain, maxGain: float32(g.MaxGain), chromaGain: float32(g.ChromaGain)}
 	if g.Regrain > 0 {
 		var err error
 		if j.guide, err = j.findGrain(ctx); err != nil {
 			return err
 		}
-		j.borders = make(map[int][]byte)
-		for y := stripRows; y < c.height; y += stripRows {
-			j.borders[y-1], j.borders[y] = slices.Clone(c.row(y-1)), slices.Clone(c.row(y))
-		}
 	}
 	if !c.deep {
 		j.finishing.deband, j.finishing.fillGaps = 1, float32(1-g.Regrain)
+	}
+	if c.stream != nil {
+		c.Image = j.graded()
+		return nil
+	}
+	c, j.borders = j.canvas, make(map[int][]byte)
+	for y := stripRows; y < c.height && j.guide != nil; y += stripRows {
+		j.borders[y-1], j.borders[y] = slices.Clone(c.row(y-1)), slices.Clone(c.row(y))
 	}
 	workers := make([]*worker, parallel.Workers(c.height))
 	return eachStrip(ctx, c.height, stripRows, func(id, top, bottom int) {

@@ -5,6 +5,7 @@ type worker struct {
 	base, lit, out, other block
 	scratch               [2]block
 	*job
+	canvas  *Canvas // the job's, for this goroutine
 	mask    *Mask
 	weights []float32
 	before  []byte // the row in hand, if it may have pixels without data
@@ -40,7 +41,7 @@ func (c rowCache) slot(y int) (row *cachedRow, stale bool) {
 
 func (j *job) newWorker() *worker {
 	width := j.canvas.width
-	w := &worker{job: j}
+	w := &worker{job: j, canvas: j.canvas.own(2)}
 	if j.Mask != nil {
 		w.mask, w.weights = NewMask(j.Mask, j.whole.X, j.whole.Y), make([]float32, j.whole.X+blockSize)
 	}
