@@ -2,6 +2,7 @@ package colorxfer
 
 import (
 	"context"
+	"image"
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
@@ -15,9 +16,22 @@ import (
 type departures struct {
 	cover pixel.Cover
 	gains *local.Gains
+	// within, if set, is a mask of the whole picture outside which nothing is changed.
+	within *image.Gray
 	// second is the map for the sky, and blend says where it applies.
 	second *transport.Model
 	blend  *sky.Blend
+}
+
+// masks returns those that scale the change to a picture.
+func (t *Transform) masks(pic Picture) (masks []image.Image) {
+	if pic.Mask != nil {
+		masks = append(masks, pic.Mask)
+	}
+	if t.across != nil && t.across.within != nil {
+		masks = append(masks, t.across.within)
+	}
+	return masks
 }
 
 // cover returns the part of the picture that the thumbnail shows.

@@ -79,7 +79,7 @@ func (r Report) Findings() string {
 		parts = append(parts, "edited "+percent(r.Edited))
 	}
 	if r.Local && r.Match == MatchScene {
-		parts = append(parts, "uneven light corrected")
+		parts = append(parts, "corrected from place to place")
 	}
 	if r.Sky > 0 {
 		parts = append(parts, "sky "+percent(r.Sky))

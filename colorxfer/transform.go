@@ -176,7 +176,7 @@ func (t *Transform) apply(ctx context.Context, pic Picture, inPlace bool) (image
 	if err != nil {
 		return nil, err
 	}
-	grade.Mask, grade.Area = pic.Mask, area.Sub(pic.Image.Bounds().Min)
+	grade.Masks, grade.Area = t.masks(pic), area.Sub(pic.Image.Bounds().Min)
 	if t.keepBlank {
 		grade.NoData = pic.NoData
 	}

@@ -35,8 +35,8 @@ type Grade struct {
 	// MaxGain limits how much the table's stretch may multiply grain in
 	// brightness, and ChromaGain multiplies grain in colour.
 	MaxGain, ChromaGain float64
-	// Mask, if set, scales the change to each pixel.
-	Mask image.Image
+	// Masks scale the change to each pixel.
+	Masks []image.Image
 	// Area, unless it is empty, is the only part to change. It counts from the
 	// canvas's top left.
 	Area image.Rectangle

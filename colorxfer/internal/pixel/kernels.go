@@ -29,11 +29,15 @@ type kernels struct {
 	soften          func(base, above, below *block, share float32, n int)
 	widen           func(dst *block, lines []line, cell, n int)
 	lookup          func(dst, src *block, t *Table, scratch *[2]block, n int)
-	finish          func(out, src, base *block, noise *plane, f *finishing, n int)
-	blend           func(out, src *block, weights *plane, n int)
+	// lookupAgain is lookup, straight after one of src in a table of the same size.
+	lookupAgain func(dst, src *block, t *Table, scratch *[2]block, n int)
+	relight     func(dst, src, above, below *block, share, offset, toe float32, n int)
+	mix         func(out, other, above, below *block, share float32, n int)
+	finish      func(out, src, base *block, noise *plane, f *finishing, n int)
+	blend       func(out, src *block, weights *plane, n int)
 }
 
-var goKernels = kernels{load8, load16, store8, store16, accumulate, despeckle, soften, widen, lookup, finish, blend}
+var goKernels = kernels{load8, load16, store8, store16, accumulate, despeckle, soften, widen, lookup, lookup, relight, mix, finish, blend}
 
 func load8(dst *block, span []byte) (opaque bool)  { return load8From(dst, span, 0) }
 func load16(dst *block, span []byte) (opaque bool) { return load16From(dst, span, 0) }

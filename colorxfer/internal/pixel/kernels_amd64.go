@@ -51,6 +51,11 @@ var avx2Kernels = kernels{
 		locateAVX2(&scratch[0], &scratch[1], src, &t.geometry, n)
 		interpolateAVX2(dst, &scratch[0], &scratch[1], &t.nodes[0], n)
 	},
+	lookupAgain: func(dst, _ *block, t *Table, scratch *[2]block, n int) {
+		interpolateAVX2(dst, &scratch[0], &scratch[1], &t.nodes[0], n)
+	},
+	relight:    relightAVX2,
+	mix:        mixAVX2,
 	accumulate: accumulateAVX2,
 	despeckle:  despeckleAVX2,
 	soften:     softenAVX2,
@@ -87,6 +92,12 @@ func locateAVX2(corners, weights, src *block, cube *geometry, n int)
 
 //go:noescape
 func interpolateAVX2(dst, corners, weights *block, nodes *[4]float32, n int)
+
+//go:noescape
+func relightAVX2(dst, src, above, below *block, share, offset, toe float32, n int)
+
+//go:noescape
+func mixAVX2(out, other, above, below *block, share float32, n int)
 
 //go:noescape
 func finishAVX2(out, src, base *block, noise *plane, f *finishing, n int)

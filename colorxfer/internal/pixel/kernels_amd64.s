@@ -931,6 +931,158 @@ loop:
 	VZEROUPPER
 	RET
 
+// func relightAVX2(dst *byte, src *byte, above *byte, below *byte, share float32, offset float32, toe float32, n int)
+// Requires: AVX
+TEXT ·relightAVX2(SB), NOSPLIT, $0-56
+	MOVQ         n+48(FP), CX
+	SHLQ         $0x02, CX
+	XORQ         AX, AX
+	MOVQ         dst+0(FP), DX
+	MOVQ         src+8(FP), BX
+	MOVQ         above+16(FP), SI
+	MOVQ         below+24(FP), DI
+	VBROADCASTSS share+32(FP), Y0
+	VBROADCASTSS offset+36(FP), Y1
+	VBROADCASTSS toe+40(FP), Y2
+
+loop:
+	VMOVUPS (BX)(AX*1), Y3
+	VMOVUPS 1024(BX)(AX*1), Y4
+	VMOVUPS 2048(BX)(AX*1), Y5
+	VMOVUPS (SI)(AX*1), Y6
+	VMOVUPS (DI)(AX*1), Y7
+	VSUBPS  Y6, Y7, Y7
+	VMULPS  Y7, Y0, Y7
+	VADDPS  Y7, Y6, Y6
+	VADDPS  Y1, Y3, Y7
+	VMULPS  Y2, Y3, Y8
+	VMINPS  Y8, Y7, Y7
+	VMULPS  Y7, Y6, Y6
+	VADDPS  Y6, Y3, Y3
+	VMAXPS  constant11<>+0(SB), Y3, Y3
+	VMOVUPS Y3, (DX)(AX*1)
+	VMOVUPS 1024(SI)(AX*1), Y3
+	VMOVUPS 1024(DI)(AX*1), Y6
+	VSUBPS  Y3, Y6, Y6
+	VMULPS  Y6, Y0, Y6
+	VADDPS  Y6, Y3, Y3
+	VADDPS  Y1, Y4, Y6
+	VMULPS  Y2, Y4, Y7
+	VMINPS  Y7, Y6, Y6
+	VMULPS  Y6, Y3, Y3
+	VADDPS  Y3, Y4, Y3
+	VMAXPS  constant11<>+0(SB), Y3, Y3
+	VMOVUPS Y3, 1024(DX)(AX*1)
+	VMOVUPS 2048(SI)(AX*1), Y3
+	VMOVUPS 2048(DI)(AX*1), Y4
+	VSUBPS  Y3, Y4, Y4
+	VMULPS  Y4, Y0, Y4
+	VADDPS  Y4, Y3, Y3
+	VADDPS  Y1, Y5, Y4
+	VMULPS  Y2, Y5, Y6
+	VMINPS  Y6, Y4, Y4
+	VMULPS  Y4, Y3, Y3
+	VADDPS  Y3, Y5, Y3
+	VMAXPS  constant11<>+0(SB), Y3, Y3
+	VMOVUPS Y3, 2048(DX)(AX*1)
+	ADDQ    $0x20, AX
+	CMPQ    AX, CX
+	JLT     loop
+	VZEROUPPER
+	RET
+
+// func mixAVX2(out *byte, other *byte, above *byte, below *byte, share float32, n int)
+// Requires: AVX
+TEXT ·mixAVX2(SB), NOSPLIT, $0-48
+	MOVQ         n+40(FP), CX
+	SHLQ         $0x02, CX
+	XORQ         AX, AX
+	MOVQ         out+0(FP), DX
+	MOVQ         other+8(FP), BX
+	MOVQ         above+16(FP), SI
+	MOVQ         below+24(FP), DI
+	VBROADCASTSS share+32(FP), Y0
+
+loop:
+	VMOVUPS (SI)(AX*1), Y1
+	VMOVUPS (DI)(AX*1), Y2
+	VSUBPS  Y1, Y2, Y2
+	VMULPS  Y2, Y0, Y2
+	VADDPS  Y2, Y1, Y1
+	VADDPS  3072(BX)(AX*1), Y1, Y1
+	VMAXPS  constant11<>+0(SB), Y1, Y1
+	VMINPS  constant18<>+0(SB), Y1, Y1
+	VMULPS  Y1, Y1, Y2
+	VADDPS  Y1, Y1, Y1
+	VMOVUPS constant22<>+0(SB), Y3
+	VSUBPS  Y1, Y3, Y1
+	VMULPS  Y1, Y2, Y1
+	VMOVUPS (BX)(AX*1), Y2
+	VSUBPS  (DX)(AX*1), Y2, Y2
+	VMOVUPS 1024(BX)(AX*1), Y3
+	VSUBPS  1024(DX)(AX*1), Y3, Y3
+	VMOVUPS 2048(BX)(AX*1), Y4
+	VSUBPS  2048(DX)(AX*1), Y4, Y4
+	VMOVUPS 1024(SI)(AX*1), Y5
+	VMOVUPS 1024(DI)(AX*1), Y6
+	VSUBPS  Y5, Y6, Y6
+	VMULPS  Y6, Y0, Y6
+	VADDPS  Y6, Y5, Y5
+	VSUBPS  Y1, Y5, Y5
+	VMULPS  constant14<>+0(SB), Y2, Y6
+	VMULPS  constant23<>+0(SB), Y3, Y7
+	VADDPS  Y7, Y6, Y6
+	VMULPS  constant24<>+0(SB), Y4, Y7
+	VADDPS  Y7, Y6, Y6
+	VMULPS  Y6, Y5, Y5
+	VMULPS  Y2, Y1, Y2
+	VADDPS  Y5, Y2, Y2
+	VADDPS  (DX)(AX*1), Y2, Y2
+	VMOVUPS Y2, (DX)(AX*1)
+	VMULPS  Y3, Y1, Y2
+	VADDPS  Y5, Y2, Y2
+	VADDPS  1024(DX)(AX*1), Y2, Y2
+	VMOVUPS Y2, 1024(DX)(AX*1)
+	VMULPS  Y4, Y1, Y1
+	VADDPS  Y5, Y1, Y1
+	VADDPS  2048(DX)(AX*1), Y1, Y1
+	VMOVUPS Y1, 2048(DX)(AX*1)
+	ADDQ    $0x20, AX
+	CMPQ    AX, CX
+	JLT     loop
+	VZEROUPPER
+	RET
+
+DATA constant22<>+0(SB)/4, $0x40400000
+DATA constant22<>+4(SB)/4, $0x40400000
+DATA constant22<>+8(SB)/4, $0x40400000
+DATA constant22<>+12(SB)/4, $0x40400000
+DATA constant22<>+16(SB)/4, $0x40400000
+DATA constant22<>+20(SB)/4, $0x40400000
+DATA constant22<>+24(SB)/4, $0x40400000
+DATA constant22<>+28(SB)/4, $0x40400000
+GLOBL constant22<>(SB), RODATA|NOPTR, $32
+
+DATA constant23<>+0(SB)/4, $0x3f266666
+DATA constant23<>+4(SB)/4, $0x3f266666
+DATA constant23<>+8(SB)/4, $0x3f266666
+DATA constant23<>+12(SB)/4, $0x3f266666
+DATA constant23<>+16(SB)/4, $0x3f266666
+DATA constant23<>+20(SB)/4, $0x3f266666
+DATA constant23<>+24(SB)/4, $0x3f266666
+DATA constant23<>+28(SB)/4, $0x3f266666
+GLOBL constant23<>(SB), RODATA|NOPTR, $32
+
+DATA constant24<>+0(SB)/4, $0x3dcccccd
+DATA constant24<>+4(SB)/4, $0x3dcccccd
+DATA constant24<>+8(SB)/4, $0x3dcccccd
+DATA constant24<>+12(SB)/4, $0x3dcccccd
+DATA constant24<>+16(SB)/4, $0x3dcccccd
+DATA constant24<>+20(SB)/4, $0x3dcccccd
+DATA constant24<>+24(SB)/4, $0x3dcccccd
+DATA constant24<>+28(SB)/4, $0x3dcccccd
+GLOBL constant24<>(SB), RODATA|NOPTR, $32
+
 // func finishAVX2(out *byte, src *byte, base *byte, noise *byte, f *byte, n int)
 // Requires: AVX
 TEXT ·finishAVX2(SB), NOSPLIT, $0-48
@@ -956,14 +1108,14 @@ loop:
 	VSUBPS  1024(SI)(AX*1), Y7, Y7
 	VMOVUPS 2048(DX)(AX*1), Y8
 	VSUBPS  2048(SI)(AX*1), Y8, Y8
-	VANDPS  constant22<>+0(SB), Y6, Y6
-	VANDPS  constant22<>+0(SB), Y7, Y7
+	VANDPS  constant25<>+0(SB), Y6, Y6
+	VANDPS  constant25<>+0(SB), Y7, Y7
 	VADDPS  Y7, Y6, Y6
-	VANDPS  constant22<>+0(SB), Y8, Y7
+	VANDPS  constant25<>+0(SB), Y8, Y7
 	VADDPS  Y7, Y6, Y6
 	VSUBPS  constant18<>+0(SB), Y5, Y7
-	VANDPS  constant22<>+0(SB), Y7, Y7
-	VMULPS  constant23<>+0(SB), Y7, Y7
+	VANDPS  constant25<>+0(SB), Y7, Y7
+	VMULPS  constant26<>+0(SB), Y7, Y7
 	VADDPS  Y7, Y6, Y6
 	VMINPS  Y3, Y6, Y6
 	VMOVUPS (BX)(AX*1), Y7
@@ -972,45 +1124,45 @@ loop:
 	VSUBPS  1024(SI)(AX*1), Y8, Y8
 	VMOVUPS 2048(BX)(AX*1), Y9
 	VSUBPS  2048(SI)(AX*1), Y9, Y9
-	VANDPS  constant22<>+0(SB), Y7, Y10
-	VANDPS  constant22<>+0(SB), Y8, Y11
+	VANDPS  constant25<>+0(SB), Y7, Y10
+	VANDPS  constant25<>+0(SB), Y8, Y11
 	VADDPS  Y11, Y10, Y10
-	VANDPS  constant22<>+0(SB), Y9, Y11
+	VANDPS  constant25<>+0(SB), Y9, Y11
 	VADDPS  Y11, Y10, Y10
-	VMULPS  constant24<>+0(SB), Y10, Y10
+	VMULPS  constant27<>+0(SB), Y10, Y10
 	VMINPS  constant18<>+0(SB), Y10, Y10
-	VSUBPS  constant25<>+0(SB), Y5, Y11
-	VMULPS  constant26<>+0(SB), Y11, Y11
+	VSUBPS  constant28<>+0(SB), Y5, Y11
+	VMULPS  constant29<>+0(SB), Y11, Y11
 	VMINPS  Y5, Y11, Y11
-	VMINPS  constant26<>+0(SB), Y11, Y11
+	VMINPS  constant29<>+0(SB), Y11, Y11
 	VMAXPS  constant11<>+0(SB), Y11, Y11
 	VMULPS  Y10, Y6, Y10
 	VMULPS  Y11, Y4, Y11
 	VADDPS  Y11, Y10, Y10
 	VMULPS  (DI)(AX*1), Y10, Y10
-	VANDPS  constant22<>+0(SB), Y7, Y11
+	VANDPS  constant25<>+0(SB), Y7, Y11
 	VMOVUPS constant18<>+0(SB), Y12
 	VSUBPS  Y11, Y12, Y11
 	VMAXPS  constant11<>+0(SB), Y11, Y11
-	VXORPS  constant27<>+0(SB), Y11, Y12
+	VXORPS  constant30<>+0(SB), Y11, Y12
 	VMAXPS  Y12, Y7, Y12
 	VMINPS  Y11, Y12, Y11
 	VMULPS  Y11, Y6, Y11
 	VSUBPS  Y11, Y7, Y7
-	VANDPS  constant22<>+0(SB), Y8, Y11
+	VANDPS  constant25<>+0(SB), Y8, Y11
 	VMOVUPS constant18<>+0(SB), Y12
 	VSUBPS  Y11, Y12, Y11
 	VMAXPS  constant11<>+0(SB), Y11, Y11
-	VXORPS  constant27<>+0(SB), Y11, Y12
+	VXORPS  constant30<>+0(SB), Y11, Y12
 	VMAXPS  Y12, Y8, Y12
 	VMINPS  Y11, Y12, Y11
 	VMULPS  Y11, Y6, Y11
 	VSUBPS  Y11, Y8, Y8
-	VANDPS  constant22<>+0(SB), Y9, Y11
+	VANDPS  constant25<>+0(SB), Y9, Y11
 	VMOVUPS constant18<>+0(SB), Y12
 	VSUBPS  Y11, Y12, Y11
 	VMAXPS  constant11<>+0(SB), Y11, Y11
-	VXORPS  constant27<>+0(SB), Y11, Y12
+	VXORPS  constant30<>+0(SB), Y11, Y12
 	VMAXPS  Y12, Y9, Y12
 	VMINPS  Y11, Y12, Y11
 	VMULPS  Y11, Y6, Y6
@@ -1019,9 +1171,9 @@ loop:
 	VMINPS  Y1, Y5, Y5
 	VSUBPS  Y2, Y5, Y5
 	VMULPS  constant14<>+0(SB), Y7, Y9
-	VMULPS  constant28<>+0(SB), Y8, Y11
+	VMULPS  constant23<>+0(SB), Y8, Y11
 	VADDPS  Y11, Y9, Y9
-	VMULPS  constant29<>+0(SB), Y6, Y11
+	VMULPS  constant24<>+0(SB), Y6, Y11
 	VADDPS  Y11, Y9, Y9
 	VMULPS  Y9, Y5, Y5
 	VADDPS  Y10, Y5, Y5
@@ -1043,85 +1195,65 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA constant22<>+0(SB)/4, $0x7fffffff
-DATA constant22<>+4(SB)/4, $0x7fffffff
-DATA constant22<>+8(SB)/4, $0x7fffffff
-DATA constant22<>+12(SB)/4, $0x7fffffff
-DATA constant22<>+16(SB)/4, $0x7fffffff
-DATA constant22<>+20(SB)/4, $0x7fffffff
-DATA constant22<>+24(SB)/4, $0x7fffffff
-DATA constant22<>+28(SB)/4, $0x7fffffff
-GLOBL constant22<>(SB), RODATA|NOPTR, $32
-
-DATA constant23<>+0(SB)/4, $0x40000000
-DATA constant23<>+4(SB)/4, $0x40000000
-DATA constant23<>+8(SB)/4, $0x40000000
-DATA constant23<>+12(SB)/4, $0x40000000
-DATA constant23<>+16(SB)/4, $0x40000000
-DATA constant23<>+20(SB)/4, $0x40000000
-DATA constant23<>+24(SB)/4, $0x40000000
-DATA constant23<>+28(SB)/4, $0x40000000
-GLOBL constant23<>(SB), RODATA|NOPTR, $32
-
-DATA constant24<>+0(SB)/4, $0x41800000
-DATA constant24<>+4(SB)/4, $0x41800000
-DATA constant24<>+8(SB)/4, $0x41800000
-DATA constant24<>+12(SB)/4, $0x41800000
-DATA constant24<>+16(SB)/4, $0x41800000
-DATA constant24<>+20(SB)/4, $0x41800000
-DATA constant24<>+24(SB)/4, $0x41800000
-DATA constant24<>+28(SB)/4, $0x41800000
-GLOBL constant24<>(SB), RODATA|NOPTR, $32
-
-DATA constant25<>+0(SB)/4, $0x3fa00000
-DATA constant25<>+4(SB)/4, $0x3fa00000
-DATA constant25<>+8(SB)/4, $0x3fa00000
-DATA constant25<>+12(SB)/4, $0x3fa00000
-DATA constant25<>+16(SB)/4, $0x3fa00000
-DATA constant25<>+20(SB)/4, $0x3fa00000
-DATA constant25<>+24(SB)/4, $0x3fa00000
-DATA constant25<>+28(SB)/4, $0x3fa00000
+DATA constant25<>+0(SB)/4, $0x7fffffff
+DATA constant25<>+4(SB)/4, $0x7fffffff
+DATA constant25<>+8(SB)/4, $0x7fffffff
+DATA constant25<>+12(SB)/4, $0x7fffffff
+DATA constant25<>+16(SB)/4, $0x7fffffff
+DATA constant25<>+20(SB)/4, $0x7fffffff
+DATA constant25<>+24(SB)/4, $0x7fffffff
+DATA constant25<>+28(SB)/4, $0x7fffffff
 GLOBL constant25<>(SB), RODATA|NOPTR, $32
 
-DATA constant26<>+0(SB)/4, $0x40800000
-DATA constant26<>+4(SB)/4, $0x40800000
-DATA constant26<>+8(SB)/4, $0x40800000
-DATA constant26<>+12(SB)/4, $0x40800000
-DATA constant26<>+16(SB)/4, $0x40800000
-DATA constant26<>+20(SB)/4, $0x40800000
-DATA constant26<>+24(SB)/4, $0x40800000
-DATA constant26<>+28(SB)/4, $0x40800000
+DATA constant26<>+0(SB)/4, $0x40000000
+DATA constant26<>+4(SB)/4, $0x40000000
+DATA constant26<>+8(SB)/4, $0x40000000
+DATA constant26<>+12(SB)/4, $0x40000000
+DATA constant26<>+16(SB)/4, $0x40000000
+DATA constant26<>+20(SB)/4, $0x40000000
+DATA constant26<>+24(SB)/4, $0x40000000
+DATA constant26<>+28(SB)/4, $0x40000000
 GLOBL constant26<>(SB), RODATA|NOPTR, $32
 
-DATA constant27<>+0(SB)/4, $0x80000000
-DATA constant27<>+4(SB)/4, $0x80000000
-DATA constant27<>+8(SB)/4, $0x80000000
-DATA constant27<>+12(SB)/4, $0x80000000
-DATA constant27<>+16(SB)/4, $0x80000000
-DATA constant27<>+20(SB)/4, $0x80000000
-DATA constant27<>+24(SB)/4, $0x80000000
-DATA constant27<>+28(SB)/4, $0x80000000
+DATA constant27<>+0(SB)/4, $0x41800000
+DATA constant27<>+4(SB)/4, $0x41800000
+DATA constant27<>+8(SB)/4, $0x41800000
+DATA constant27<>+12(SB)/4, $0x41800000
+DATA constant27<>+16(SB)/4, $0x41800000
+DATA constant27<>+20(SB)/4, $0x41800000
+DATA constant27<>+24(SB)/4, $0x41800000
+DATA constant27<>+28(SB)/4, $0x41800000
 GLOBL constant27<>(SB), RODATA|NOPTR, $32
 
-DATA constant28<>+0(SB)/4, $0x3f266666
-DATA constant28<>+4(SB)/4, $0x3f266666
-DATA constant28<>+8(SB)/4, $0x3f266666
-DATA constant28<>+12(SB)/4, $0x3f266666
-DATA constant28<>+16(SB)/4, $0x3f266666
-DATA constant28<>+20(SB)/4, $0x3f266666
-DATA constant28<>+24(SB)/4, $0x3f266666
-DATA constant28<>+28(SB)/4, $0x3f266666
+DATA constant28<>+0(SB)/4, $0x3fa00000
+DATA constant28<>+4(SB)/4, $0x3fa00000
+DATA constant28<>+8(SB)/4, $0x3fa00000
+DATA constant28<>+12(SB)/4, $0x3fa00000
+DATA constant28<>+16(SB)/4, $0x3fa00000
+DATA constant28<>+20(SB)/4, $0x3fa00000
+DATA constant28<>+24(SB)/4, $0x3fa00000
+DATA constant28<>+28(SB)/4, $0x3fa00000
 GLOBL constant28<>(SB), RODATA|NOPTR, $32
 
-DATA constant29<>+0(SB)/4, $0x3dcccccd
-DATA constant29<>+4(SB)/4, $0x3dcccccd
-DATA constant29<>+8(SB)/4, $0x3dcccccd
-DATA constant29<>+12(SB)/4, $0x3dcccccd
-DATA constant29<>+16(SB)/4, $0x3dcccccd
-DATA constant29<>+20(SB)/4, $0x3dcccccd
-DATA constant29<>+24(SB)/4, $0x3dcccccd
-DATA constant29<>+28(SB)/4, $0x3dcccccd
+DATA constant29<>+0(SB)/4, $0x40800000
+DATA constant29<>+4(SB)/4, $0x40800000
+DATA constant29<>+8(SB)/4, $0x40800000
+DATA constant29<>+12(SB)/4, $0x40800000
+DATA constant29<>+16(SB)/4, $0x40800000
+DATA constant29<>+20(SB)/4, $0x40800000
+DATA constant29<>+24(SB)/4, $0x40800000
+DATA constant29<>+28(SB)/4, $0x40800000
 GLOBL constant29<>(SB), RODATA|NOPTR, $32
+
+DATA constant30<>+0(SB)/4, $0x80000000
+DATA constant30<>+4(SB)/4, $0x80000000
+DATA constant30<>+8(SB)/4, $0x80000000
+DATA constant30<>+12(SB)/4, $0x80000000
+DATA constant30<>+16(SB)/4, $0x80000000
+DATA constant30<>+20(SB)/4, $0x80000000
+DATA constant30<>+24(SB)/4, $0x80000000
+DATA constant30<>+28(SB)/4, $0x80000000
+GLOBL constant30<>(SB), RODATA|NOPTR, $32
 
 // func blendAVX2(out *byte, src *byte, weights *byte, n int)
 // Requires: AVX

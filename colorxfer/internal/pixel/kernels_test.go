@@ -98,6 +98,17 @@ var stages = []struct {
 		k.soften(&b.out, &b.guide[0], &b.guide[1], 0.3, b.n)
 	}},
 	{"lookup", func(k *kernels, b *bench) { k.lookup(&b.out, &b.in[0], b.table, &b.scratch, b.n) }},
+	{"lookupAgain", func(k *kernels, b *bench) {
+		k.lookup(&b.in[1], &b.in[0], b.table, &b.scratch, b.n)
+		k.lookupAgain(&b.out, &b.in[0], b.table, &b.scratch, b.n)
+	}},
+	{"relight", func(k *kernels, b *bench) { k.relight(&b.out, &b.in[0], &b.guide[0], &b.guide[1], 0.3, 14, 2.4, b.n) }},
+	{"mix", func(k *kernels, b *bench) {
+		for i, v := range b.guide[0][0] {
+			b.in[0][3][i] = 2*b.guide[0][3][i] - lerp(v, b.guide[1][0][i], 0.3) - 0.5 // votes on both sides of both limits
+		}
+		k.mix(&b.out, &b.in[0], &b.guide[0], &b.guide[1], 0.3, b.n)
+	}},
 	{"blend", func(k *kernels, b *bench) { k.blend(&b.out, &b.in[0], &b.guide[0][3], b.n) }},
 	{"finish", func(k *kernels, b *bench) {
 		k.finish(&b.out, &b.in[0], &b.in[1], &ditherTile()[3], &finishing{0.5, 1.5, 0.8, 1, 0.25}, b.n)

@@ -112,6 +112,12 @@ func NewMasks(images []image.Image, width, height int) (m Masks) {
 	return m
 }
 
+// Row sets dst to the weights of row y. There must be a mask.
+func (m Masks) Row(dst []float32, y int) {
+	m.masks[0].Row(dst, y)
+	Masks{m.masks[1:], m.row}.Scale(dst, y)
+}
+
 // Scale multiplies the weights of row y by those of every mask.
 func (m Masks) Scale(weights []float32, y int) {
 	for _, mask := range m.masks {

@@ -34,7 +34,7 @@ func TestStreamsGiveThePixelsOfAnImage(t *testing.T) {
 	for name, g := range map[string]Grade{
 		"plain":   {Table: table},
 		"regrain": {Table: table, Regrain: 1, MaxGain: 1, ChromaGain: 1},
-		"a part":  {Table: table, Regrain: 1, MaxGain: 1, ChromaGain: 1, Area: area, Mask: grainy(9, 5)},
+		"a part":  {Table: table, Regrain: 1, MaxGain: 1, ChromaGain: 1, Area: area, Masks: []image.Image{grainy(9, 5)}},
 		"no data": {Table: table, Regrain: 0.5, MaxGain: 1, Area: area, NoData: source.At(20, 20)},
 	} {
 		stream, _ := Adopt(streamOf{source})

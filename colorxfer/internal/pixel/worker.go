@@ -6,9 +6,9 @@ type worker struct {
 	scratch               [2]block
 	*job
 	canvas  *Canvas // the job's, for this goroutine
-	mask    *Mask
-	weights []float32
-	before  []byte // the row in hand, if it may have pixels without data
+	masks   Masks
+	weights []float32 // nil without masks
+	before  []byte    // the row in hand, if it may have pixels without data
 	// Three rows of the picture as it was, and two rows of the guide at full
 	// width.
 	originals, widened rowCache
@@ -42,8 +42,8 @@ func (c rowCache) slot(y int) (row *cachedRow, stale bool) {
 func (j *job) newWorker() *worker {
 	width := j.canvas.width
 	w := &worker{job: j, canvas: j.canvas.own(2)}
-	if j.Mask != nil {
-		w.mask, w.weights = NewMask(j.Mask, j.whole.X, j.whole.Y), make([]float32, j.whole.X+blockSize)
+	if len(j.Masks) > 0 {
+		w.masks, w.weights = NewMasks(j.Masks, j.whole.X, j.whole.Y), make([]float32, j.whole.X+blockSize)
 	}
 	if j.guide == nil {
 		w.originals = newRowCache(1, width)
@@ -138,8 +138,8 @@ func (w *worker) gradeRow(y int) {
 		places = w.between(&w.Second.Field, w.second, y)
 	}
 	second := w.Second != nil && w.Second.reaches(places.row)
-	if w.mask != nil {
-		w.mask.Row(w.weights, w.Area.Min.Y+y)
+	if w.weights != nil {
+		w.masks.Row(w.weights, w.Area.Min.Y+y)
 	}
 	if w.absent != nil {
 		w.before = append(w.before[:0], w.canvas.row(y)...)
@@ -157,12 +157,12 @@ func (w *worker) gradeRow(y int) {
 		lit := base
 		if l := w.Lighting; l != nil {
 			lit = &w.lit
-			relight(lit, base, &light.above[i], &light.below[i], light.share, l.Offset, l.Toe, n)
+			w.kernels.relight(lit, base, &light.above[i], &light.below[i], light.share, l.Offset, l.Toe, n)
 		}
 		w.kernels.lookup(&w.out, lit, w.Table, &w.scratch, n)
 		if second {
-			w.kernels.lookup(&w.other, lit, w.Second.table, &w.scratch, n)
-			mix(&w.out, &w.other, &places.above[i], &places.below[i], places.share, n)
+			w.kernels.lookupAgain(&w.other, lit, w.Second.table, &w.scratch, n)
+			w.kernels.mix(&w.out, &w.other, &places.above[i], &places.below[i], places.share, n)
 		}
 		if w.Exact != nil {
 			w.mapExactly(lit, n)
@@ -174,7 +174,7 @@ func (w *worker) gradeRow(y int) {
 			src = &w.scratch[0]
 			src.scale(n, 1/w.InGain)
 		}
-		if w.mask != nil {
+		if w.weights != nil {
 			w.kernels.blend(&w.out, src, (*plane)(w.weights[w.Area.Min.X+x:]), n)
 		}
 		if w.Rooted {

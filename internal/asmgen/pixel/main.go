@@ -28,6 +28,8 @@ func main() {
 	despeckle()
 	soften()
 	lookup()
+	relight()
+	mix()
 	finish()
 	blend()
 	build.Generate()
