@@ -2,6 +2,7 @@ package video
 
 import (
 	"fmt"
+	"math"
 	"strings"
 )
 
@@ -89,9 +90,34 @@ func (r ranging) encode(rgb [3]float64) [3]float64 {
 	return [3]float64{grey + r.chroma*(rgb[0]-y), grey + r.chroma*(rgb[1]-y), grey + r.chroma*(rgb[2]-y)}
 }
 
-func clip(rgb [3]float64) [3]float64 {
-	return [3]float64{min(max(rgb[0], 0), 1), min(max(rgb[1], 0), 1), min(max(rgb[2], 0), 1)}
+// A wholeDecoder is [ranging.decode] for 16-bit values, in fixed point, and clips.
+type wholeDecoder struct{ own, r, g, b, offset int64 }
+
+const wholeBits = 20
+
+func (r ranging) wholeDecoder() *wholeDecoder {
+	fixed := func(v float64) int64 { return int64(math.Round(v * (1 << wholeBits))) }
+	grey := 1/r.luma - 1/r.chroma
+	return &wholeDecoder{fixed(1 / r.chroma), fixed(grey * r.shares[0]), fixed(grey * r.shares[1]), fixed(grey * r.shares[2]), fixed(0.5 - 0xffff*r.black/r.luma)}
 }
 
+func (d *wholeDecoder) pixel(r, g, b int64) (_, _, _ uint64) {
+	common := d.r*r + d.g*g + d.b*b + d.offset
+	level := func(v int64) uint64 { return uint64(min(max((d.own*v+common)>>wholeBits, 0), 0xffff)) }
+	return level(r), level(g), level(b)
+}
+
+// unit clips a value to between 0 and 1, sooner than min and max, which care for NaN.
+func unit(v float64) float64 {
+	if v > 1 {
+		return 1
+	} else if v > 0 {
+		return v
+	}
+	return 0
+}
+
+func clip(rgb [3]float64) [3]float64 { return [3]float64{unit(rgb[0]), unit(rgb[1]), unit(rgb[2])} }
+
 // code rounds a value from 0 to 1 to 16 bits.
-func code(v float64) uint16 { return uint16(min(max(v, 0), 1)*0xffff + 0.5) }
+func code(v float64) uint16 { return uint16(unit(v)*0xffff + 0.5) }

@@ -87,7 +87,7 @@ func (j *job) gradingFilters(ctx context.Context, c coding, l layout) (filters [
 		if err := j.putTable(toneFile, fine, table); err != nil {
 			return nil, err
 		}
-		from, filters = to, append(filters, throughTables(toneFile))
+		from, filters = to, append(filters, j.throughTables(toneFile))
 	}
 
 	inPlanes := func(look Look) func([3]float64) [3]float64 {
@@ -102,9 +102,9 @@ func (j *job) gradingFilters(ctx context.Context, c coding, l layout) (filters [
 		err = j.putTable(lookFile, fine, inPlanes(same))
 	}
 	if err != nil || j.Weights == nil {
-		return append(filters, throughTables(lookFile)), err
+		return append(filters, j.throughTables(lookFile)), err
 	}
-	return append(filters, "split[before][in];[in]"+throughTables(lookFile)+"[after];"+j.weightFilters()+"[weights];[before][after][weights]maskedmerge"),
+	return append(filters, "split[before][in];[in]"+j.throughTables(lookFile)+"[after];"+j.weightFilters()+"[weights];[before][after][weights]maskedmerge"),
 		j.putScratch(weightsFile, j.writeWeights)
 }
 

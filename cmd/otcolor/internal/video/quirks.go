@@ -38,7 +38,7 @@ func (j *job) measureQuirks(ctx context.Context, c coding, l layout) (q quirks, 
 	}
 	raw, _ := binary.Append(nil, binary.LittleEndian, planes) // which takes any numbers
 	trip := ffmpeg(strings.Fields(fmt.Sprintf("-f rawvideo -pix_fmt gbrp16le -s %dx%d -i pipe:0 -vf %s,format=gbrp16le,%s,%s -f rawvideo pipe:1",
-		width, height, throughTables(name), c.fromPlanes(l.Name), c.toPlanes("gbrp16le"))))
+		width, height, j.throughTables(name), c.fromPlanes(l.Name), c.toPlanes("gbrp16le"))))
 	trip.dir, trip.stdin = j.scratch, bytes.NewReader(raw)
 	if raw, err = trip.output(ctx); err != nil {
 		return q, err

@@ -186,16 +186,16 @@ func (c *Clip) decode(ctx context.Context, seek []string, filter string, size im
 
 // develop turns the values of the planes into colours in the clip's Space.
 func (c *Clip) develop(ctx context.Context, frame *image.NRGBA64) error {
-	r := c.coding.ranging(c.layout)
+	decode := c.coding.ranging(c.layout).wholeDecoder()
 	return parallel.Runs(ctx, len(frame.Pix)/8, func(first, end int) {
-		for pixel := range slices.Chunk(frame.Pix[8*first:8*end], 8) {
-			const unit = 1.0 / 0xffff
-			p := binary.BigEndian.Uint64(pixel)
-			rgb := r.decode([3]float64{float64(int(p>>48)) * unit, float64(int(p>>32&0xffff)) * unit, float64(int(p>>16&0xffff)) * unit})
+		for pixels := frame.Pix[8*first : 8*end]; len(pixels) >= 8; pixels = pixels[8:] {
+			p := binary.BigEndian.Uint64(pixels)
+			r, g, b := decode.pixel(int64(p>>48), int64(p>>32&0xffff), int64(p>>16&0xffff))
 			if c.HDR != "" {
-				rgb = c.toneMap.look(rgb)
+				rgb := c.toneMap.look([3]float64{float64(r) / 0xffff, float64(g) / 0xffff, float64(b) / 0xffff})
+				r, g, b = uint64(code(rgb[0])), uint64(code(rgb[1])), uint64(code(rgb[2]))
 			}
-			binary.BigEndian.PutUint64(pixel, uint64(code(rgb[0]))<<48|uint64(code(rgb[1]))<<32|uint64(code(rgb[2]))<<16|p&0xffff)
+			binary.BigEndian.PutUint64(pixels, r<<48|g<<32|b<<16|p&0xffff)
 		}
 	})
 }

@@ -19,9 +19,9 @@ import (
 // is called from several goroutines at once.
 type Look func(rgb [3]float64) [3]float64
 
-// beyond extends l past black and white. What is lighter or darker stays so by
-// as much, and colour that is out of gamut carries on as l was going, so that
-// a look without colour gives it none.
+// beyond extends l past black and white. What is lighter than white stays so by
+// as much. Other colours carry on as l was going, so that a look without colour
+// gives them none, but what is darker than black is never crushed.
 func (l Look) beyond(rgb [3]float64, r ranging) [3]float64 {
 	inside := clip(rgb)
 	out := l(inside)
@@ -36,7 +36,11 @@ func (l Look) beyond(rgb [3]float64, r ranging) [3]float64 {
 	for c, v := range l(clip(mirrored)) {
 		trend[c] = out[c] - v
 	}
-	grey := r.lumaOf(excess) - r.lumaOf(trend)
+	grey := r.lumaOf(excess)
+	if grey < 0 { // a table would round off a corner at black, and lift or crush it
+		grey = min(grey/2, r.lumaOf(trend))
+	}
+	grey -= r.lumaOf(trend)
 	return [3]float64{out[0] + trend[0] + grey, out[1] + trend[1] + grey, out[2] + trend[2] + grey}
 }
 
@@ -53,11 +57,11 @@ func (l Look) fingerprint() *fingerprint {
 	return f
 }
 
-// near reports whether two looks agree within a quarter of a level in 256.
+// near reports whether two looks agree within less than half a level in 256.
 func (f *fingerprint) near(other *fingerprint) bool {
 	for i := range f {
 		for c, v := range f[i] {
-			if math.Abs(v-other[i][c]) > 0.25/255 {
+			if math.Abs(v-other[i][c]) > 0.4/255 {
 				return false
 			}
 		}
@@ -81,8 +85,9 @@ type grain struct {
 var (
 	// A fine table has nodes on video's black and white.
 	fine = grain{8, 1}
-	// There may be a coarse one for every frame, so it must be quick and small.
-	coarse = grain{6, 16}
+	// A look that changes now and then gets about as many as a still does. One that
+	// changes all the time is smooth, and its tables must be quick and small.
+	usual, coarse = grain{6, 16}, grain{5, 16}
 )
 
 // draw returns f as a Hald image in a PNG file.
@@ -151,59 +156,81 @@ func (j *job) putTable(name string, g grain, f func([3]float64) [3]float64) erro
 	})
 }
 
-// putTables writes a reel with a table for each frame whose look has moved on.
-// inPlanes turns a look into the function to tabulate.
+// inBatches calls work on runs of n items in parallel, and then use on each in order.
+func inBatches[T any](ctx context.Context, n int, work func(i int) (T, error), use func(i int, result T) error) error {
+	var results [32]T
+	for first := 0; first < n; first += len(results) {
+		count := min(len(results), n-first)
+		err := parallel.For(ctx, count, func(_, i int) (err error) {
+			results[i], err = work(first + i)
+			return err
+		})
+		for i := 0; i < count && err == nil; i++ {
+			err = use(first+i, results[i])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// changes returns the frames whose look has moved on from that of the last such frame.
+func (j *job) changes(ctx context.Context) (frames []int, err error) {
+	var last *fingerprint
+	err = inBatches(ctx, len(j.times), func(frame int) (*fingerprint, error) {
+		look, err := j.Looks(frame)
+		if err != nil {
+			return nil, err
+		}
+		return look.fingerprint(), nil
+	}, func(frame int, now *fingerprint) error {
+		if last == nil || !now.near(last) {
+			frames, last = append(frames, frame), now
+		}
+		return nil
+	})
+	return frames, err
+}
+
+// putTables writes a reel with a table for each change of look. inPlanes turns a
+// look into the function to tabulate.
 func (j *job) putTables(ctx context.Context, name string, inPlanes func(Look) func([3]float64) [3]float64) error {
+	changes, err := j.changes(ctx)
+	if err != nil {
+		return err
+	}
+	g := usual
+	if len(changes) > len(j.times)/3 {
+		g = coarse
+	}
 	return j.putScratch(name, func(w io.Writer) error {
-		r := reel{w, coarse}
+		r, time := reel{w, g}, int64(longAgo)
 		if err := r.begin(j.picture.TimeBase); err != nil {
 			return err
 		}
-		var last *fingerprint
-		time := int64(longAgo)
-		const batch = 32
-		for first := 0; first < len(j.times); first += batch {
-			var looks [batch]Look
-			var prints [batch]*fingerprint
-			var tables [batch][]byte
-			count := min(batch, len(j.times)-first)
-			err := parallel.For(ctx, count, func(_, i int) (err error) {
-				if looks[i], err = j.Looks(first + i); err == nil {
-					prints[i] = looks[i].fingerprint()
-				}
-				return err
-			})
+		return inBatches(ctx, len(changes), func(i int) ([]byte, error) {
+			look, err := j.Looks(changes[i])
 			if err != nil {
-				return err
+				return nil, err
 			}
-			var due []int
-			for i, now := range prints[:count] {
-				if last == nil || !now.near(last) {
-					due, last = append(due, i), now
-				}
+			return g.draw(inPlanes(look))
+		}, func(i int, table []byte) error {
+			frame := changes[i]
+			if frame > 0 { // half way, in case ffmpeg mends a broken clock a little differently now
+				time = max(time+1, j.times[frame]-(j.times[frame]-j.times[frame-1])/2)
 			}
-			err = parallel.For(ctx, len(due), func(_, k int) (err error) {
-				tables[due[k]], err = r.draw(inPlanes(looks[due[k]]))
-				return err
-			})
-			for ; err == nil && len(due) > 0; due = due[1:] {
-				if frame := first + due[0]; frame > 0 {
-					// Half way, in case ffmpeg mends a broken clock a little differently now.
-					time = max(time+1, j.times[frame]-(j.times[frame]-j.times[frame-1])/2)
-				}
-				err = r.add(time, tables[due[0]])
-			}
-			if err != nil {
-				return err
-			}
-			j.tell("preparing", first+count)
-		}
-		return nil
+			j.tell("preparing", frame)
+			return r.add(time, table)
+		})
 	})
 }
 
 // throughTables returns the filters that send frames through a reel.
-func throughTables(name string) string {
-	label := strings.TrimSuffix(name, ".ivf")
-	return fmt.Sprintf("null[%s_in];movie=%s:f=ivf[%[1]s];[%[1]s_in][%[1]s]haldclut=interp=tetrahedral", label, name)
+func (j *job) throughTables(name string) string {
+	options := "interp=tetrahedral"
+	if (name != lookFile || j.Looks == nil) && j.file.atLeast(ffmpeg51) {
+		options += ":clut=first" // or the one table is loaded again for every frame
+	}
+	return fmt.Sprintf("null[%s_in];movie=%s:f=ivf[%[1]s];[%[1]s_in][%[1]s]haldclut=%[3]s", strings.TrimSuffix(name, ".ivf"), name, options)
 }
