@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
+	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 	"github.com/otcolor/otcolor/internal/simd"
 	"github.com/otcolor/otcolor/internal/testenv"
 )
@@ -187,6 +189,9 @@ func FuzzDecode(f *testing.F) {
 		}
 		if !bytes.Equal(samples(got), samples(twin)) {
 			t.Fatal("the two ways give different pixels")
+		}
+		if p, err := DecodePlanar(t.Context(), data, raster.Orientation{}); err != nil || p != nil && !bytes.Equal(scanline.Collect(p).Pix, raster.Of(got).Pix) {
+			t.Fatalf("the planes give other pixels, or %v", err)
 		}
 	})
 }
