@@ -10,7 +10,6 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/local"
 	"github.com/otcolor/otcolor/colorxfer/internal/sets"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
-	"github.com/otcolor/otcolor/internal/parallel"
 )
 
 // A Balance is what [Set.Balance] found. It is immutable and safe to share; the
@@ -58,7 +57,7 @@ type balanced struct {
 	Placement
 	curves  sets.Curves
 	falloff sets.Falloff
-	clipped sets.Channels
+	ceiling sets.Ceiling
 }
 
 // Groups returns the groups, in the order of their first pictures.
@@ -79,7 +78,7 @@ func (b *Balance) Transform(index int) *Transform {
 		return t.idle()
 	}
 	p := &b.pictures[index]
-	t.model = sets.Model(b.space, p.clipped, p.curves)
+	t.model = p.ceiling.Model(b.space, p.curves)
 	if free := t.model.Map; p.padded {
 		t.model.Map = func(c colorspace.Lab) colorspace.Lab {
 			if c.L < 0.01 {
@@ -125,45 +124,48 @@ func (b *Balance) solve(ctx context.Context, part sets.Part) error {
 	for i, index := range part.Pictures {
 		pictures[i] = &b.pictures[index]
 	}
+	part.Alike = true
 	curves, err := sets.Solve(ctx, part.Set)
 	if err != nil {
 		return err
 	}
+	falloffs := make([]sets.Falloff, part.Count)
 	if through, count := commonLens(pictures); b.settings.local > 0 && count > 1 {
-		under, falloffs, err := sets.SolveWithLens(ctx, part.Set, through)
+		under, found, err := sets.SolveWithLens(ctx, part.Set, through)
 		if err != nil {
 			return err
 		}
-		for i, falloff := range falloffs {
-			curves[i], pictures[i].falloff = curves[i].Plus(b.settings.local, under[i].Plus(-1, curves[i])), falloff
+		for i, falloff := range found {
+			curves[i], falloffs[i] = curves[i].Plus(b.settings.local, under[i].Plus(-1, curves[i])), falloff
 			group.Corners += falloff.Stops() / float64(count)
 		}
 	}
-	for i, p := range pictures {
-		p.Group, p.curves = len(b.groups), curves[i]
-		p.Unchanged = b.settings.strength == 0 || p.curves == sets.Curves{} && p.falloff == sets.Falloff{}
+	for i, ceiling := range part.Ceilings(curves, falloffs) {
+		p := pictures[i]
+		p.Group, p.curves, p.falloff, p.ceiling = len(b.groups), curves[i], falloffs[i], ceiling
+		p.Unchanged = b.settings.strength == 0 || slices.Contains(part.Held, i) && p.falloff == sets.Falloff{}
 	}
-	differences := make([]Difference, len(part.Edges))
-	parallel.Blocks(len(part.Edges), 2048, func(first, end int) {
-		for i := first; i < end; i++ {
-			e := part.Edges[i]
-			differences[i] = b.difference(e.Link, pictures[e.Pictures[0]], pictures[e.Pictures[1]])
-		}
-	})
-	for i, e := range part.Edges {
-		group.add(1/float64(len(part.Edges)), differences[i])
+	group.Difference = b.compare(part, pictures)
+	b.groups = append(b.groups, group)
+	return nil
+}
+
+// compare sets the neighbours and differences of a group's pictures, and returns its own.
+func (b *Balance) compare(part sets.Part, pictures []*balanced) (mean Difference) {
+	for _, e := range part.Edges {
+		d := b.difference(e.Link, pictures[e.Pictures[0]], pictures[e.Pictures[1]])
+		mean.add(1/float64(len(part.Edges)), d)
 		for side, own := range e.Pictures {
 			p := pictures[own]
-			p.Neighbours, p.clipped = append(p.Neighbours, part.Pictures[e.Pictures[1-side]]), p.clipped|e.Clipped
-			p.add(1, differences[i])
+			p.Neighbours = append(p.Neighbours, part.Pictures[e.Pictures[1-side]])
+			p.add(1, d)
 		}
 	}
 	for _, p := range pictures {
 		slices.Sort(p.Neighbours)
 		p.Before, p.After = p.Before/float64(len(p.Neighbours)), p.After/float64(len(p.Neighbours))
 	}
-	b.groups = append(b.groups, group)
-	return nil
+	return mean
 }
 
 // commonLens takes the pictures of about the commonest size, either way up, to come

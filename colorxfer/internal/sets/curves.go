@@ -7,9 +7,7 @@ package sets
 import (
 	"math"
 
-	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 type rgb = [3]float64
@@ -34,7 +32,7 @@ type vector [terms]float64
 // expected weighs each term by how much of it is usual between two pictures. What
 // their overlap leaves open is therefore put down to exposure and white balance.
 var expected = func() block {
-	weights := vector{exposure: 1, gamma: 0.1, lift: 0.02, shoulder: 0.03, sCurve: 0.01, ripple: 0.005, fromNext: 0.04, fromLast: 0.04}
+	weights := vector{exposure: 1, gamma: 0.15, lift: 0.02, shoulder: 0.06, sCurve: 0.015, ripple: 0.005, fromNext: 0.04, fromLast: 0.04}
 	for k, usual := range weights {
 		weights[k] = 1 / (usual * usual)
 	}
@@ -134,30 +132,4 @@ func (c *Curves) speed(v rgb) (speed rgb) {
 
 func moved(v rgb, time float64, speed rgb) rgb {
 	return rgb{v[0] + time*speed[0], v[1] + time*speed[1], v[2] + time*speed[2]}
-}
-
-// Model returns the map that puts the values of a space through curves, in turn.
-// The channels that are clipped stay at full where they were, or a white sky
-// would turn grey.
-func Model(space *colorspace.Space, clipped Channels, curves ...Curves) *transport.Model {
-	through := func(v rgb) rgb {
-		for i := range curves {
-			v = curves[i].Map(v)
-		}
-		return v
-	}
-	return &transport.Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab {
-		from := space.FromLab(c)
-		to := through(from)
-		// What is blown out in every channel has no colour to correct, and must gain none.
-		const nearlyFull = 0.96
-		brightest, blown := max(to[0], to[1], to[2]), num.Ramp(min(from[0], from[1], from[2]), nearlyFull, 1)
-		for ch, level := range to {
-			if level = num.Lerp(level, brightest, blown); clipped.has(ch) {
-				level = num.Lerp(level, max(level, 1), num.Ramp(from[ch], nearlyFull, 1))
-			}
-			to[ch] = num.ClipLike(level, from[ch])
-		}
-		return space.ToLab(to)
-	}}
 }

@@ -68,7 +68,7 @@ func SolveWithLens(ctx context.Context, set Set, through []bool) ([]Curves, []Fa
 	for i := range falloffs {
 		falloffs[i] = s.lens.of(i, s.curves)
 	}
-	return s.curves, falloffs, nil
+	return s.curves[:set.Count], falloffs, nil
 }
 
 // A lensFit is the falloff that pictures share, as it is after their curves.

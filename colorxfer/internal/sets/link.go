@@ -49,6 +49,9 @@ type match struct {
 // Levels are kept from half below black to half above white.
 func packed(level float64) uint16 { return uint16(num.Clamp((level+0.5)/2, 0, 1)*0xffff + 0.5) }
 
+// area goes with the weight of its pairs.
+func (m *match) area() float64 { return float64(m.trust) / (256 - float64(m.trust)) }
+
 func (m *match) colour(side int) (v rgb) {
 	for ch, level := range m.levels[side] {
 		v[ch] = float64(level)*(2.0/0xffff) - 0.5
@@ -62,9 +65,8 @@ func (l *Link) Difference(falloffs [2]Falloff, share float64, shown func(side in
 	var sum, total float64
 	for i := range l.matches {
 		m := &l.matches[i]
-		area := float64(m.trust) / (256 - float64(m.trust))
-		sum += area * shown(0, falloffs[0].relit(m, 0, share)).Distance(shown(1, falloffs[1].relit(m, 1, share)))
-		total += area
+		sum += m.area() * shown(0, falloffs[0].relit(m, 0, share)).Distance(shown(1, falloffs[1].relit(m, 1, share)))
+		total += m.area()
 	}
 	return sum / total
 }

@@ -13,6 +13,9 @@ type Set struct {
 	// Held are the pictures that get no curves, and to which the rest are brought.
 	// A group of linked pictures with none of them keeps its mean instead.
 	Held []int
+	// Alike says that the pictures are one group, and vary at random about one look, where
+	// the frames of a clip would drift. What a link leaves open then stays near that look.
+	Alike bool
 }
 
 // Groups returns each picture's group, which holds all that links lead to.

@@ -14,7 +14,7 @@ import (
 func Solve(ctx context.Context, set Set) ([]Curves, error) {
 	s := newSolver(set)
 	err := s.run(ctx)
-	return s.curves, err
+	return s.curves[:set.Count], err
 }
 
 // A solver improves the curves in rounds. Each asks what small further change of
@@ -30,7 +30,7 @@ type solver struct {
 	// nodes holds each picture's place in the system, or held.
 	nodes     []int
 	nodeCount int
-	// These are for each edge.
+	// These are for each edge, but the empty ones have only weights.
 	gaps    [][matchCount]gap
 	misses  []float64
 	weights []float64
@@ -42,9 +42,18 @@ type solver struct {
 type gap struct{ middle, across [3]float32 }
 
 func newSolver(set Set) *solver {
+	measured := len(set.Edges)
+	if set.Alike {
+		// The look is one more picture, with an empty link to each of the others.
+		set.Edges = slices.Clip(set.Edges)
+		for i := range set.Count {
+			set.Edges = append(set.Edges, Edge{[2]int{i, set.Count}, new(Link)})
+		}
+		set.Count++
+	}
 	s := &solver{
 		Set: set, curves: make([]Curves, set.Count), nodes: make([]int, set.Count),
-		gaps: make([][matchCount]gap, len(set.Edges)), misses: make([]float64, len(set.Edges)), weights: slices.Repeat([]float64{1}, len(set.Edges)),
+		gaps: make([][matchCount]gap, measured), misses: make([]float64, measured), weights: slices.Repeat([]float64{1}, len(set.Edges)),
 	}
 	var count int
 	s.groups, count = set.Groups()
@@ -68,8 +77,8 @@ func newSolver(set Set) *solver {
 func (s *solver) run(ctx context.Context) error {
 	const plainRounds, mostRounds, settled = 2, 16, 4e-4
 	share, last := 1.0, math.Inf(1)
-	for round := 0; round < mostRounds && len(s.Edges) > 0; round++ {
-		parallel.Blocks(len(s.Edges), 100*matchCount, s.measureGaps)
+	for round := 0; round < mostRounds && len(s.gaps) > 0; round++ {
+		parallel.Blocks(len(s.gaps), 100*matchCount, s.measureGaps)
 		if round >= plainRounds {
 			s.discount()
 		}
