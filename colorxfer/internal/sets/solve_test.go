@@ -93,7 +93,8 @@ func apart(from camera, change func(rgb) rgb, to camera) (mean float64) {
 	random, srgb := rand.New(rand.NewPCG(5, 6)), colorspace.SRGB()
 	for range count {
 		v := randomColour(random)
-		mean += srgb.ToLab(change(from.shoot(v, 0))).Distance(srgb.ToLab(to.shoot(v, 0))) / count
+		got := change(from.shoot(v, 0))
+		mean += srgb.ToLab(rgb{min(got[0], 1), min(got[1], 1), min(got[2], 1)}).Distance(srgb.ToLab(to.shoot(v, 0))) / count
 	}
 	return mean
 }
