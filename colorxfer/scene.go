@@ -26,6 +26,8 @@ type sharedContent struct {
 	space *colorspace.Space
 	// share is of the sources, on average.
 	share float64
+	// small says that it is one small thing, such as a colour chart.
+	small bool
 	// source is the first of them. overlay is set if all the pairs are of one overlap.
 	source  *shot
 	overlay *paired.Overlay
@@ -38,18 +40,30 @@ type sharedContent struct {
 const pairCount, minPairs = 8000, 24
 
 // findShared looks for every source in every reference.
-func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (shared sharedContent, err error) {
+func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (sharedContent, error) {
+	return gatherShared(ctx, src, ref, keepBlank, func(from, to *shot) (*scene.Overlap, error) { return scene.Find(ctx, from.view, to.view) })
+}
+
+// findSmall looks, where the masks allow, for any small thing that they share.
+func findSmall(ctx context.Context, src, ref *Palette, keepBlank bool) (sharedContent, error) {
+	wanted := func(s *shot) func(int) bool { return func(i int) bool { return s.masked == nil || s.masked[i] > 0 } }
+	return gatherShared(ctx, src, ref, keepBlank, func(from, to *shot) (*scene.Overlap, error) {
+		return scene.FindSmall(ctx, from.view, to.view, wanted(from), wanted(to))
+	})
+}
+
+func gatherShared(ctx context.Context, src, ref *Palette, keepBlank bool, find func(from, to *shot) (*scene.Overlap, error)) (shared sharedContent, err error) {
 	overlaps := make([]*scene.Overlap, len(src.shots)*len(ref.shots))
 	shots := func(i int) (from, to *shot) { return src.shots[i/len(ref.shots)], ref.shots[i%len(ref.shots)] }
 	err = parallel.For(ctx, len(overlaps), func(_, i int) (err error) {
-		from, to := shots(i)
-		overlaps[i], err = scene.Find(ctx, from.view, to.view)
+		overlaps[i], err = find(shots(i))
 		return err
 	})
 	found := len(slices.DeleteFunc(slices.Clone(overlaps), func(o *scene.Overlap) bool { return o == nil }))
 	if err != nil || found == 0 {
 		return shared, err
 	}
+	shared.small = true
 	shares := make([]float64, len(src.shots))
 	for i, o := range overlaps {
 		if o == nil {
@@ -67,9 +81,10 @@ func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (shared 
 		if to == ref.shots[0] && shared.inReference == nil {
 			shared.inReference = inReference
 		}
-		if found == 1 {
+		if found == 1 && !o.Small() {
 			shared.overlay = overlayOf(o, from, to, gains{src.gain, ref.gain})
 		}
+		shared.small = shared.small && o.Small()
 		shared.space = widest(shared.space, from.space, to.space)
 	}
 	if len(shared.pairs) < minPairs {
@@ -82,9 +97,9 @@ func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (shared 
 func (t *Transform) fitScene(ctx context.Context, shared sharedContent) (err error) {
 	t.report.Match, t.report.Shared = MatchScene, shared.share
 	t.areas.source.Shared, t.areas.reference.Shared = shared.inSource, shared.inReference
-	shots := paired.Shots{Pairs: shared.pairs, Space: shared.space}
+	shots := paired.Shots{Pairs: shared.pairs, Space: shared.space, Small: shared.small}
 	if t.local > 0 {
-		shots.Frame, shots.Own = shared.source.frame(t.keepBlank), shared.source.space
+		shots.Frame, shots.Own, shots.Overlay = shared.source.frame(t.keepBlank), shared.source.space, shared.overlay
 	}
 	grade, err := paired.Scene(ctx, shots, t.fit)
 	if err != nil {
@@ -93,6 +108,9 @@ func (t *Transform) fitScene(ctx context.Context, shared sharedContent) (err err
 	t.model = grade.Model
 	if grade.Gains != nil {
 		t.across = &departures{cover: shared.source.cover(), gains: grade.Gains}
+	}
+	if grade.Within != nil {
+		t.across = &departures{within: shared.source.overWhole(grade.Within, 0)}
 	}
 	if grade.Edits != nil {
 		t.report.Edited, t.areas.source.Edited = grade.Edits.Share*shared.share, shared.source.editMask(grade.Edits, t.gains.source)

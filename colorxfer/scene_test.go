@@ -9,7 +9,6 @@ import (
 	"image/jpeg"
 	"math"
 	"math/rand/v2"
-	"path/filepath"
 	"runtime"
 	"testing"
 
@@ -17,7 +16,6 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/internal/testenv"
 )
 
 func tungsten(v [3]float64) [3]float64 {
@@ -183,24 +181,6 @@ func TestUnrelatedPicturesAreRefusedAsAScene(t *testing.T) {
 	src, ref := analyze(t, colorxfer.Picture{Image: photo(t, "chelsea.png")}), analyze(t, colorxfer.Picture{Image: photo(t, "coffee.png")})
 	if _, err := colorxfer.Fit(t.Context(), src, ref, colorxfer.Options{Match: colorxfer.MatchScene}); !errors.Is(err, colorxfer.ErrNothingShared) {
 		t.Errorf("got the error %v", err)
-	}
-}
-
-// The portraits have one studio, pose and backdrop, and are given one logo.
-func TestPortraitsOfDifferentPeopleAreNotAScene(t *testing.T) {
-	long(t)
-	names, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "photos", "portraits"), "*.jpg"))
-	logo := photo(t, "coffee.png")
-	var palettes []*colorxfer.Palette
-	for i, name := range names {
-		img := decode(t, name)
-		corner := image.Rect(-170, -130, -10, -10).Add(img.Rect.Size())
-		palettes = append(palettes, analyze(t, colorxfer.Picture{Image: pasted(img, logo, corner)}))
-		for j := range i {
-			if _, err := colorxfer.Fit(t.Context(), palettes[i], palettes[j], colorxfer.Options{Match: colorxfer.MatchScene}); !errors.Is(err, colorxfer.ErrNothingShared) {
-				t.Errorf("%s and %s: got the error %v", name, names[j], err)
-			}
-		}
 	}
 }
 

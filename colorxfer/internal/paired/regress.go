@@ -36,12 +36,14 @@ type observation struct {
 // colours that the pairs lack, take what they can; a lattice takes the rest, and
 // fades away from the pairs. Both are reweighted against outliers.
 type regression struct {
-	space *colorspace.Space
-	seen  []observation
-	mixer curveMixer
-	rest  *lattice // nil until the mixer has settled
-	// typical is the median miss, and stiffness what the mixer's misses call for.
-	typical, stiffness float64
+	space   *colorspace.Space
+	seen    []observation
+	anchors []observation
+	mixer   curveMixer
+	rest    *lattice // nil until the mixer has settled
+	// typical is the median miss, and stiffness what the mixer's misses call for. bend
+	// is the lattice's latest stiffness.
+	typical, stiffness, bend float64
 
 	lighting *lighting
 	gains    *local.Gains
@@ -73,6 +75,9 @@ func (r *regression) share() {
 		r.seen[i].prior = r.seen[i].Weight / total
 	}
 }
+
+// anchored returns all that a map is fitted to.
+func (r *regression) anchored() []observation { return append(slices.Clip(r.seen), r.anchors...) }
 
 func (r *regression) clone() *regression {
 	c := *r
@@ -141,7 +146,11 @@ func (r *regression) reach() float64 { return 3*r.typical + 2*level }
 // and go flat.
 func (r *regression) noise() float64 {
 	squared := r.typical * r.typical / (level * level)
-	return 0.5 + squared*(1+squared)
+	least := 0.5
+	if r.small { // a thousand pairs of one patch are still one colour
+		least = 100
+	}
+	return least + squared*(1+squared)
 }
 
 // loss is the mean miss, in which none counts for much more than reach.
@@ -160,11 +169,12 @@ func bounded(miss rgb, reach float64) float64 {
 // fitMixer mixes the channels the less, the larger the misses, since a mixer that is
 // fitted to noise goes grey. caution scales that.
 func (r *regression) fitMixer(stiffness, caution float64) {
-	r.err = cmp.Or(r.err, r.mixer.fit(r.seen, stiffness, caution*r.typical*r.typical))
+	r.err = cmp.Or(r.err, r.mixer.fit(r.anchored(), stiffness, caution*r.typical*r.typical))
 }
 
 func (r *regression) fitLattice(stiffness float64) {
-	r.rest.fit(r.seen, &r.mixer, stiffness)
+	r.rest.fit(r.anchored(), &r.mixer, stiffness)
+	r.bend = stiffness
 	r.measure(gentle)
 }
 
@@ -172,20 +182,13 @@ func (r *regression) fitLattice(stiffness float64) {
 // first the pairs that are far from a guess, and then those far from the median change
 // of exposure, and keeps the better.
 func (r *regression) start(guess func(colorspace.Lab) colorspace.Lab) {
-	const lift, rounds = 0.05, 4
+	const rounds = 4
 	few := &regression{}
 	for i := 0; i < len(r.seen); i += 1 + len(r.seen)/512 {
 		few.seen = append(few.seen, r.seen[i])
 	}
 	few.share()
-	var gain rgb
-	ratios := make([]float64, len(few.seen))
-	for ch := range gain {
-		for i, o := range few.seen {
-			ratios[i] = max(o.to[ch]+lift, 0) / max(o.at[ch]+lift, lift)
-		}
-		gain[ch] = num.Quantile(ratios, 0.5)
-	}
+	gain := medianGain(few.seen)
 	best := math.Inf(1)
 	for _, miss := range []func(o *observation) rgb{
 		func(o *observation) rgb { return rgb{guess(o.From).Distance(o.To) / 100} },
@@ -241,6 +244,7 @@ func (r *regression) loosen() {
 
 // settle fits the mixer again, and then the lattice so many times.
 func (r *regression) settle(rounds int) {
+	r.anchor()
 	r.fitMixer(r.stiffness, usualCaution)
 	for range rounds {
 		r.fitLattice(min(r.stiffness, r.noise()))
@@ -249,15 +253,39 @@ func (r *regression) settle(rounds int) {
 
 // follow lets the lattice bend further, as long as that explains much more. The misses
 // under a steep grade are large, and yet they go by colour.
-func (r *regression) follow() {
+func (r *regression) follow() (bent bool) {
 	const slacken, worthwhile = 16, 0.93
-	for stiffness := min(r.stiffness, r.noise()) / slacken; stiffness > 1; stiffness /= slacken {
-		reach, before := 2*r.reach(), *r.rest
+	for r.bend > slacken {
+		reach, before, bend := 2*r.reach(), *r.rest, r.bend
 		loss := r.loss(reach)
-		if r.fitLattice(stiffness); r.loss(reach) > worthwhile*loss {
-			*r.rest = before
+		if r.fitLattice(bend / slacken); r.loss(reach) > worthwhile*loss {
+			*r.rest, r.bend = before, bend
 			r.measure(gentle)
-			return
+			break
 		}
+		bent = true
+	}
+	return bent
+}
+
+// favourRare fits the lattice again, with more weight on the colours that have few pairs.
+// A steep mixer carries those far from their pairs, where they would pass for outliers.
+func (r *regression) favourRare() {
+	const size = 8 // ΔE
+	weights, total := map[bin]float64{}, 0.0
+	for i := range r.seen {
+		weights[binOf(vector(r.seen[i].From), size)] += r.seen[i].prior
+	}
+	for i := range r.seen {
+		o := &r.seen[i]
+		o.prior /= math.Sqrt(weights[binOf(vector(o.From), size)] + 1e-4)
+		total += o.prior
+	}
+	for i := range r.seen {
+		r.seen[i].prior /= total
+		r.seen[i].weight = r.seen[i].prior
+	}
+	for range 2 {
+		r.fitLattice(r.bend)
 	}
 }

@@ -120,7 +120,9 @@ func regress(shots Shots, guess func(colorspace.Lab) colorspace.Lab) *regression
 	r.dropEdits()
 	r.measure(gentle)
 	r.settle(2)
-	r.follow()
+	if r.follow() && !r.mild() {
+		r.favourRare()
+	}
 	return r
 }
 
@@ -135,10 +137,11 @@ func (r *regression) model(ctx context.Context, guess *transport.Model, s transp
 	}
 	src, ref := samples(pairs, sceneSamples)
 	regressed := (&regression{space: r.space, mixer: r.mixer, rest: r.rest}).mapped
-	lightness, chroma := trust(src, ref, regressed)
+	steep := steepness(src, regressed)
+	lightness, chroma := trust(src, ref, regressed, steep)
 	m := &transport.Model{Effort: guess.Effort, ChromaGain: guess.ChromaGain, Alignment: min(lightness, chroma)}
 	// Past a gain of about 2, a faithful map brings out the source's noise and bands.
-	m.Fidelity = m.Alignment * num.Ramp(steepness(src, regressed), 2.4, 1.7)
+	m.Fidelity = m.Alignment * num.Ramp(steep, 2.4, 1.7)
 	m.Map = regressed
 	if m.Alignment < 1 {
 		transported, err := transported(ctx, src, ref, s, transport.Loose().Rounds)
@@ -151,9 +154,16 @@ func (r *regression) model(ctx context.Context, guess *transport.Model, s transp
 		}
 	}
 	if !slices.ContainsFunc(ref, func(c colorspace.Lab) bool { return transport.ChromaOf(c).Length() >= 0.1 }) {
-		// The reference is grey, so even colours that the pairs lack must keep no trace.
-		coloured := m.Map
-		m.Map = func(c colorspace.Lab) colorspace.Lab { return colorspace.Lab{L: coloured(c).L} }
+		// The reference is grey, so even colours that the pairs lack must keep no trace,
+		// unless the pairs have no colours to lose, as on a grey backdrop.
+		coloured, backdrop := m.Map, r.anchors != nil
+		m.Map = func(c colorspace.Lab) colorspace.Lab {
+			c, kept := coloured(c), 0.0
+			if backdrop {
+				kept = num.Ramp(transport.ChromaOf(c).Length(), 2, 5)
+			}
+			return colorspace.Lab{L: c.L, A: kept * c.A, B: kept * c.B}
+		}
 	}
 	return m, nil
 }
@@ -161,7 +171,7 @@ func (r *regression) model(ctx context.Context, guess *transport.Model, s transp
 // trust says, from 0 to 1, how well f explains the pairs' lightness and chroma.
 // It compares what f misses with how much there is to explain, and overlooks
 // the worst pairs, which may be of things that moved.
-func trust(from, to []colorspace.Lab, f func(colorspace.Lab) colorspace.Lab) (lightness, chroma float64) {
+func trust(from, to []colorspace.Lab, f func(colorspace.Lab) colorspace.Lab, steep float64) (lightness, chroma float64) {
 	var misses, spreads [2][]float64
 	for i := 0; i < len(from); i += 4 {
 		got, want, other := f(from[i]), to[i], to[int(uint(i)*2654435761%uint(len(to)))]
@@ -169,7 +179,7 @@ func trust(from, to []colorspace.Lab, f func(colorspace.Lab) colorspace.Lab) (li
 		spreads[0], spreads[1] = append(spreads[0], math.Abs(other.L-want.L)), append(spreads[1], transport.ChromaOf(other).Minus(transport.ChromaOf(want)).Length())
 	}
 	explained := func(k int) float64 {
-		const noise = 3 // ΔE, below which nothing needs explaining
+		noise := 3 * max(steep-1, 1) // ΔE, below which nothing needs explaining
 		return num.Ramp(num.Quantile(misses[k], 0.75)/(num.Quantile(spreads[k], 0.75)+noise), 0.32, 0.16)
 	}
 	return explained(0), explained(1)

@@ -14,8 +14,9 @@ type block struct {
 	// offset, in pixels of the level, is how far parallax took it from where
 	// the homography would.
 	offset image.Point
-	fine   point   // the rest of the offset
-	energy float64 // of its texture
+	fine   point // the rest of the offset
+	// energy is that of its texture, and otherEnergy that of the reference under it.
+	energy, otherEnergy float64
 }
 
 type state uint8
@@ -40,14 +41,19 @@ const (
 type Overlap struct {
 	src, ref *View
 	// reversed says that the caller knows src as the reference.
-	reversed   bool
-	homography homography
-	cols, rows int
-	blocks     []block
+	reversed bool
+	// small says that one small thing is shared, and chart that its blocks lie in flat patches.
+	small, chart bool
+	homography   homography
+	cols, rows   int
+	blocks       []block
 	// unit is a pixel of the level, in the thumbnail's. The blocks begin at margin.
 	unit   point
 	margin image.Point
 }
+
+// Small reports whether only one small thing is shared, such as a colour chart.
+func (o *Overlap) Small() bool { return o.small }
 
 // A search follows blocks through two textures in the source's frame.
 type search struct {
@@ -176,7 +182,7 @@ func (s *search) start(links []link) {
 			continue
 		}
 		correlation, energy := s.compare(i, image.Point{})
-		if b.state = differs; max(b.energy, energy) < faintEnergy {
+		if b.state, b.otherEnergy = differs, energy; max(b.energy, energy) < faintEnergy {
 			b.state = faint
 		}
 		if correlation >= minCorrelation-0.1 {

@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/otcolor/otcolor/internal/parallel"
@@ -23,7 +24,8 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 		return nil, err
 	}
 	f := finder{src: src, ref: ref}
-	if f.try(stretch(src, ref), nil) {
+	aligned, settled := f.try(stretch(src, ref), nil)
+	if settled {
 		return f.best, nil
 	}
 	if err := onBoth(func(v *View) { v.spots() }); err != nil {
@@ -37,6 +39,12 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 			f.best.reversed = true
 		}
 	}
+	if f.best == nil && aligned.smoothScene() {
+		f.best = aligned
+	}
+	if f.best == nil {
+		f.best = sharedChart(src, ref)
+	}
 	return f.best, ctx.Err()
 }
 
@@ -48,19 +56,20 @@ type finder struct {
 	depth    int // the most that any has had
 }
 
-// try reports whether an overlap is so complete that no other could be better.
-func (f *finder) try(h homography, links []link) (settled bool) {
+// try returns the first overlap that it made, and whether one is so complete that no other could be better.
+func (f *finder) try(h homography, links []link) (fine *Overlap, settled bool) {
 	for _, level := range []int{fineLevel, coarseLevel} {
 		o := overlay(f.src, f.ref, h, level, links)
 		e := o.weigh(links)
+		fine = cmp.Or(fine, o)
 		if f.depth = max(f.depth, e.depth); e.proves(level) {
 			if score := e.area * e.agreement; score > f.score {
 				f.best, f.score = o, score
 			}
-			return e.agreement > 0.6 && e.area > 0.3
+			return fine, e.agreement > 0.6 && e.area > 0.3
 		}
 	}
-	return false
+	return fine, false
 }
 
 // follow tries a few homographies, since the one that most links agree with
@@ -69,7 +78,10 @@ func (f *finder) follow(links []link) {
 	const guesses = 3
 	for range guesses {
 		h, agreeing, rest := consensus(links)
-		if len(agreeing) < minAgreeing || f.try(h, append(agreeing, rest...)) {
+		if len(agreeing) < minAgreeing {
+			return
+		}
+		if _, settled := f.try(h, append(agreeing, rest...)); settled {
 			return
 		}
 		links = rest

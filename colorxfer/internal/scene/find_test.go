@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/draw"
 	"math"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -144,6 +145,27 @@ func TestUnrelatedPicturesShareNothing(t *testing.T) {
 			for j := range i {
 				if find(t, views[i], views[j]) != nil {
 					t.Errorf("with %s, %s and %s are a scene", stamp, names[i], names[j])
+				}
+			}
+		}
+	}
+}
+
+// The portraits have one studio, pose and backdrop, and the landscapes have wide skies.
+func TestLikePhotosWithOneLogoAreNotAScene(t *testing.T) {
+	if testing.Short() {
+		t.Skip("compares many photos")
+	}
+	logo := photo(t, "coffee.png", 100, 76)
+	for folder, size := range map[string]image.Point{"portraits": {420, 512}, "outdoors": {512, 288}} {
+		names, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "photos", folder), "*.jpg"))
+		var views []*View
+		for i, name := range names {
+			img := imaging.Fill(testimage.Read(t, name), size.X, size.Y, imaging.Center, imaging.Box)
+			views = append(views, viewOf(imaging.Paste(img, logo, size.Sub(image.Pt(110, 86)))))
+			for j := range i {
+				if find(t, views[i], views[j]) != nil {
+					t.Errorf("%s and %s are a scene", name, names[j])
 				}
 			}
 		}

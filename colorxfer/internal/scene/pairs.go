@@ -49,7 +49,10 @@ func (o *Overlap) Pairs(n int, weigh func(own, other int) float64) []Pair {
 // pairAt averages the same small patch of both pictures, which evens out noise
 // and their differences in sharpness.
 func (o *Overlap) pairAt(i int, within point, weigh func(own, other int) float64) (pair Pair, ok bool) {
-	const reach = 0.6 / blockSide
+	reach := 0.6 / blockSide
+	if o.chart {
+		reach = 0.6
+	}
 	b := &o.blocks[i]
 	offset := b.fullOffset()
 	pair.Weight = 1

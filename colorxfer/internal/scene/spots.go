@@ -28,7 +28,8 @@ const (
 	minCurvature = 6
 )
 
-func (v *View) findSpots() (spots []spot) {
+// findSpots returns the strongest spot of each square of about a side.
+func (v *View) findSpots(side int) (spots []spot) {
 	for k, level := range v.levels {
 		p := level()
 		if min(p.width, p.height) <= 2*spotReach+4 {
@@ -36,7 +37,7 @@ func (v *View) findSpots() (spots []spot) {
 		}
 		d := describer{plane: p}
 		// Coarse levels are small, so they can afford to give more.
-		cell := max(spotCell-2*k, 10)
+		cell := max(side-side*k/10, side/2)
 		for top := spotReach; top < p.height-spotReach; top += cell {
 			for left := spotReach; left < p.width-spotReach; left += cell {
 				x, y, found := p.strongest(left, top, min(left+cell, p.width-spotReach), min(top+cell, p.height-spotReach))

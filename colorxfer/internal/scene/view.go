@@ -24,6 +24,9 @@ type View struct {
 	// smaller than the last.
 	levels [levelCount]func() *plane
 	spots  func() []spot
+	// closeSpots lie so close that a small thing has several.
+	closeSpots func() []spot
+	charts     func() []chart
 	// span is the range of the brightness, on a scale from 0 to 1.
 	span func() float64
 }
@@ -50,7 +53,9 @@ func NewView(t *pixel.Thumbnail, content []uint8) *View {
 			return from().resized(int(float64(t.Width)*scale+0.5), int(float64(t.Height)*scale+0.5)).smoothed()
 		})
 	}
-	v.spots = sync.OnceValue(v.findSpots)
+	v.spots = sync.OnceValue(func() []spot { return v.findSpots(spotCell) })
+	v.closeSpots = sync.OnceValue(func() []spot { return v.findSpots(spotCell * 2 / 5) })
+	v.charts = sync.OnceValue(v.findCharts)
 	return v
 }
 

@@ -1,0 +1,191 @@
+package scene
+
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// An extent counts an aligned overlap's blocks by where they have texture, as shares.
+type extent struct {
+	// smooth is without any, and rim is the same along the picture's edges.
+	smooth, rim float64
+	// own and other have it in one picture only; clashing has it in both, and differs.
+	own, other, clashing, found float64
+}
+
+// bold is a texture that is neither noise nor the blocks of a JPEG.
+const bold = 9 * faintEnergy
+
+func (b *block) smooth() bool { return max(b.energy, b.otherEnergy) <= bold }
+
+func (o *Overlap) onRim(i int) bool {
+	col, row := i%o.cols, i/o.cols
+	return min(col, row, o.cols-1-col, o.rows-1-row) == 0
+}
+
+func (o *Overlap) extent() (e extent) {
+	var all, rim float64
+	for i, b := range o.blocks {
+		if b.state == outside {
+			continue
+		}
+		own, other := b.energy > bold, b.otherEnergy > bold
+		switch all++; {
+		case b.state == found && (own || other):
+			e.found++
+		case own && other:
+			e.clashing++
+		case own:
+			e.own++
+		case other:
+			e.other++
+		default:
+			e.smooth++
+		}
+		if o.onRim(i) {
+			if rim++; !own && !other {
+				e.rim++
+			}
+		}
+	}
+	all = max(all, 1)
+	return extent{e.smooth / all, e.rim / max(rim, 1), e.own / all, e.other / all, e.clashing / all, e.found / all}
+}
+
+// smoothScene reports whether aligned pictures with little texture are of one scene, and
+// if so takes in their smooth parts. The shading of those must run the same way in both.
+// Two different things before one backdrop, as in a studio's portraits, are no scene.
+func (o *Overlap) smoothScene() bool {
+	const leastBlocks = 48
+	if o == nil || len(o.blocks) < leastBlocks || math.Abs(math.Log(o.homography[0][0]/o.homography[1][1])) > 0.02 {
+		return false
+	}
+	e := o.extent()
+	// An object may be new, or gone, but then little else can differ.
+	subject := e.found*float64(len(o.blocks)) >= 4 && e.found >= e.clashing && e.own+e.other < 0.1 && e.rim > 0.8
+	if e.smooth < 0.4 || e.rim < 0.7 || !subject && e.clashing+min(e.own, e.other) > 0.02 {
+		return false
+	}
+	means := o.means()
+	if o.stamped(means) {
+		return false
+	}
+	agreement, shaded := o.shading(means)
+	// A backdrop of one colour has no shading to compare. Something must stand before it,
+	// and its colour may only have shifted.
+	plain := shaded < 0.2 && e.smooth < 0.97 && o.change(means, (*block).smooth) < 0.15
+	if !plain && !(agreement > 0.75 || subject && agreement > 0.5) {
+		return false
+	}
+	// They are reached from the edges, since a new object may be smooth within.
+	s := search{Overlap: o}
+	abrupt := o.abrupt(means)
+	take := func(_ *block, i int) {
+		if b := &o.blocks[i]; b.state != outside && b.state < adjacent && (b.smooth() && !abrupt[i] || subject && b.smooth() == (min(b.energy, b.otherEnergy) <= bold)) {
+			b.state, s.queue = adjacent, append(s.queue, i)
+		}
+	}
+	for i, b := range o.blocks {
+		if b.state >= adjacent {
+			s.queue = append(s.queue, i)
+		} else if o.onRim(i) {
+			take(nil, i)
+		}
+	}
+	s.spread(take)
+	return true
+}
+
+// means returns each block's colour in both pictures.
+func (o *Overlap) means() [][2][3]float64 {
+	const taps = 4 // each way
+	means := make([][2][3]float64, len(o.blocks))
+	for i := range means {
+		for k := range taps * taps {
+			from, to := o.place(i, point{float64(k%taps) + 0.5, float64(k/taps) + 0.5}.times(1.0/taps), point{})
+			own, _ := o.src.colourAt(from)
+			other, _ := o.ref.colourAt(to)
+			for ch := range own {
+				means[i][0][ch] += own[ch] / (taps * taps)
+				means[i][1][ch] += other[ch] / (taps * taps)
+			}
+		}
+	}
+	return means
+}
+
+// change returns the median of how far apart the pictures' colours are, in some blocks.
+func (o *Overlap) change(means [][2][3]float64, among func(*block) bool) float64 {
+	changes := []float64{}
+	for i, m := range means {
+		if b := &o.blocks[i]; b.state != outside && among(b) {
+			changes = append(changes, max(math.Abs(m[0][0]-m[1][0]), math.Abs(m[0][1]-m[1][1]), math.Abs(m[0][2]-m[1][2])))
+		}
+	}
+	if len(changes) == 0 {
+		return math.NaN()
+	}
+	return num.Quantile(changes, 0.5)
+}
+
+// stamped reports whether what was found has the same colours in both pictures while the
+// rest has not, as a logo has.
+func (o *Overlap) stamped(means [][2][3]float64) bool {
+	return o.change(means, func(b *block) bool { return b.state == found && !b.smooth() }) < o.change(means, (*block).smooth)/8
+}
+
+// abrupt marks the blocks at which the shading of either picture bends sharply, as it does
+// at the edge of an object that is as light as the backdrop.
+func (o *Overlap) abrupt(means [][2][3]float64) []bool {
+	abrupt := make([]bool, len(means))
+	for i := range means {
+		for _, step := range [...]int{1, o.cols} {
+			for k := 0; k < 6 && !o.onRim(i); k++ {
+				side, ch := k/3, k%3
+				bend := means[i-step][side][ch] + means[i+step][side][ch] - 2*means[i][side][ch]
+				abrupt[i] = abrupt[i] || math.Abs(bend) > 0.03*[...]*View{o.src, o.ref}[side].span()
+			}
+		}
+	}
+	return abrupt
+}
+
+// shading compares the directions in which colour changes from one smooth block to the
+// next. agreement is 1 if they are the same, and about 0 if they are unrelated. shaded is
+// the share of those blocks where either picture changes at all.
+func (o *Overlap) shading(means [][2][3]float64) (agreement, shaded float64) {
+	const reach = 2 // blocks
+	smooth := func(i int) bool {
+		b := &o.blocks[i]
+		return b.state != outside && b.smooth()
+	}
+	var count, weights float64
+	for i := range o.blocks {
+		col, row := i%o.cols, i/o.cols
+		if col+reach >= o.cols || row+reach >= o.rows {
+			continue
+		}
+		corners := [...]int{i, i + reach, i + reach*o.cols, i + reach*o.cols + reach}
+		if !smooth(corners[0]) || !smooth(corners[1]) || !smooth(corners[2]) || !smooth(corners[3]) {
+			continue
+		}
+		// Doubling its angle makes a direction the same as its opposite.
+		var doubled [2]point
+		var sure [2]float64
+		for side, v := range [...]*View{o.src, o.ref} {
+			for ch := range 3 {
+				a, b, c, d := means[corners[0]][side][ch], means[corners[1]][side][ch], means[corners[2]][side][ch], means[corners[3]][side][ch]
+				x, y := (b+d-a-c)/2, (c+d-a-b)/2
+				doubled[side] = doubled[side].plus(point{x*x - y*y, 2 * x * y})
+			}
+			size := math.Sqrt(doubled[side].squared()) + 1e-18
+			doubled[side], sure[side] = doubled[side].times(1/size), num.Ramp(math.Sqrt(size)/v.span(), 0.002, 0.008)
+		}
+		// Where only one changes the other may be clipped, which says a little against them.
+		weight := num.Lerp(sure[0]*sure[1], max(sure[0], sure[1]), 0.25)
+		agreement += sure[0] * sure[1] * (doubled[0].x*doubled[1].x + doubled[0].y*doubled[1].y)
+		count, weights, shaded = count+1, weights+weight, shaded+max(sure[0], sure[1])
+	}
+	return agreement / max(weights, 1), shaded / max(count, 1)
+}
