@@ -26,7 +26,7 @@ func medianGain(seen []observation) (gain rgb) {
 
 // anchor makes up observations in the directions in which the pairs' colours differ by
 // little but noise, as those of a backdrop do. A fit would learn to flatten that noise, and
-// every other colour with it. The anchors ask for a plain change of white balance there.
+// every other colour with it. The anchors ask for each channel to go its own way there.
 func (r *regression) anchor() {
 	const count, step, firmness = 16, 0.15, 1e-3
 	var mean rgb
@@ -48,13 +48,23 @@ func (r *regression) anchor() {
 		return
 	}
 	eigen.VectorsTo(&directions)
-	noise := num.Clamp(r.typical, 0.2*level, level)
+	// A channel's own slope is known if its values spread well past the noise.
+	var lines curveMixer
+	lines.fitLines(r.seen)
+	gain, slopes := medianGain(r.seen), lines.slopes(mean)
+	for ch := range gain {
+		gain[ch] = num.Lerp(gain[ch], slopes[ch][ch], num.Ramp(math.Sqrt(sums[ch][ch]), 3*level, 8*level))
+	}
+	noise := num.Clamp(r.typical/max(min(gain[0], gain[1], gain[2]), 1), 0.2*level, level)
 	for k, variance := range eigen.Values(nil) {
 		doubt := num.Ramp(math.Sqrt(max(variance, 0))/noise, 2, 1.2)
 		if doubt == 0 {
 			continue
 		}
-		gain, direction := medianGain(r.seen), rgb(mat.Col(nil, k, &directions))
+		if k == 1 { // the colours lie along a line, which says little of the shadows
+			r.anchors = append(r.anchors, observation{weight: doubt * firmness})
+		}
+		direction := rgb(mat.Col(nil, k, &directions))
 		for i := range 2 * count {
 			o, d := &r.seen[i/2*len(r.seen)/count], times(direction, step*float64(1-i%2*2))
 			to := plus(o.to, rgb{gain[0] * d[0], gain[1] * d[1], gain[2] * d[2]})
