@@ -1,6 +1,8 @@
 package light
 
 import (
+	"slices"
+
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -13,16 +15,23 @@ type black struct {
 }
 
 func (p *picture) black() black {
-	darkest := func(s shade) float64 { return max(min(s.color[0], s.color[1], s.color[2]), 0) }
+	darkest := func(s shade) float64 { return max(least(s.color), 0) }
 	floor, above := quantile(p.shades, 0.003, darkest), quantile(p.shades, 0.05, darkest)
-	return black{floor, floor - (above - floor)}
+	// A blue sky has a floor in red, and a plain wall in all channels.
+	lightest := func(s shade) float64 { return peak(s.color) }
+	isBlack := num.Ramp(quantile(p.shades, 0.003, lightest)-floor, 0.2, 0.1) * num.Ramp(quantile(p.shades, 0.99, lightest)-floor, 0.1, 0.25)
+	b := black{floor, isBlack * (floor - (above - floor))}
+	if !slices.ContainsFunc(p.shades, func(s shade) bool { return !s.inFace && darkest(s) <= above }) {
+		b.sure = 0 // it is a complexion
+	}
+	return b
 }
 
 // veilOver returns what to take off b to bring it down to another.
 func (b black) veilOver(other black) float64 {
 	// Most photos have blacks up to usual, and no grade lifts them as far as fog does.
-	const usual, slight, faded, fog = 0.04, 0.08, 0.2, 0.32
-	trust := num.Ramp(b.sure-max(other.floor, usual), 0, slight) * num.Ramp(b.sure, fog, faded)
+	const usual, slight, faded, fog = 0.04, 0.08, 0.22, 0.32
+	trust := num.Ramp(b.sure-max(other.floor, usual), 0, slight) * num.Ramp(b.floor, fog, faded)
 	if trust == 0 {
 		return 0
 	}

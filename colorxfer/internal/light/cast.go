@@ -41,11 +41,11 @@ func (s *survey) cast() *odds {
 	for i := range o {
 		h := hueAt(i)
 		// Most pictures are balanced, and most other casts are warm or cool.
-		prior := gaussian(h.length(), 0.06) + 0.025*gaussian(h.warmth(), 0.55)*gaussian(h.tint(), 0.15)
+		prior := gaussian(h.length(), 0.06) + 0.025*gaussian(h.warmth(), 0.55)/square(1+square(h.tint()/0.2))
 		evidence := s.variety * (0.7*math.Log(greys[i]+0.004) - misfit(h.minus(s.white.hue).length(), 0.45))
 		for _, skin := range s.skins {
 			off := offSkin(skin.minus(h))
-			evidence -= 2 * math.Log1p(square(off.warmth()/0.3)+square(off.tint()/0.13)) / float64(len(s.skins))
+			evidence -= 3 * math.Log1p(square(off.warmth()/0.3)+square(off.tint()/0.13)) / float64(len(s.skins))
 		}
 		o[i] = prior * math.Exp(evidence)
 	}

@@ -16,6 +16,8 @@ func luminance(linear rgb) float64 { return 0.2126*linear[0] + 0.7152*linear[1] 
 
 func peak(c rgb) float64 { return max(c[0], c[1], c[2]) }
 
+func least(c rgb) float64 { return min(c[0], c[1], c[2]) }
+
 func product(a, b rgb) rgb { return rgb{a[0] * b[0], a[1] * b[1], a[2] * b[2]} }
 
 // A hue is the logarithms of linear red and blue over green.
@@ -31,7 +33,7 @@ func (h hue) tint() float64       { return redInLocus*h.red + (1-redInLocus)*h.b
 
 // As a lamp's temperature changes, the logarithm of its green stays near this
 // blend of those of its red and blue.
-const redInLocus = 0.58
+const redInLocus = 0.61
 
 // A point is a colour, or a change of light, in logarithms of linear RGB.
 type point struct {

@@ -47,7 +47,7 @@ func (g *grade) apply(lab colorspace.Lab) colorspace.Lab {
 	c = saturated(g.relit(c, values), max(g.saturation, 1))
 	scale := g.shoulder(peak(c))
 	if g.ceiling > g.top {
-		whiteness := num.Clamp(min(values[0], values[1], values[2]), 0, 1)
+		whiteness := num.Clamp(least(values), 0, 1)
 		scale = num.Lerp(1, g.ceiling/g.top, square(square(square(whiteness))))
 	}
 	lab = srgb.ToLab(veiled(srgb.FromLinear(rgb{c[0] * scale, c[1] * scale, c[2] * scale}), g.otherVeil))
@@ -63,16 +63,19 @@ func (g *grade) gainsAt(c rgb) rgb {
 	return product(g.gain, point{}.moved(g.tilt, reach*math.Tanh((level-g.pivot)/reach)).linear())
 }
 
-// relit applies the gains to a linear colour. A channel whose value is clipped
-// was brighter than it shows, so it is not let fall behind the others: that is
-// what would turn white pink.
+// relit applies the gains to a linear colour. A clipped channel was brighter
+// than it shows, so gains would give a burnt highlight a colour that it never
+// had. They therefore lose their hue near white, all together: channel by
+// channel, a pale sky would go mauve.
 func (g *grade) relit(c, values rgb) rgb {
 	gains := g.gainsAt(c)
-	out := product(c, gains)
-	most, brightest := peak(gains), peak(out)
-	for i, v := range values {
-		out[i] = num.Lerp(out[i], min(c[i]*most, brightest), square(num.Ramp(v, 0.8, 1)))
+	most, burnt := peak(gains), num.Ease(peak(values), 0.8, 1)*num.Ease(least(values), 0.65, 1)
+	var out rgb
+	for i, gain := range gains {
+		out[i] = c[i] * num.Lerp(gain, most, burnt)
 	}
+	// Green clips first, and where it is left behind, white turns pink.
+	out[1] = num.Lerp(out[1], max(out[1], min(out[0], out[2], c[1]*most)), num.Ease(values[1], 0.85, 0.97))
 	return out
 }
 

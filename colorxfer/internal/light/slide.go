@@ -46,14 +46,16 @@ func slideBetween(from, to *survey) point {
 // is how far those differ in hue, once the casts are taken off.
 func levelOdds(from, to *survey, unlike float64) (odds [levelSide]float64) {
 	white, top := to.white.level-from.white.level, to.top-from.top
-	doubt := 0.3 + 0.4*math.Abs(top-white) + unlike + 1.4*(1-min(from.variety, to.variety))
+	variety := min(from.variety, to.variety)
+	say := min(from.bare, to.bare) * (0.25 + 1.75*variety)
+	doubt := 0.3 + 0.4*math.Abs(top-white) + unlike + 1.4*(1-variety)
 	if len(from.skins)+len(to.skins) > 0 {
 		doubt *= 2.2 // the lightest thing in a portrait is whatever its sitter wears
 	}
 	for l := range odds {
 		level := levelAt(l)
 		prior := gaussian(level, 0.45) + 0.06/(1+square(level))
-		odds[l] = prior * math.Exp(-2*min(from.bare, to.bare)*misfit(level-(0.2*white+0.8*top), doubt))
+		odds[l] = prior * math.Exp(-say*misfit(level-(0.2*white+0.8*top), doubt))
 	}
 	return odds
 }

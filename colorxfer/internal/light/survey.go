@@ -115,12 +115,16 @@ func (p *picture) survey() *survey {
 		bare = all
 	}
 	s.white, s.top = p.pointOf(eachQuantile(bare, 0.985)), p.pointOf(eachQuantile(bare, 0.998)).level
+	// Clipping makes whites of any hue look neutral.
+	if unclipped := slices.DeleteFunc(bare, func(c rgb) bool { return peak(c) > 0.98 }); len(unclipped) > 0 {
+		s.white.hue = p.pointOf(eachQuantile(unclipped, 0.985)).hue
+	}
 
 	s.coarse = histogram(s.things, 0.35, 0.18)
 	slices.SortStableFunc(s.coarse, func(a, b bin) int { return cmp.Compare(a.level, b.level) })
 	s.spread, s.variety = spreadOf(s.coarse), s.bare*num.Ramp(textured/(shown+1), 0, 0.15)
 	if !p.grey {
-		s.variety *= num.Ramp(s.spread, 0.02, 0.12)
+		s.variety *= num.Ramp(s.spread, 0.05, 0.17)
 	}
 	return s
 }

@@ -13,7 +13,8 @@ type toning [101]transport.Chroma
 // photograph. In a clear sky or on a plain wall colour also follows from
 // lightness, but over a narrower range, or more strongly.
 func toningOf(spots []Spot) *toning {
-	const stray, richest, neutral = 1.5, 28, 2 // in ΔE
+	// These are in ΔE. Shrinking mixes tones along edges, which then stray more.
+	const stray, edgeStray, richest, neutral = 1.5, 9, 28, 2
 	var sums toning
 	var counts [len(sums)]float64
 	for _, s := range spots {
@@ -25,7 +26,7 @@ func toningOf(spots []Spot) *toning {
 		// The long tails fill in the lightnesses that the picture lacks.
 		total := 0.0
 		for k, count := range counts {
-			w := 1 / square(1+square(square(float64(k-l)/3)))
+			w := 1 / square(1+square(square(float64(k-l)/1.5)))
 			t[l], total = t[l].Plus(sums[k].Times(w)), total+w*count
 		}
 		t[l] = t[l].Times(1 / total)
@@ -33,8 +34,9 @@ func toningOf(spots []Spot) *toning {
 	lightness := func(s Spot) float64 { return s.Color.L }
 	span := quantile(spots, 0.99, lightness) - quantile(spots, 0.01, lightness)
 	chroma := quantile(spots, 0.99, func(s Spot) float64 { return transport.ChromaOf(s.Color).Length() })
-	off := quantile(spots, 0.99, func(s Spot) float64 { return transport.ChromaOf(s.Color).Minus(t.at(s.Color.L)).Length() })
-	if off < stray && (span > 55 && chroma < richest || span > 25 && chroma < neutral) {
+	off := func(s Spot) float64 { return transport.ChromaOf(s.Color).Minus(t.at(s.Color.L)).Length() }
+	follows := quantile(spots, 0.9, off) < stray && quantile(spots, 0.998, off) < edgeStray
+	if follows && (span > 55 && chroma < richest || span > 25 && chroma < neutral) {
 		return t
 	}
 	return nil

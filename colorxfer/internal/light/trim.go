@@ -3,6 +3,8 @@ package light
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -38,7 +40,7 @@ func trimBetween(from, to *survey, slide point) trim {
 		t.tilt.hue = gapByLevel.minus(gap.times(mean.level)).times(1.3 * trust / (levelSquares - total*(square(mean.level)-0.1)))
 		richer += 0.4 * trust * (gapByHue - mean.dot(gap.hue)) / (hueSquares - total*(mean.dot(mean.hue)-0.02))
 		// Light and shade differ more with the view than colours do, so they need more trust.
-		t.tilt.level = 0.5 * square(square(trust)) * num.Clamp(math.Log((to.depth()+0.3)/(from.depth()+0.3)), -0.4, 0.4)
+		t.tilt.level = 0.6 * square(trust) * num.Clamp(math.Log((to.depth()+0.1)/(from.depth()+0.1)), -0.4, 0.4)
 	}
 	t.saturation = math.Exp(num.Clamp(richer, -0.4, 0.4))
 	return t
@@ -76,8 +78,11 @@ func eachNearPair(from, to []bin, slide point, visit func(weight float64, middle
 	return total
 }
 
-// depth is the range of level that holds most of a picture.
+// depth is the standard deviation of a picture's levels.
 func (s *survey) depth() float64 {
-	level := func(t thing) float64 { return t.level }
-	return quantile(s.things, 0.9, level) - quantile(s.things, 0.1, level)
+	levels, weights := make([]float64, len(s.coarse)), make([]float64, len(s.coarse))
+	for i, b := range s.coarse {
+		levels[i], weights[i] = b.level, b.weight
+	}
+	return stat.PopStdDev(levels, weights)
 }
