@@ -8,7 +8,7 @@ import (
 
 // traits are means over what lies above the skyline.
 type traits struct {
-	share, top          float64 // of the picture, and of its top edge
+	share, top, bottom  float64 // of the picture, and of those edges
 	lightness, lead     float64 // lead is over the rest of the picture
 	blue, green, warm   float64
 	sideways, downwards float64
@@ -35,6 +35,8 @@ func (s *Sky) traits() (t traits) {
 		t.sideways, t.downwards = t.sideways+chance*min(s.sideways(i), steepest), t.downwards+chance*min(s.downwards(i), steepest)
 		if i/s.width == s.height/32 {
 			t.top += chance / float64(s.width)
+		} else if i/s.width == s.height-1 {
+			t.bottom += chance / float64(s.width)
 		}
 	}
 	for _, sum := range []*float64{&t.lightness, &t.blue, &t.green, &t.warm, &t.sideways, &t.downwards} {
@@ -54,7 +56,8 @@ func (t traits) certainty(portrait float64) float64 {
 	score := 0.5 + t.layered() + 2*t.blue + 1.3*bright -
 		1.5*num.Ramp(t.top, 0.95, 0.5) - 0.9*num.Ramp(t.sideways, 1.2, 2.6) - 1.5*t.green - t.warm*(1-0.7*t.layered())
 	score -= 2 * num.Ramp(t.unmarked, 0.3, 0.9)
-	// A studio's backdrop is often the colour of a sky.
+	// A backdrop is often the colour of a sky. It lies behind a sitter, or is plain down to the bottom.
 	backdrop := portrait * (1 - t.layered()) * num.Ramp(t.lightness, 85, 72)
+	backdrop = max(backdrop, num.Ramp(t.bottom, 0.1, 0.3)*num.Ramp(t.downwards, 1, 0.5))
 	return num.Ramp(score, 0.1, 0.7) * num.Ramp(t.share, 0.015, 0.05) * num.Ramp(backdrop, 0.7, 0.2)
 }
