@@ -1,7 +1,6 @@
 package colorxfer
 
 import (
-	"context"
 	"image"
 	"math"
 
@@ -79,33 +78,15 @@ func powerLaw(space *colorspace.Space) (power, offset float64) {
 	return power, max(power*reach(dark)-dark, 0)
 }
 
-// withSecond returns grade, which has its table, with the second one if there is any.
-func (t *Transform) withSecond(ctx context.Context, grade pixel.Grade, size int, space *colorspace.Space) (pixel.Grade, error) {
-	if t.across == nil || t.across.second == nil {
-		return grade, nil
-	}
-	other := &Transform{settings: t.settings, model: t.across.second, gains: t.gains}
-	second, err := other.withTable(ctx, grade, size, space)
-	if err != nil {
-		return grade, err
-	}
-	b, votes := t.across.blend, make([]float32, size*size*size)
-	for n := range votes {
-		rgb := [3]float64{float64(n % size), float64(n / size % size), float64(n / size / size)}
-		for ch := range rgb {
-			if rgb[ch] /= float64(size - 1); grade.InGain != 0 {
-				rgb[ch] /= grade.InGain
-			}
-			if grade.Rooted {
-				rgb[ch] *= rgb[ch]
-			}
-		}
-		votes[n] = float32(b.Colour(t.gains.source.brighten(space.ToLab(rgb))))
+// second pairs the tables of the two maps, whose nodes stand for colors.
+func (t *Transform) second(first, second *pixel.Table, colors []colorspace.Lab) *pixel.Second {
+	b, votes := t.across.blend, make([]float32, len(colors))
+	for node, c := range colors {
+		votes[node] = float32(b.Colour(t.gains.source.brighten(c)))
 	}
 	field := pixel.Field{Cover: t.across.cover, Cols: b.Cols, Rows: b.Rows, Nodes: make([][4]float32, len(b.Place))}
 	for n, place := range b.Place {
 		field.Nodes[n] = [4]float32{float32(place), float32(b.Graded[n/b.Cols])}
 	}
-	grade.Second = pixel.NewSecond(grade.Table, second.Table, votes, field)
-	return grade, nil
+	return pixel.NewSecond(first, second, votes, field)
 }

@@ -3,11 +3,13 @@ package colorxfer
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
 	"github.com/otcolor/otcolor/colorxfer/lut"
+	"github.com/otcolor/otcolor/internal/parallel"
 )
 
 // baked is a transform made ready for the pixels of one space.
@@ -50,11 +52,40 @@ func (t *Transform) bakeModel(ctx context.Context, space *colorspace.Space) (pix
 		Lighting:   t.lighting(space),
 		ChromaGain: num.Lerp(1, min(t.model.ChromaGain, maxGain), t.strength*t.chroma),
 	}
-	grade, err := t.withTable(ctx, grade, tableSize(space), space)
-	if err != nil {
+	grade, size := t.withRange(grade, space), tableSize(space)
+	colors := nodeColours(grade, size, space)
+	table := func(t *Transform) (*pixel.Table, error) {
+		return pixel.TableOf(ctx, size, func(node int) [3]float64 { return toTable(&grade, intoGamut(t.mapModel(colors[node]), space)) })
+	}
+	var err error
+	if grade.Table, err = table(t); err != nil || t.across == nil || t.across.second == nil {
 		return grade, err
 	}
-	return t.withSecond(ctx, grade, tableSize(space), space)
+	second, err := table(&Transform{settings: t.settings, model: t.across.second, gains: t.gains})
+	if err == nil {
+		grade.Second = t.second(grade.Table, second, colors)
+	}
+	return grade, err
+}
+
+// nodeColours returns the colour for which each node of a grade's table stands.
+func nodeColours(grade pixel.Grade, size int, space *colorspace.Space) []colorspace.Lab {
+	if space == nil && grade.InGain == 0 {
+		return srgbNodeColours()
+	}
+	return coloursAt(grade, size, space)
+}
+
+var srgbNodeColours = sync.OnceValue(func() []colorspace.Lab { return coloursAt(pixel.Grade{}, srgbTableSize, nil) })
+
+func coloursAt(grade pixel.Grade, size int, space *colorspace.Space) []colorspace.Lab {
+	colors := make([]colorspace.Lab, size*size*size)
+	parallel.Blocks(len(colors), size*size, func(from, to int) {
+		for node := from; node < to; node++ {
+			colors[node] = space.ToLab(clip(fromTable(&grade, pixel.NodeColour(node, size))))
+		}
+	})
+	return colors
 }
 
 // tableSize gives Display P3 and Adobe RGB, which reach little further than
@@ -75,7 +106,9 @@ func (t *Transform) bakeLook(ctx context.Context, space *colorspace.Space) (grad
 	grade = pixel.Grade{Regrain: t.regrain, MaxGain: 1, ChromaGain: min(t.lookChromaGain(), 1)}
 	own := t.look.Space()
 	if !space.Equal(own) {
-		return t.withTable(ctx, grade, lookTableSize, space)
+		grade = t.withRange(grade, space)
+		grade.Table, err = pixel.NewTable(ctx, lookTableSize, t.inTable(grade, space))
+		return grade, err
 	}
 	// In its own space a look is applied as it is, never resampled.
 	look := func(rgb [3]float64) [3]float64 { return t.mapLook(rgb, own) }
@@ -87,28 +120,42 @@ func (t *Transform) bakeLook(ctx context.Context, space *colorspace.Space) (grad
 	return grade, err
 }
 
-// withTable returns grade with t sampled into its table.
-func (t *Transform) withTable(ctx context.Context, grade pixel.Grade, size int, space *colorspace.Space) (_ pixel.Grade, err error) {
-	grade.Rooted = space.NearlyLinear()
-	f := func(rgb [3]float64) [3]float64 { return t.Map(rgb, space) }
-	if grade.Rooted {
-		f = through(f, func(v float64) float64 { return v * v }, math.Sqrt)
+// withRange returns grade with the way in which its table's values stand for the picture's.
+func (t *Transform) withRange(grade pixel.Grade, space *colorspace.Space) pixel.Grade {
+	if grade.Rooted = space.NearlyLinear(); t.gains.any() {
+		grade.InGain, grade.OutGain = t.gains.inValues(space, grade.Rooted, t.strength*t.luminance)
+		grade.Exact = t.inTable(grade, space)
 	}
-	if t.gains.any() {
-		in, out := t.gains.inValues(space, grade.Rooted, t.strength*t.luminance)
-		f = through(f, func(v float64) float64 { return v / in }, func(v float64) float64 { return v * out })
-		grade.InGain, grade.OutGain, grade.Exact = in, out, f
-	}
-	grade.Table, err = pixel.NewTable(ctx, size, f)
-	return grade, err
+	return grade
 }
 
-// through returns f with a function of each value before it, and one after.
-func through(f func([3]float64) [3]float64, before, after func(float64) float64) func([3]float64) [3]float64 {
-	return func(rgb [3]float64) [3]float64 {
-		out := f([3]float64{before(rgb[0]), before(rgb[1]), before(rgb[2])})
-		return [3]float64{after(out[0]), after(out[1]), after(out[2])}
+// inTable returns t as a map between the values of a grade's table.
+func (t *Transform) inTable(grade pixel.Grade, space *colorspace.Space) func([3]float64) [3]float64 {
+	return func(rgb [3]float64) [3]float64 { return toTable(&grade, t.Map(fromTable(&grade, rgb), space)) }
+}
+
+func fromTable(grade *pixel.Grade, rgb [3]float64) [3]float64 {
+	for ch := range rgb {
+		if grade.InGain != 0 {
+			rgb[ch] /= grade.InGain
+		}
+		if grade.Rooted {
+			rgb[ch] *= rgb[ch]
+		}
 	}
+	return rgb
+}
+
+func toTable(grade *pixel.Grade, rgb [3]float64) [3]float64 {
+	for ch := range rgb {
+		if grade.Rooted {
+			rgb[ch] = math.Sqrt(rgb[ch])
+		}
+		if grade.OutGain != 0 {
+			rgb[ch] *= grade.OutGain
+		}
+	}
+	return rgb
 }
 
 // asApplied returns the map that pixels go through. Where a fit bends sharply,

@@ -24,13 +24,12 @@ func intoGamut(c colorspace.Lab, space *colorspace.Space) [3]float64 {
 	if c.A*c.A+c.B*c.B < faintest*faintest {
 		c.A, c.B = 0, 0
 	}
-	rgb := space.FromLab(c)
-	if rgb == clip(rgb) {
-		return rgb
+	linear := space.LinearFromLab(c)
+	if linear == clip(linear) {
+		return clip(space.FromLinear(linear))
 	}
 	margin := num.Clamp(greyPull*math.Sqrt(c.A*c.A+c.B*c.B), 1e-6, 50)
-	grey := space.ToLinear(space.FromLab(colorspace.Lab{L: num.Clamp(c.L, margin, 100-margin)}))
-	linear, kept := space.ToLinear(rgb), 1.0
+	grey, kept := space.LinearFromLab(colorspace.Lab{L: num.Clamp(c.L, margin, 100-margin)}), 1.0
 	for i, v := range linear {
 		if edge := num.Clamp(v, 0, 1); edge != v {
 			kept = num.Clamp((edge-grey[i])/(v-grey[i]), 0, kept)

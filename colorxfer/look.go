@@ -4,14 +4,20 @@ import (
 	"context"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
+	"github.com/otcolor/otcolor/internal/parallel"
 )
 
 func (t *Transform) fitLook(ctx context.Context, src, ref *Palette) (err error) {
-	from, own, err := t.lookSample(ctx, src, &t.report.Sky, &t.areas.source)
-	if err != nil {
+	var from, to look.Sample
+	var own *skySighting
+	err = parallel.For(ctx, 2, func(_, side int) (err error) {
+		if side == 0 {
+			from, own, err = t.lookSample(ctx, src, &t.report.Sky, &t.areas.source)
+		} else {
+			to, _, err = t.lookSample(ctx, ref, &t.report.ReferenceSky, &t.areas.reference)
+		}
 		return err
-	}
-	to, _, err := t.lookSample(ctx, ref, &t.report.ReferenceSky, &t.areas.reference)
+	})
 	if err != nil {
 		return err
 	}

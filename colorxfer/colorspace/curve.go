@@ -81,7 +81,10 @@ func (c *curve) encode(y float64) float64 {
 	}
 	i := curveSteps - 1
 	if share < 1 {
-		i = c.segmentOf(y, int(c.first[int(math.Sqrt(share)*curveSteps)]))
+		i = int(c.first[int(math.Sqrt(share)*curveSteps)])
+		// The first step is as likely as not, so it is taken without a branch.
+		i += int(math.Float64bits(c.linear[i+1]-y) >> 63)
+		i = c.segmentOf(y, min(i, curveSteps-1))
 	}
 	return (float64(i) + (y-c.linear[i])/(c.linear[i+1]-c.linear[i])) / curveSteps
 }

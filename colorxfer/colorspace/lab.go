@@ -20,10 +20,12 @@ func (s *Space) ToLab(rgb [3]float64) Lab {
 }
 
 // FromLab is the inverse of [Space.ToLab].
-func (s *Space) FromLab(c Lab) [3]float64 {
-	s = s.orSRGB()
-	y := (c.L + 16) / 116
-	return s.FromLinear(s.fromCIE.Apply([3]float64{expand(y + c.A/500), expand(y), expand(y - c.B/200)}))
+func (s *Space) FromLab(c Lab) [3]float64 { return s.FromLinear(s.LinearFromLab(c)) }
+
+// LinearFromLab is [Space.FromLab] without the tone curves.
+func (s *Space) LinearFromLab(c Lab) [3]float64 {
+	y := (c.L + 16) * (1.0 / 116)
+	return s.orSRGB().fromCIE.Apply([3]float64{expand(y + c.A*(1.0/500)), expand(y), expand(y - c.B*(1.0/200))})
 }
 
 // knee is where Lab's cube root gives way to a straight line.

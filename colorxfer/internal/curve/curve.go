@@ -35,7 +35,7 @@ func (c *Curve) Towards(other *Curve, share float64) *Curve {
 
 // KnotBelow returns the knot before a level, and how far the level is towards the next.
 func KnotBelow(l float64) (knot int, share float64) {
-	x := num.Clamp(l, 0, 100) / spacing
+	x := num.Clamp(l, 0, 100) * (1 / spacing)
 	knot = min(int(x), Knots-2)
 	return knot, x - float64(knot)
 }

@@ -16,10 +16,12 @@ import (
 
 // A look's tone curve keeps most of the contrast everywhere. That needs no
 // filter to put detail back, so it draws no halos and can be saved.
-var lookLimits = transport.Limits{MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.6, Rare: 0.15, Keep: 0.35, Reached: 0.8, Rounds: 10}
+var lookLimits = transport.Limits{
+	MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.6, Rare: 0.15, Keep: 0.35, Reached: 0.8, Slack: 0.5, Gap: 0.2, Rounds: 8,
+}
 
 // lookSamples are enough for a map as smooth as a look's.
-const lookSamples = 12288
+const lookSamples = 6144
 
 // A brief is what every map of one look starts from.
 type brief struct {
@@ -83,9 +85,10 @@ func (b *brief) rest(n int) *transport.Problem {
 // sky returns the problem for the sky, in n colours.
 func (b *brief) sky(n int) *transport.Problem {
 	problem := &transport.Problem{Settings: b.whole.Settings, Limits: b.whole.Limits, Tone: b.whole.Tone, Anchors: b.guard.faint}
-	// A sky spans less lightness than a picture, and has no texture to lose. It
+	// A sky spans fewer colours than a picture, and has no texture to lose. It
 	// holds on to the colours of its rank, since its lightest are mere clouds.
-	problem.Zones, problem.MinSlope, problem.Reached, problem.Keep = (problem.Zones+1)/2, 0.42, 0.4, lookLimits.Keep
+	problem.Zones, problem.Grid = (problem.Zones+1)/2, max(2*problem.Grid/3, 2)
+	problem.MinSlope, problem.Reached, problem.Keep = 0.42, 0.4, lookLimits.Keep
 	problem.Wishes = b.wishes(6)
 	problem.Source = temper(b.src.Colors, slices.Clone(b.src.Sky.In), partTempering, n)
 	problem.Reference = skyFor(problem.Source, &b.whole, b.ref)

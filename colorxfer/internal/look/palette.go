@@ -11,12 +11,17 @@ import (
 // flattened is washed out.
 const minSkinSlope = 0.7
 
+// paletteSamples match as closely as any more do.
+const paletteSamples = 8192
+
 // Palette fits the map that gives src the colours of ref, in the same
-// proportions. The two are equally long.
+// proportions. The two are equally long, and any prefix of each is a fair sample.
 func Palette(ctx context.Context, src, ref []colorspace.Lab, s transport.Settings) (*transport.Model, error) {
-	problem := transport.Problem{Settings: s, Limits: transport.Loose(), Source: src, Reference: ref}
+	n := min(len(src), paletteSamples)
+	problem := transport.Problem{Settings: s, Limits: transport.Loose(), Source: src[:n], Reference: ref[:n]}
+	problem.Slack = 0.5
 	problem.Align()
-	if skin := newSkinGuard(problem.Source, ref); skin.weight > 0 {
+	if skin := newSkinGuard(problem.Source, problem.Reference); skin.weight > 0 {
 		problem.Protect = skin.protect
 		problem.Highlights = transport.SlopeFloor{Slope: minSkinSlope, Hold: skin.presence(problem.Source)}
 	}

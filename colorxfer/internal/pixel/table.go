@@ -30,16 +30,24 @@ type geometry struct {
 // NewTable samples f, which is called concurrently and works on values from 0
 // to 1, at size³ colours.
 func NewTable(ctx context.Context, size int, f func(rgb [3]float64) [3]float64) (*Table, error) {
+	return TableOf(ctx, size, func(node int) [3]float64 { return f(NodeColour(node, size)) })
+}
+
+// NodeColour returns the colour for which a node stands.
+func NodeColour(node, size int) [3]float64 {
+	last := float64(size - 1)
+	return [3]float64{float64(node%size) / last, float64(node/size%size) / last, float64(node/size/size) / last}
+}
+
+// TableOf is [NewTable] for a function of each node's number.
+func TableOf(ctx context.Context, size int, f func(node int) [3]float64) (*Table, error) {
 	t := &Table{size: size, nodes: make([][4]float32, size*size*size), sampled: make([][3]float32, size*size*size)}
 	t.geometry = geometry{float32(size-1) / 255, int32(size - 2), int32(16 * size), int32(16 * size * size)}
-	last := float64(size - 1)
 	err := parallel.For(ctx, size, func(_, b int) error {
-		for g := range size {
-			for r := range size {
-				out := f([3]float64{float64(r) / last, float64(g) / last, float64(b) / last})
-				*t.node(r, g, b) = [4]float32{float32(255 * out[0]), float32(255 * out[1]), float32(255 * out[2])}
-				t.sampled[(b*size+g)*size+r] = [3]float32{float32(out[0]), float32(out[1]), float32(out[2])}
-			}
+		for n := b * size * size; n < (b+1)*size*size; n++ {
+			out := f(n)
+			t.nodes[n] = [4]float32{float32(255 * out[0]), float32(255 * out[1]), float32(255 * out[2])}
+			t.sampled[n] = [3]float32{float32(out[0]), float32(out[1]), float32(out[2])}
 		}
 		return nil
 	})

@@ -17,7 +17,7 @@ type colourOdds struct {
 }
 
 // oddsStep is the lattice's spacing along L, a and b.
-var oddsStep = [3]float64{7, 4, 4}
+var oddsStep, perOddsStep = [3]float64{7, 4, 4}, [3]float64{1.0 / 7, 1.0 / 4, 1.0 / 4}
 
 func coordinates(c colorspace.Lab) [3]float64 { return [3]float64{c.L, c.A, c.B} }
 
@@ -71,7 +71,7 @@ func newColourOdds(colors []colorspace.Lab, sky, rest []float64) *colourOdds {
 // locate returns the lowest node of a colour's cell, and how far it is across that.
 func (o *colourOdds) locate(c colorspace.Lab) (node int, share [3]float64) {
 	for axis, v := range coordinates(c) {
-		x := num.Clamp((v-o.origin[axis])/oddsStep[axis], 0, float64(o.size[axis]-1)-1e-9)
+		x := num.Clamp((v-o.origin[axis])*perOddsStep[axis], 0, float64(o.size[axis]-1)-1e-9)
 		node, share[axis] = node*o.size[axis]+int(x), x-float64(int(x))
 	}
 	return node, share

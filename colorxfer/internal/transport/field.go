@@ -12,13 +12,28 @@ import (
 // lattice over the source's colours, with axes L, a and b, and are constant
 // outwards from its sides.
 type field struct {
+	lattice
 	// keep is below 1 when the reference is the duller picture. Colours that
 	// the source has few of, or none, then fade with the rest.
-	keep         float64
-	origin, step [3]float64
-	size         [3]int   // odd, so that neighbours differ in the parity of their index
-	shifts       []Chroma // b runs fastest
+	keep   float64
+	shifts planes
 }
+
+// A lattice numbers its nodes with b running fastest, from first to end. Unused
+// nodes lie either side, so that a kernel may read the neighbours of any.
+type lattice struct {
+	origin, step, perStep [3]float64
+	size                  [3]int // odd, so that neighbours differ in the parity of their index
+	strides               [3]int
+	first, end            int
+}
+
+// planes hold the a* and the b* of each node.
+type planes struct{ a, b []float32 }
+
+func (p planes) at(n int) Chroma { return Chroma{float64(p.a[n]), float64(p.b[n])} }
+
+func (p planes) add(n int, s Chroma) { p.a[n], p.b[n] = p.a[n]+float32(s.A), p.b[n]+float32(s.B) }
 
 // fieldSide limits the nodes along each axis.
 const fieldSide = 21
@@ -26,7 +41,16 @@ const fieldSide = 21
 // minStep is the least spacing, in ΔE, along each axis.
 var minStep = [3]float64{4, 2, 2}
 
-func newField(colors []colorspace.Lab, keep float64) *field {
+func newLattice(origin, step [3]float64, size [3]int) lattice {
+	layer := size[1] * size[2]
+	return lattice{
+		origin: origin, step: step, perStep: [3]float64{1 / step[0], 1 / step[1], 1 / step[2]},
+		size: size, strides: [3]int{layer, size[2], 1}, first: layer, end: (size[0] + 1) * layer,
+	}
+}
+
+// latticeOver returns one that covers the colours.
+func latticeOver(colors []colorspace.Lab) lattice {
 	low := coordinates(colors[0])
 	high := low
 	for _, c := range colors {
@@ -38,72 +62,92 @@ func newField(colors []colorspace.Lab, keep float64) *field {
 			}
 		}
 	}
-	f := &field{keep: keep, origin: low}
+	var step [3]float64
+	var size [3]int
 	for axis := range 3 {
 		span := high[axis] - low[axis]
-		f.step[axis] = max(span/(fieldSide-1), minStep[axis])
-		f.size[axis] = max(int(math.Ceil(span/f.step[axis]-1e-9))+1, 2) | 1
+		step[axis] = max(span/(fieldSide-1), minStep[axis])
+		size[axis] = max(int(math.Ceil(span/step[axis]-1e-9))+1, 2) | 1
 	}
-	f.shifts = make([]Chroma, f.size[0]*f.size[1]*f.size[2])
-	return f
+	return newLattice(low, step, size)
 }
 
 func coordinates(c colorspace.Lab) [3]float64 { return [3]float64{c.L, c.A, c.B} }
 
-func (f *field) strides() [3]int { return [3]int{f.size[1] * f.size[2], f.size[2], 1} }
+func (l *lattice) newPlane() []float32 { return make([]float32, l.end+l.first+lanes) }
+func (l *lattice) newPlanes() planes   { return planes{l.newPlane(), l.newPlane()} }
 
-// A place is a colour's position in a field: the lowest node of its cell, and
-// how far it is across the cell along each axis.
-type place struct {
-	node    int
-	l, a, b float64
+func (l *lattice) eachNode(do func(n int, at [3]int)) {
+	n := l.first
+	for i := range l.size[0] {
+		for j := range l.size[1] {
+			for k := range l.size[2] {
+				do(n, [3]int{i, j, k})
+				n++
+			}
+		}
+	}
 }
 
-func (f *field) placeOf(c colorspace.Lab) place {
-	split := func(v float64, axis int) (int, float64) {
-		x := num.Clamp((v-f.origin[axis])/f.step[axis], 0, float64(f.size[axis]-1)-1e-9)
-		return int(x), x - float64(int(x))
+// A place is a colour's position in a lattice: the lowest node of its cell, and
+// how far it is across the cell along each axis.
+type place struct {
+	node    int32
+	l, a, b float32
+}
+
+func (l *lattice) placeOf(c colorspace.Lab) place {
+	split := func(v float64, axis int) (int, float32) {
+		x := num.Clamp((v-l.origin[axis])*l.perStep[axis], 0, float64(l.size[axis]-1)-1e-9)
+		return int(x), float32(x - float64(int(x)))
 	}
-	i, l := split(c.L, 0)
-	j, a := split(c.A, 1)
-	k, b := split(c.B, 2)
-	return place{(i*f.size[1]+j)*f.size[2] + k, l, a, b}
+	i, alongL := split(c.L, 0)
+	j, alongA := split(c.A, 1)
+	k, alongB := split(c.B, 2)
+	return place{int32(l.first + i*l.strides[0] + j*l.strides[1] + k), alongL, alongA, alongB}
 }
 
 // move returns the new chroma of c, which is at p.
-func (f *field) move(c colorspace.Lab, p place) Chroma { return f.at(p).Plus(f.kept(c)) }
+func (f *field) move(c colorspace.Lab, p place) Chroma {
+	return Chroma{float64(f.read(f.shifts.a, p)), float64(f.read(f.shifts.b, p))}.Plus(f.kept(c))
+}
 
 func (f *field) kept(c colorspace.Lab) Chroma { return ChromaOf(c).Times(f.keep) }
 
-// at interpolates the shifts trilinearly.
-func (f *field) at(p place) Chroma {
-	dl, da := f.size[1]*f.size[2], f.size[2]
-	edge := func(n int) Chroma { return f.shifts[n].Towards(f.shifts[n+1], p.b) }
-	dark := edge(p.node).Towards(edge(p.node+da), p.a)
-	light := edge(p.node+dl).Towards(edge(p.node+dl+da), p.a)
-	return dark.Towards(light, p.l)
+// read interpolates a plane trilinearly.
+func (l *lattice) read(plane []float32, p place) float32 {
+	lerp := func(from, to, share float32) float32 { return from + share*(to-from) }
+	da := l.strides[1]
+	dark, light := plane[p.node:][:da+2], plane[int(p.node)+l.strides[0]:][:da+2]
+	return lerp(
+		lerp(lerp(dark[0], dark[1], p.b), lerp(dark[da], dark[da+1], p.b), p.a),
+		lerp(lerp(light[0], light[1], p.b), lerp(light[da], light[da+1], p.b), p.a), p.l)
 }
 
-// spread shares s among the sums at the nodes around p, in the proportions
-// that at reads them.
-func (f *field) spread(sums []Chroma, p place, s Chroma) {
-	dl, da := f.size[1]*f.size[2], f.size[2]
-	edge := func(n int, share float64) {
-		sums[n] = sums[n].Plus(s.Times(share * (1 - p.b)))
-		sums[n+1] = sums[n+1].Plus(s.Times(share * p.b))
+// spread shares v among the nodes around p, in the proportions that read takes them.
+func (l *lattice) spread(plane []float32, p place, v float32) {
+	da := l.strides[1]
+	for layer, v := range [2]float32{v - v*p.l, v * p.l} {
+		nodes, far := plane[int(p.node)+layer*l.strides[0]:][:da+2], v*p.a
+		near := v - far
+		nodes[0], nodes[1] = nodes[0]+(near-near*p.b), nodes[1]+near*p.b
+		nodes[da], nodes[da+1] = nodes[da]+(far-far*p.b), nodes[da+1]+far*p.b
 	}
-	edge(p.node, (1-p.l)*(1-p.a))
-	edge(p.node+da, (1-p.l)*p.a)
-	edge(p.node+dl, p.l*(1-p.a))
-	edge(p.node+dl+da, p.l*p.a)
+}
+
+func (l *lattice) spreadBoth(sums planes, p place, s Chroma) {
+	l.spread(sums.a, p, float32(s.A))
+	l.spread(sums.b, p, float32(s.B))
 }
 
 // soften rounds the ridges that the membrane's limits leave along lightness,
 // which would show in a gradient as faint arcs. It keeps slopes as they are.
 func (f *field) soften() {
-	stride := f.strides()[0]
-	before := slices.Clone(f.shifts)
-	for n := stride; n < len(before)-stride; n++ {
-		f.shifts[n] = before[n].Times(0.5).Plus(before[n-stride].Plus(before[n+stride]).Times(0.25))
+	layer := f.strides[0]
+	for _, plane := range [...][]float32{f.shifts.a, f.shifts.b} {
+		before := slices.Clone(plane)
+		for n := f.first + layer; n < f.end-layer; n++ {
+			plane[n] = before[n]/2 + (before[n-layer]+before[n+layer])/4
+		}
 	}
 }

@@ -3,11 +3,11 @@ package transport
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/curve"
-	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/internal/parallel"
+	"github.com/otcolor/otcolor/internal/simd"
 )
 
 // slicingAxes returns the six axes of an icosahedron, turned about L by an
@@ -29,46 +29,63 @@ const (
 	sliceBins              = 2 * sliceReach * sliceSteps
 )
 
-// binAlong rounds, so that greys lie in the middle of a bin and not on an edge.
-func binAlong(axis, c colorspace.Lab) int {
-	return int(num.Clamp((c.L*axis.L+c.A*axis.A+c.B*axis.B+sliceReach)*sliceSteps+0.5, 0, sliceBins-1))
+// A cloud is a list of colours, laid out for the kernels.
+type cloud struct{ l, a, b []float32 }
+
+func cloudOf(colors []colorspace.Lab) *cloud {
+	plane := func() []float32 { return make([]float32, len(colors), len(colors)+lanes) }
+	c := &cloud{plane(), plane(), plane()}
+	for i, colour := range colors {
+		c.l[i], c.a[i], c.b[i] = float32(colour.L), float32(colour.A), float32(colour.B)
+	}
+	return c
 }
 
 // A slice is the 1D transport between two equally long lists of colours, seen
 // along one axis.
 type slice struct {
-	moves   [sliceBins]float64 // the mean move, in ΔE, of the colours in each bin
+	bins    []int32            // of the source's colours
+	moves   [sliceBins]float32 // the mean move, in ΔE, of the colours in each bin that has any
 	squares float64            // the mean squared move
 }
 
-func (s *slice) match(axis colorspace.Lab, src, ref []colorspace.Lab) {
-	var from, to [sliceBins]int
-	for i := range src {
-		from[binAlong(axis, src[i])]++
-		to[binAlong(axis, ref[i])]++
+func (s *slice) match(axis colorspace.Lab, src, ref *cloud) {
+	s.bins, s.squares = slices.Grow(s.bins[:0], len(src.l)+lanes)[:len(src.l)], 0
+	var from, to [sliceBins]int32
+	count := func(counts *[sliceBins]int32, c *cloud) {
+		kernelsFor(simd.Best()).project(s.bins, c, [3]float32{float32(axis.L * sliceSteps), float32(axis.A * sliceSteps), float32(axis.B * sliceSteps)})
+		for _, bin := range s.bins {
+			counts[uint32(bin)%sliceBins]++
+		}
 	}
-	*s = slice{}
+	count(&to, ref)
+	count(&from, src)
 	target := 0
 	for bin, count := range &from {
+		if count == 0 {
+			continue
+		}
+		sum := 0
 		for left := count; left > 0; {
 			for to[target] == 0 {
 				target++
 			}
-			moved, distance := min(left, to[target]), float64(target-bin)/sliceSteps
-			s.moves[bin] += distance * float64(moved) / float64(count)
-			s.squares += distance * distance * float64(moved) / float64(len(src))
+			moved := min(left, to[target])
+			sum, s.squares = sum+(target-bin)*int(moved), s.squares+float64((target-bin)*(target-bin))*float64(moved)
 			left, to[target] = left-moved, to[target]-moved
 		}
+		s.moves[bin] = float32(sum) / float32(count*sliceSteps)
 	}
+	s.squares /= float64(len(src.l) * sliceSteps * sliceSteps)
 }
 
 // slicedDistance estimates the sliced 2-Wasserstein distance, in ΔE, between
 // equally many colours.
 func slicedDistance(a, b []colorspace.Lab) float64 {
 	var s slice
-	axes, squares := slicingAxes(0), 0.0
+	from, to, axes, squares := cloudOf(a), cloudOf(b), slicingAxes(0), 0.0
 	for _, axis := range axes {
-		s.match(axis, a, b)
+		s.match(axis, from, to)
 		squares += s.squares
 	}
 	return math.Sqrt(squares / float64(len(axes)))
@@ -88,55 +105,40 @@ const (
 // compares the result so far with the reference along a few axes, and pulls
 // the membrane to close the difference, within the same limits as before.
 func (p *Problem) refine(ctx context.Context, m *membrane, tone *curve.Curve, ref []colorspace.Lab) error {
-	src := p.Source
 	// With one zone, colour must not come to depend on lightness here either.
 	depth := 1 - 1/float64(p.Zones)
-	result, corrections := make([]colorspace.Lab, len(src)), make([]Chroma, len(src))
-	for i, c := range src {
-		result[i].L = tone.At(c.L)
+	var results, goals []*cloud
+	for _, span := range p.spans() {
+		result := cloudOf(p.Source[span[0]:span[1]])
+		for i, l := range result.l {
+			result.l[i] = float32(tone.At(float64(l)))
+		}
+		results, goals = append(results, result), append(goals, cloudOf(ref[span[0]:span[1]]))
 	}
-	views := new([6]slice)
-	for round := range p.Rounds {
-		axes := slicingAxes(math.Pi * float64(round) / float64(p.Rounds))
-		for k := range axes {
-			axes[k].L *= depth
-		}
-		err := parallel.Runs(ctx, len(src), func(first, end int) {
-			for i := first; i < end; i++ {
-				to := m.move(src[i], m.places[i])
-				result[i].A, result[i].B = to.A, to.B
+	view, corrections := new(slice), make([]Chroma, len(p.Source))
+	for round := 0; round < p.Rounds && ctx.Err() == nil; round++ {
+		clear(corrections)
+		for part, span := range p.spans() {
+			src, places, sums, result := p.Source[span[0]:span[1]], m.places[span[0]:], corrections[span[0]:span[1]], results[part]
+			for i, c := range src {
+				to := m.move(c, places[i])
+				result.a[i], result.b[i] = float32(to.A), float32(to.B)
 			}
-		})
-		if err != nil {
-			return err
-		}
-		for _, span := range p.spans() {
-			src, result, ref, corrections := src[span[0]:span[1]], result[span[0]:span[1]], ref[span[0]:span[1]], corrections[span[0]:span[1]]
-			err = parallel.For(ctx, len(axes), func(_, k int) error {
-				views[k].match(axes[k], result, ref)
-				return nil
-			})
-			if err != nil {
-				return err
-			}
-			err = parallel.Runs(ctx, len(src), func(first, end int) {
-				for i := first; i < end; i++ {
-					now := Chroma{result[i].A, result[i].B}
-					corrections[i] = p.Protect(src[i], now.Plus(correction(result[i], &axes, views))).Minus(now)
+			for _, axis := range slicingAxes(math.Pi * float64(round) / float64(p.Rounds)) {
+				axis.L *= depth
+				view.match(axis, result, goals[part])
+				for i, bin := range view.bins[:len(sums)] {
+					sums[i] = sums[i].Plus(ChromaOf(axis).Times(float64(view.moves[uint32(bin)%sliceBins])))
 				}
-			})
-			if err != nil {
-				return err
+			}
+			for i, sum := range sums {
+				if sums[i] = sum.Times(refineStep / 6).Capped(maxCorrection); p.Protect != nil {
+					now := Chroma{float64(result.a[i]), float64(result.b[i])}
+					sums[i] = p.Protect(src[i], now.Plus(sums[i])).Minus(now)
+				}
 			}
 		}
 		m.nudge(corrections)
 	}
-	return nil
-}
-
-func correction(c colorspace.Lab, axes *[6]colorspace.Lab, views *[6]slice) (sum Chroma) {
-	for k, axis := range axes {
-		sum = sum.Plus(Chroma{axis.A, axis.B}.Times(views[k].moves[binAlong(axis, c)]))
-	}
-	return sum.Times(refineStep / float64(len(axes))).Capped(maxCorrection)
+	return ctx.Err()
 }

@@ -40,9 +40,6 @@ type Problem struct {
 
 // Solve fits the map.
 func (p *Problem) Solve(ctx context.Context) (*Model, error) {
-	if p.Protect == nil {
-		p.Protect = func(_ colorspace.Lab, goal Chroma) Chroma { return goal }
-	}
 	parts, tone, err := p.matchLightness()
 	if err != nil {
 		return nil, err
@@ -53,7 +50,7 @@ func (p *Problem) Solve(ctx context.Context) (*Model, error) {
 		if p.Reached > 0 {
 			part.to = rank(colors)
 		}
-		m, err := matchZones(ctx, part.from, part.to, p.Settings)
+		m, err := matchZones(ctx, part.from, part.to, p.Settings, p.Gap)
 		if err != nil {
 			return nil, err
 		}
@@ -80,6 +77,13 @@ func (p *Problem) Solve(ctx context.Context) (*Model, error) {
 func (p *Problem) FitTone() (*curve.Curve, error) {
 	_, tone, err := p.matchLightness()
 	return tone, err
+}
+
+func (p *Problem) protect(c colorspace.Lab, goal Chroma) Chroma {
+	if p.Protect == nil {
+		return goal
+	}
+	return p.Protect(c, goal)
 }
 
 // spans returns where each part begins and ends.
@@ -116,13 +120,18 @@ type Limits struct {
 	// Reached is how far, from 0 to 1, a colour takes the chroma that the reference
 	// has at the lightness that it reaches, and not at its own rank.
 	Reached float64
+	// Slack is the spring, in samples·ΔE², that holds where there are no colours.
+	Slack float64
+	// Gap is the certified gap at which a zone's solve stops, as a share of the
+	// product of the two spreads. Smoothing and refinement hide a tighter answer.
+	Gap float64
 	// Rounds are those of refinement.
 	Rounds int
 }
 
 // Loose returns the limits that match colours most closely without tearing a gradient.
 func Loose() Limits {
-	return Limits{MinSlope: 0.35, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.5, Keep: 1, Rounds: 6}
+	return Limits{MinSlope: 0.35, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.5, Keep: 1, Slack: 1, Gap: 0.15, Rounds: 6}
 }
 
 // A SlopeFloor takes the place of MinSlope in the steps of the tone curve that

@@ -27,11 +27,11 @@ func (m *chromaMatch) add(part *chromaMatch, share float64) {
 }
 
 // matchZones solves a transport problem in each zone and blends the answers.
-func matchZones(ctx context.Context, src, ref ranking, s Settings) (*chromaMatch, error) {
+func matchZones(ctx context.Context, src, ref ranking, s Settings, gap float64) (*chromaMatch, error) {
 	zones := make([]zoneMatch, s.Zones)
 	err := parallel.For(ctx, s.Zones, func(_, z int) error {
 		zones[z].src, zones[z].ref = src.zone(z, s.Zones), ref.zone(z, s.Zones)
-		return zones[z].solve(ctx, s)
+		return zones[z].solve(ctx, s, gap)
 	})
 	if err != nil {
 		return nil, err
@@ -137,14 +137,9 @@ type zoneMatch struct {
 	goals    []Chroma  // for each of src.points
 }
 
-const (
-	// zoneGap is the certified gap at which to stop, as a share of the
-	// product of the two spreads. Smoothing would hide a tighter answer.
-	zoneGap = 0.05
-	// zoneIterations bounds the time spent on a problem that stalls. The plan
-	// is feasible wherever the solver stops.
-	zoneIterations = 3000
-)
+// zoneIterations bounds the time spent on a problem that stalls. The plan is
+// feasible wherever the solver stops.
+const zoneIterations = 3000
 
 // bin returns the zone's two histograms, on a grid through that many clusters.
 func (m *zoneMatch) bin(clusters int) (grid *histogram.Grid, problem ot.GridProblem, err error) {
@@ -158,12 +153,12 @@ func (m *zoneMatch) bin(clusters int) (grid *histogram.Grid, problem ot.GridProb
 	return grid, problem, err
 }
 
-func (m *zoneMatch) solve(ctx context.Context, s Settings) error {
+func (m *zoneMatch) solve(ctx context.Context, s Settings, gap float64) error {
 	grid, problem, err := m.bin(s.Grid)
 	if err != nil {
 		return err
 	}
-	m.result, err = ot.Solve(ctx, problem, ot.Options{AbsTolerance: zoneGap, MaxIterations: zoneIterations, Device: s.Device})
+	m.result, err = ot.Solve(ctx, problem, ot.Options{AbsTolerance: gap, MaxIterations: zoneIterations, Device: s.Device})
 	if err != nil {
 		return err
 	}

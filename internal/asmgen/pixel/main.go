@@ -1,10 +1,12 @@
-// Command pixel writes the AVX2 twins of the kernels in colorxfer/internal/pixel.
-// Each does its Go twin's operations in the same order, eight pixels at a time.
+// Command pixel writes the AVX2 twins of the kernels in colorxfer/internal/pixel,
+// or in transport. Each does its Go twin's operations in the same order, eight pixels at a time.
 package main
 
 //go:generate go run . -out ../../../colorxfer/internal/pixel/kernels_amd64.s -pkg pixel
+//go:generate go run . -out ../../../colorxfer/internal/transport/kernels_amd64.s -pkg transport
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"regexp"
@@ -19,6 +21,13 @@ const planeBytes = 4 * 256
 
 func main() {
 	build.ConstraintExpr("amd64,!purego")
+	if flag.Parse(); flag.Lookup("pkg").Value.String() == "transport" {
+		tighten()
+		relax()
+		project()
+		build.Generate()
+		return
+	}
 	load8()
 	load16()
 	store8()
