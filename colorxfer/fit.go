@@ -38,6 +38,11 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 			return nil, err
 		}
 	}
+	if shared.pairs == nil && t.match == MatchScene {
+		if shared, err = findSmall(ctx, src, ref, t.keepBlank); err != nil {
+			return nil, err
+		}
+	}
 	if err := t.fitMap(ctx, src, ref, shared); err != nil {
 		return nil, err
 	}

@@ -37,6 +37,7 @@ type brief struct {
 }
 
 func newBrief(src, ref Sample, s transport.Settings) (_ *brief, err error) {
+	src, ref = src.sorted(), ref.sorted()
 	b := &brief{
 		src: src, ref: ref, own: complexions(src.Faces), others: complexions(ref.Faces),
 		paint: ref.paled(1 - src.Sky.Certainty), ownEnds: endsOf(src.Colors), otherEnds: endsOf(ref.Colors),
@@ -46,7 +47,9 @@ func newBrief(src, ref Sample, s transport.Settings) (_ *brief, err error) {
 	b.whole.MaxSlope = num.Lerp(4, lookLimits.MaxSlope, num.Ramp(b.ownEnds[1]-b.ownEnds[0], 20, 40))
 	b.draw(&b.whole, 0, lookSamples)
 	if len(b.own) > 0 {
-		b.guard = guardFaces(&b.whole, b.own, lighting{b.ownEnds[1], b.otherEnds[1], len(b.others) > 0})
+		// The sky is no paint, but it is part of the light.
+		other := temper(ref.Colors, withoutSkin(ref.withoutSky(0), ref.Colors, b.others), tempering, lookSamples)
+		b.guard = guardFaces(&b.whole, b.own, lighting{lightOf(b.whole.Source), lightOf(other), b.ownEnds[1], b.otherEnds[1], len(b.others) > 0})
 	}
 	b.whole.Wishes = b.wishes(0)
 	b.whole.Tone, err = b.whole.FitTone()

@@ -76,6 +76,7 @@ const skinTint, whiteTint = 11, 20
 
 // lighting is what two pictures show of how well they are lit.
 type lighting struct {
+	own, other light
 	// The white points tell how far the source is merely underexposed.
 	ownWhite, otherWhite float64
 	otherHasFace         bool
@@ -92,7 +93,7 @@ type faceGuard struct {
 func guardFaces(problem *transport.Problem, people []complexion, lit lighting) (guard faceGuard) {
 	// Whatever is near skin in colour must go much the same way.
 	problem.ChromaGain, problem.Twist = 1.9, 1
-	from, to := lightOf(problem.Source), lightOf(problem.Reference)
+	from, to := lit.own, lit.other
 	exposure := num.Clamp(min(lit.otherWhite, 58)/max(lit.ownWhite, 1), 1, problem.MaxSlope)
 	// A portrait with highlights is well lit, however dark its ground or its sitter.
 	dimming := 1.0

@@ -18,6 +18,45 @@ func endsOf(colors []colorspace.Lab) [2]float64 {
 // ignored. A sky or a ground alone needs less, as most of the difference lies between them.
 const tempering, partTempering = 0.35, 0.12
 
+// sorted returns the sample with like colours together. Colours drawn at equal
+// steps are then nearly as true to the picture as all of them are.
+func (s Sample) sorted() Sample {
+	order, next := make([]int32, len(s.Colors)), make([]int32, len(s.Colors))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	keys := make([]uint8, len(s.Colors))
+	for _, key := range []func(colorspace.Lab) float64{
+		func(c colorspace.Lab) float64 { return c.B + 128 },
+		func(c colorspace.Lab) float64 { return c.A/3 + 128 },
+		func(c colorspace.Lab) float64 { return c.L / 4 },
+	} {
+		var starts [257]int32
+		for i, c := range s.Colors {
+			keys[i] = uint8(num.Clamp(key(c), 0, 255))
+			starts[int(keys[i])+1]++
+		}
+		for k := range 256 {
+			starts[k+1] += starts[k]
+		}
+		for _, i := range order {
+			next[starts[keys[i]]] = i
+			starts[keys[i]]++
+		}
+		order, next = next, order
+	}
+	s.Colors, s.Sky.In, s.Sky.Out = reordered(s.Colors, order), reordered(s.Sky.In, order), reordered(s.Sky.Out, order)
+	return s
+}
+
+func reordered[T any](values []T, order []int32) []T {
+	out := make([]T, len(values))
+	for i := range out {
+		out[i] = values[order[i]]
+	}
+	return out
+}
+
 // withoutSkin discounts skin, which is neither to be recoloured with the rest nor
 // to lend its colour to another picture. It returns weights.
 func withoutSkin(weights []float64, colors []colorspace.Lab, people []complexion) []float64 {
