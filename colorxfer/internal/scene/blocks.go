@@ -75,7 +75,7 @@ func overlay(src, ref *View, h homography, level int, links []link) *Overlap {
 	}
 	// A close-up covers few blocks of the source, so those are made smaller.
 	srcLevel := num.Clip(max(level-int(apart)/levelsPerOctave, -int(apart)), 0, levelCount-1)
-	from, to := src.levels[srcLevel](), ref.levels[num.Clip(srcLevel+int(apart), 0, levelCount-1)]()
+	from, refLevel := src.levels[srcLevel](), num.Clip(srcLevel+int(apart), 0, levelCount-1)
 	o := &Overlap{src: src, ref: ref, homography: h, cols: from.width / blockSide, rows: from.height / blockSide}
 	if o.cols*o.rows == 0 {
 		return nil
@@ -84,28 +84,45 @@ func overlay(src, ref *View, h homography, level int, links []link) *Overlap {
 	o.margin = image.Pt(from.width%blockSide/2, from.height%blockSide/2)
 	o.blocks = make([]block, o.cols*o.rows)
 
-	s := &search{Overlap: o, from: textureOf(from), to: textureOf(o.warp(to, from.width, from.height))}
+	s := &search{Overlap: o, from: src.textures[srcLevel](), to: o.warp(refLevel, from.width, from.height)}
 	s.start(links)
 	s.grow()
 	s.spreadOverFaint()
 	return o
 }
 
-// warp draws a level of the reference in the frame of a level of the source.
-func (o *Overlap) warp(p *plane, width, height int) *plane {
+// warp returns the texture of a level of the reference, in the frame of a level of the source.
+func (o *Overlap) warp(level, width, height int) texture {
+	p := o.ref.levels[level]()
 	if o.homography == stretch(o.src, o.ref) && width == p.width && height == p.height {
-		return p
+		return o.ref.textures[level]()
 	}
-	out := newPlane(width, height)
-	scale := point{float64(p.width) / float64(o.ref.Width), float64(p.height) / float64(o.ref.Height)}
-	for y := range height {
+	// Along a span the homography is as good as straight. Places are in 65536ths of a pixel.
+	const span, one = 16, 1 << 16
+	out, scale := newPlane(width, height), point{float64(p.width) / float64(o.ref.Width), float64(p.height) / float64(o.ref.Height)}
+	placeOf := func(x, y int) (u, v int64) {
+		q := o.homography.apply(point{(float64(x) + 0.5) * o.unit.x, (float64(y) + 0.5) * o.unit.y})
+		return int64(one * num.Clamp(q.x*scale.x-0.5, -1e4, 1e4)), int64(one * num.Clamp(q.y*scale.y-0.5, -1e4, 1e4))
+	}
+	right, bottom := int64(p.width-1)*one-1, int64(p.height-1)*one-1
+	for y := 0; y < height && min(right, bottom) > 0; y++ {
 		row := out.row(y)
-		for x := range row {
-			q := o.homography.apply(point{(float64(x) + 0.5) * o.unit.x, (float64(y) + 0.5) * o.unit.y})
-			row[x] = p.at(num.Clamp(q.x*scale.x, 0, float64(p.width)), num.Clamp(q.y*scale.y, 0, float64(p.height)))
+		u, v := placeOf(0, y)
+		for x := 0; x < width; x += span {
+			endU, endV := placeOf(x+span, y)
+			du, dv, some := (endU-u)/span, (endV-v)/span, row[x:min(x+span, width)]
+			for i := range some {
+				a, b := max(min(u, right), 0), max(min(v, bottom), 0)
+				near := p.pix[int(b>>16)*p.width+int(a>>16):]
+				// The low half mixes the upper pair of pixels, and the high half the lower.
+				across, down := uint64(a>>8&255), uint64(b>>8&255)
+				mixed := (uint64(near[0])|uint64(near[p.width])<<32)*(256-across) + (uint64(near[1])|uint64(near[p.width+1])<<32)*across
+				some[i], u, v = uint8((mixed&0xffff*(256-down)+mixed>>32*down+1<<15)>>16), u+du, v+dv
+			}
+			u, v = endU, endV
 		}
 	}
-	return out
+	return textureOf(out)
 }
 
 func (o *Overlap) corner(i int) image.Point {

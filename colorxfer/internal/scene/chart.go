@@ -1,10 +1,10 @@
 package scene
 
 import (
-	"cmp"
 	"image"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -61,11 +61,14 @@ func (v *View) findCharts() (charts []chart) {
 func nearest(patches []patch, like *patch, at point, reach float64, test func(*patch) bool) (best int) {
 	// The patches are in order of height.
 	span := reach * math.Sqrt(like.yy)
-	first, _ := slices.BinarySearchFunc(patches, at.y-span, func(p patch, y float64) int { return cmp.Compare(p.centre.y, y) })
+	first := sort.Search(len(patches), func(i int) bool { return patches[i].centre.y >= at.y-span })
 	best, least := -1, reach*reach
 	for i := first; i < len(patches) && patches[i].centre.y < at.y+span; i++ {
 		p := &patches[i]
 		d := p.centre.minus(at)
+		if d.x*d.x > reach*reach*like.xx {
+			continue
+		}
 		if squared := like.dot(d, d); squared < least && p.area < 2*like.area && like.area < 2*p.area && test(p) {
 			best, least = i, squared
 		}
@@ -147,7 +150,10 @@ func chartOf(patches []patch, grid map[image.Point]int) (c chart, regular bool) 
 		astray = append(astray, math.Sqrt(h.apply(l.from).minus(l.to).squared())/(pitch*h.zoom(l.from)))
 	}
 	c.homography = homography(mat3.Matrix(h).Mul(mat3.Diagonal([3]float64{pitch, pitch, 1})))
-	return c, !slices.ContainsFunc(astray, math.IsNaN) && num.Quantile(astray, 0.75) < 0.15
+	// Any fine texture has a few specks that lie in a grid.
+	const leastArea = 700 // pixels
+	side := c.homography.zoom(pointOf(c.size).times(0.5))
+	return c, side*side*float64(len(grid)) > leastArea && !slices.ContainsFunc(astray, math.IsNaN) && num.Quantile(astray, 0.75) < 0.15
 }
 
 // read takes the colours, with those of any patches that growing the grid missed, and

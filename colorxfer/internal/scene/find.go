@@ -24,9 +24,12 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 		return nil, err
 	}
 	f := finder{src: src, ref: ref}
-	aligned, settled := f.try(stretch(src, ref), nil)
-	if settled {
-		return f.best, nil
+	var aligned *Overlap
+	if !overlay(src, ref, stretch(src, ref), coarseLevel, nil).clashes() {
+		settled := false
+		if aligned, settled = f.try(stretch(src, ref), nil); settled {
+			return f.best, nil
+		}
 	}
 	if err := onBoth(func(v *View) { v.spots() }); err != nil {
 		return nil, err

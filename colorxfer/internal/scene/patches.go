@@ -69,12 +69,12 @@ func (v *View) findPatches(edge float64) (patches []patch) {
 		fill := m.n / math.Sqrt(p.xx*p.yy-p.xy*p.xy)
 		// The edges took a rim of it.
 		const rim = 2
-		p.xx, p.yy = math.Pow(math.Sqrt(p.xx)+rim, 2), math.Pow(math.Sqrt(p.yy)+rim, 2)
+		p.xx, p.yy = p.xx+rim*(2*math.Sqrt(p.xx)+rim), p.yy+rim*(2*math.Sqrt(p.yy)+rim)
 		if p.area = math.Sqrt(p.xx*p.yy - p.xy*p.xy); fill > leastFill && (p.xx+p.yy)/p.area < longest+1/longest {
 			patches = append(patches, p)
 		}
 	}
-	slices.SortStableFunc(patches, func(a, b patch) int { return cmp.Compare(a.centre.y, b.centre.y) })
+	slices.SortFunc(patches, func(a, b patch) int { return cmp.Compare(a.centre.y, b.centre.y) })
 	return patches
 }
 

@@ -1,6 +1,12 @@
 package scene
 
-import "github.com/otcolor/otcolor/colorxfer/internal/num"
+import (
+	"encoding/binary"
+	"math"
+	"sync"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
 
 // A plane is a grey picture.
 type plane struct {
@@ -8,9 +14,12 @@ type plane struct {
 	pix           []uint8
 }
 
+// spare is room after the last pixel, so that any eight can be read at once.
+const spare = 8
+
 func newPlane(width, height int) *plane {
 	width, height = max(width, 1), max(height, 1)
-	return &plane{width, height, make([]uint8, width*height)}
+	return &plane{width, height, make([]uint8, width*height, width*height+spare)}
 }
 
 // row returns the nearest row to y.
@@ -33,47 +42,75 @@ func (p *plane) at(x, y float64) uint8 {
 	return uint8((upper*(256-down) + lower*down + 1<<15) >> 16)
 }
 
-// resized returns a copy, at half the size or more.
+// A lanes is four values of 16 bits, which one addition or multiplication serves at once.
+// Eight pixels make two, of the even and the odd ones.
+type lanes = uint64
+
+const lowBytes, ones lanes = 0x00ff00ff00ff00ff, 0x0001000100010001
+
+// eightAt returns eight pixels from x on. A plane has room after its last row.
+func eightAt(row []uint8, x int) (even, odd lanes) {
+	word := binary.LittleEndian.Uint64(row[x : x+8])
+	return word & lowBytes, word >> 8 & lowBytes
+}
+
+// resized returns p at half its size or more.
 func (p *plane) resized(width, height int) *plane {
-	out := newPlane(width, height)
-	if out.width == p.width && out.height == p.height {
-		copy(out.pix, p.pix)
-		return out
+	if width == p.width && height == p.height {
+		return p
 	}
-	type blend struct{ left, right, share int }
-	columns, mixed := make([]blend, out.width), make([]int32, p.width)
+	out := newPlane(width, height)
+	type blend struct{ left, share uint32 }
+	columns, mixed := make([]blend, out.width), make([]uint8, p.width+spare)
 	for x := range columns {
-		c := &columns[x]
-		c.left, c.right, c.share = between((float64(x)+0.5)*float64(p.width)/float64(out.width), p.width)
+		left, _, share := between((float64(x)+0.5)*float64(p.width)/float64(out.width), p.width)
+		columns[x] = blend{uint32(left), uint32(share)}
 	}
 	for y := range out.height {
 		top, bottom, down := between((float64(y)+0.5)*float64(p.height)/float64(out.height), p.height)
-		above, below, row := p.row(top)[:len(mixed)], p.row(bottom)[:len(mixed)], out.row(y)[:len(columns)]
-		for x := range mixed {
-			mixed[x] = int32(above[x])*int32(256-down) + int32(below[x])*int32(down)
+		above, below, row := p.row(top), p.row(bottom), out.row(y)[:len(columns)]
+		for x, upper, lower := 0, lanes(256-down), lanes(down); x < p.width; x += 8 {
+			a, b := eightAt(above, x)
+			c, d := eightAt(below, x)
+			binary.LittleEndian.PutUint64(mixed[x:], (a*upper+c*lower+128*ones)>>8&lowBytes|(b*upper+d*lower+128*ones)&^lowBytes)
 		}
 		for x, c := range columns {
-			row[x] = uint8((int(mixed[c.left])*(256-c.share) + int(mixed[c.right])*c.share + 1<<15) >> 16)
+			pair := (*[2]uint8)(mixed[c.left:])
+			row[x] = uint8((uint32(pair[0])*(256-c.share) + uint32(pair[1])*c.share + 128) >> 8)
 		}
 	}
 	return out
 }
 
-// smoothed blurs p in place with weights 1 2 1 each way, and returns it.
+// smoothed returns p blurred with weights 1 2 1 each way.
 func (p *plane) smoothed() *plane {
-	sums, above := make([]uint16, p.width+2), append([]uint8(nil), p.row(0)...)
-	for y := range p.height {
-		row, below, inner := p.row(y), p.row(y + 1)[:len(above)], sums[1:][:len(above)]
-		for x, v := range row[:len(above)] {
-			inner[x], above[x] = uint16(above[x])+2*uint16(v)+uint16(below[x]), v
-		}
-		sums[0], sums[p.width+1] = sums[1], sums[p.width]
-		left, right := sums[:len(row)], sums[2:][:len(row)]
-		for x, middle := range inner[:len(row)] {
-			row[x] = uint8((left[x] + 2*middle + right[x] + 8) >> 4)
+	out := newPlane(p.width, p.height)
+	words := (p.width + 7) / 8
+	// These are the sums across of the last three rows.
+	sums, padded := make([][2]lanes, 3*words), make([]uint8, p.width+2+spare)
+	above, here, below := sums[:words], sums[words:2*words], sums[2*words:]
+	sumAcross := func(dst [][2]lanes, y int) {
+		copy(padded[1:], p.row(y))
+		padded[0], padded[p.width+1] = padded[1], padded[p.width]
+		for i := range dst {
+			a, b := eightAt(padded, 8*i)
+			c, d := eightAt(padded, 8*i+2)
+			dst[i] = [2]lanes{a + 2*b + c, b + 2*c + d}
 		}
 	}
-	return p
+	sumAcross(above, 0)
+	sumAcross(here, 0)
+	for y := range p.height {
+		sumAcross(below, y+1)
+		// What runs past the row is overwritten by the next.
+		row := out.row(y)[:8*words]
+		for i := range here {
+			even, odd := above[i][0]+2*here[i][0]+below[i][0]+8*ones, above[i][1]+2*here[i][1]+below[i][1]+8*ones
+			binary.LittleEndian.PutUint64(row[8*i:], even>>4&lowBytes|odd<<4&^lowBytes)
+		}
+		above, here, below = here, below, above
+	}
+	return out
 }
 
 // A texture is a plane less its local mean, in quarters of a level.
@@ -82,11 +119,25 @@ type texture struct {
 	pix   []int16
 }
 
-// textureOf also softens strong edges, which would otherwise make any two
-// blocks with an edge in one place correlate.
+// The mean is over a square of textureArea pixels.
+const textureReach, textureArea = 3, 7 * 7
+
+// softened takes a pixel's excess over its mean, times textureArea, and in steps of 4.
+// It softens strong edges, which would otherwise make any two blocks with an edge in one
+// place correlate.
+var softened = sync.OnceValue(func() (table *[1 << 13]int16) {
+	const knee = 40
+	table = new([1 << 13]int16)
+	for i := range table {
+		d := int(math.Round(4 * (4*float64(i-len(table)/2) + 1.5) / textureArea))
+		table[i] = int16((d + 3*num.Clip(d, -knee, knee)) / 4)
+	}
+	return table
+})
+
 func textureOf(p *plane) texture {
-	const reach, area = 3, 7 * 7
-	t := texture{p.width, make([]int16, len(p.pix))}
+	const reach = textureReach
+	t, table := texture{p.width, make([]int16, len(p.pix))}, softened()
 	padded := make([]int32, p.width+2*reach+1)
 	columns := padded[reach:][:p.width]
 	for y := -reach - 1; y < reach; y++ {
@@ -106,13 +157,12 @@ func textureOf(p *plane) texture {
 		for _, v := range padded[:2*reach] {
 			sum += v
 		}
-		out := t.pix[y*p.width:][:p.width]
-		for x, v := range p.row(y) {
-			sum += padded[x+2*reach]
-			d := 4 * (int32(v)*area - sum) / area
-			const knee = 40
-			out[x] = int16((d + 3*max(-knee, min(d, knee))) / 4)
-			sum -= padded[x]
+		row := p.row(y)
+		out, ahead, behind := t.pix[y*p.width:][:len(row)], padded[2*reach:][:len(row)], padded[:len(row)]
+		for x, v := range row {
+			sum += ahead[x]
+			out[x] = table[((int32(v)*textureArea-sum)>>2+int32(len(table))/2)&int32(len(table)-1)]
+			sum -= behind[x]
 		}
 	}
 	return t

@@ -53,6 +53,15 @@ func (o *Overlap) extent() (e extent) {
 	return extent{e.smooth / all, e.rim / max(rim, 1), e.own / all, e.other / all, e.clashing / all, e.found / all}
 }
 
+// clashes reports whether so much differs that a closer look would be wasted.
+func (o *Overlap) clashes() bool {
+	if o == nil {
+		return false
+	}
+	e := o.extent()
+	return e.clashing > 0.1 && e.found < e.clashing/10
+}
+
 // smoothScene reports whether aligned pictures with little texture are of one scene, and
 // if so takes in their smooth parts. The shading of those must run the same way in both.
 // Two different things before one backdrop, as in a studio's portraits, are no scene.

@@ -16,7 +16,18 @@ type spot struct {
 	at    point
 	level int
 	turn  int // the direction in which it is lighter, in steps of a circle
+	shape shape
 }
+
+// A shape is what a spot is, which no grade changes.
+type shape uint8
+
+const (
+	saddle shape = iota
+	darkBlob
+	lightBlob
+	shapeCount
+)
 
 const (
 	spotReach = 13 // in pixels of its level
@@ -43,7 +54,7 @@ func (v *View) findSpots(side int) (spots []spot) {
 				x, y, found := p.strongest(left, top, min(left+cell, p.width-spotReach), min(top+cell, p.height-spotReach))
 				at := point{(float64(x) + 0.5) * float64(v.Width) / float64(p.width), (float64(y) + 0.5) * float64(v.Height) / float64(p.height)}
 				if found {
-					spots = append(spots, d.describe(spot{at: at, level: k}, y*p.width+x))
+					spots = append(spots, d.describe(spot{at: at, level: k, shape: p.shapeAt(y*p.width + x)}, y*p.width+x))
 				}
 			}
 		}
@@ -51,14 +62,28 @@ func (v *View) findSpots(side int) (spots []spot) {
 	return spots
 }
 
-// curvature is the size of the Hessian's determinant, which is small along edges.
-func (p *plane) curvature(i int) int {
+// hessian returns its determinant, which is small along edges, and its first entry.
+func (p *plane) hessian(i int) (determinant, across int) {
 	pix, w := p.pix, 2*p.width
 	middle := 2 * int(pix[i])
 	across, down := int(pix[i-2])+int(pix[i+2])-middle, int(pix[i-w])+int(pix[i+w])-middle
 	twist := int(pix[i-w-2]) + int(pix[i+w+2]) - int(pix[i-w+2]) - int(pix[i+w-2])
-	d := across*down - twist*twist>>4
+	return across*down - twist*twist>>4, across
+}
+
+func (p *plane) curvature(i int) int {
+	d, _ := p.hessian(i)
 	return max(d, -d)
+}
+
+func (p *plane) shapeAt(i int) shape {
+	switch d, across := p.hessian(i); {
+	case d < 0:
+		return saddle
+	case across > 0:
+		return darkBlob
+	}
+	return lightBlob
 }
 
 // strongest returns the highest peak of curvature in an area. It looks at every
@@ -66,10 +91,20 @@ func (p *plane) curvature(i int) int {
 func (p *plane) strongest(left, top, right, bottom int) (x, y int, found bool) {
 	best, at := minCurvature, -1
 	for y := top; y < bottom; y += 2 {
-		for i := y*p.width + left; i < y*p.width+right; i += 2 {
-			if c := p.curvature(i); c > best {
-				best, at = c, i
+		// This is curvature, with each column of three read once.
+		first := y*p.width + left
+		row := p.pix[first-2 : first+right-left+2]
+		above, below := p.pix[first-2-2*p.width:][:len(row)], p.pix[first-2+2*p.width:][:len(row)]
+		before, here := int(row[0]), int(row[2])
+		slopeBefore, slope, sum := int(below[0])-int(above[0]), int(below[2])-int(above[2]), int(below[2])+int(above[2])
+		for x := 4; x < len(row); x += 2 {
+			after, a, b := int(row[x]), int(above[x]), int(below[x])
+			twist := b - a - slopeBefore
+			d := (before+after-2*here)*(sum-2*here) - twist*twist>>4
+			if d = max(d, -d); d > best {
+				best, at = d, first+x-4
 			}
+			before, here, slopeBefore, slope, sum = here, after, slope, b-a, a+b
 		}
 	}
 	for from := -1; at != from; {
@@ -90,38 +125,40 @@ func (p *plane) strongest(left, top, right, bottom int) (x, y int, found bool) {
 // A describer holds the comparisons of each turn as steps within one plane.
 type describer struct {
 	*plane
-	steps [turns]*[512]int32
+	steps [turns]*[512]uint32
 }
 
 func (d *describer) describe(s spot, i int) spot {
 	var right, down int
-	for _, p := range disc() {
-		v := int(d.pix[i+p[1]*d.width+p[0]])
+	for _, p := range halfDisc() {
+		step := p[1]*d.width + p[0]
+		v := int(d.pix[i+step]) - int(d.pix[i-step])
 		right, down = right+v*p[0], down+v*p[1]
 	}
 	s.turn = int(math.Round(math.Atan2(float64(down), float64(right))*turns/(2*math.Pi))+turns) % turns
 	if d.steps[s.turn] == nil {
-		d.steps[s.turn] = new([512]int32)
+		d.steps[s.turn] = new([512]uint32)
 		for k, p := range &comparisons()[s.turn] {
-			d.steps[s.turn][k] = int32(p[1])*int32(d.width) + int32(p[0])
+			d.steps[s.turn][k] = uint32((int(p[1])+spotReach)*d.width + int(p[0]) + spotReach)
 		}
 	}
-	steps := d.steps[s.turn]
+	steps, around := d.steps[s.turn], d.pix[i-spotReach*d.width-spotReach:]
 	for w := range s.bits {
 		var word uint64
-		for k := 128 * w; k < 128*(w+1); k += 2 {
-			word = word<<1 | uint64(int(d.pix[i+int(steps[k&511])])-int(d.pix[i+int(steps[(k+1)&511])]))>>63
+		for some := steps[128*w:][:128]; len(some) >= 8; some = some[8:] {
+			darker := func(k int) uint64 { return (uint64(around[some[k]]) - uint64(around[some[k+1]])) >> 63 }
+			word = word<<4 | darker(0)<<3 | darker(2)<<2 | darker(4)<<1 | darker(6)
 		}
 		s.bits[w] = word
 	}
 	return s
 }
 
-// disc is every other pixel within a spot's reach.
-var disc = sync.OnceValue(func() (places [][2]int) {
-	for y := -12; y <= 12; y += 2 {
+// halfDisc is every other pixel within a spot's reach, but for their opposites.
+var halfDisc = sync.OnceValue(func() (places [][2]int) {
+	for y := 0; y <= 12; y += 2 {
 		for x := -12; x <= 12; x += 2 {
-			if x*x+y*y <= 150 {
+			if x*x+y*y <= 150 && (y > 0 || x > 0) {
 				places = append(places, [2]int{x, y})
 			}
 		}
@@ -164,24 +201,39 @@ type link struct {
 	distance int
 }
 
+// firstWithin returns the first descriptor that differs from one in fewer than so many
+// bits, and in how many. If there is none it returns their number.
+//
+//go:noinline
+func firstWithin(one *[4]uint64, others [][4]uint64, limit int) (index, distance int) {
+	a, b, c, d := one[0], one[1], one[2], one[3]
+	for i := range others {
+		other := &others[i]
+		if distance = bits.OnesCount64(a^other[0]) + bits.OnesCount64(b^other[1]) + bits.OnesCount64(c^other[2]) + bits.OnesCount64(d^other[3]); distance < limit {
+			return i, distance
+		}
+	}
+	return len(others), 0
+}
+
 // linkSpots returns the pairs that are clearly more alike than any others, best first.
 func linkSpots(src, ref []spot) (links []link) {
 	const maxDistance, elsewhere = 72, 8.0
-	descriptors := make([][4]uint64, len(ref))
-	for j := range ref {
-		descriptors[j] = ref[j].bits
+	var descriptors [shapeCount][][4]uint64
+	var indexes [shapeCount][]int
+	for j, r := range ref {
+		descriptors[r.shape], indexes[r.shape] = append(descriptors[r.shape], r.bits), append(indexes[r.shape], j)
 	}
 	claimed := make([]link, len(ref))
 	for i := range src {
 		s, nearest := &src[i], -1
 		best, second := 256, maxDistance*5/4
-		a, b, c, d := s.bits[0], s.bits[1], s.bits[2], s.bits[3]
-		for j := range descriptors {
-			other := &descriptors[j]
-			distance := bits.OnesCount64(a^other[0]) + bits.OnesCount64(b^other[1]) + bits.OnesCount64(c^other[2]) + bits.OnesCount64(d^other[3])
-			if distance >= second {
-				continue
+		for k, alike := 0, descriptors[s.shape]; ; k++ {
+			skipped, distance := firstWithin(&s.bits, alike[k:], second)
+			if k += skipped; k == len(alike) {
+				break
 			}
+			j := indexes[s.shape][k]
 			// The same spot at the next level is no rival.
 			if nearest < 0 || ref[j].at.minus(ref[nearest].at).squared() > elsewhere*elsewhere {
 				second = min(second, max(best, distance))

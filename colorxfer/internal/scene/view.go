@@ -23,7 +23,9 @@ type View struct {
 	// levels gives the lightness at each size, every one levelStep times
 	// smaller than the last.
 	levels [levelCount]func() *plane
-	spots  func() []spot
+	// textures are those of the levels.
+	textures [levelCount]func() texture
+	spots    func() []spot
 	// closeSpots lie so close that a small thing has several.
 	closeSpots func() []spot
 	charts     func() []chart
@@ -52,6 +54,7 @@ func NewView(t *pixel.Thumbnail, content []uint8) *View {
 			}
 			return from().resized(int(float64(t.Width)*scale+0.5), int(float64(t.Height)*scale+0.5)).smoothed()
 		})
+		v.textures[k] = sync.OnceValue(func() texture { return textureOf(v.levels[k]()) })
 	}
 	v.spots = sync.OnceValue(func() []spot { return v.findSpots(spotCell) })
 	v.closeSpots = sync.OnceValue(func() []spot { return v.findSpots(spotCell * 2 / 5) })
@@ -84,7 +87,7 @@ func (v *View) shows(p point) bool {
 // lightness spreads a thumbnail's brightness over the levels, with its median
 // near the middle, so that one threshold of contrast suits any exposure.
 func lightness(t *pixel.Thumbnail) (out *plane, span float64) {
-	brightness := func(p *[4]uint16) int { return (5*int(p[0]) + 9*int(p[1]) + 2*int(p[2])) / 16 }
+	brightness := func(p *[4]uint16) int { return (5*int(p[0]) + 9*int(p[1]) + 2*int(p[2])) >> 4 }
 	var some []float64
 	for i := 0; i < len(t.Pix); i += 1 + len(t.Pix)/2039 {
 		if t.Pix[i][3] != 0 {
@@ -104,8 +107,9 @@ func lightness(t *pixel.Thumbnail) (out *plane, span float64) {
 		curve[i] = uint8(255*math.Pow(float64(i)/1023, gamma) + 0.5)
 	}
 	first, scale := int(low), int(1023*(1<<16)/span)
-	for i := range t.Pix {
-		out.pix[i] = curve[num.Clip((brightness(&t.Pix[i])-first)*scale>>16, 0, 1023)]
+	pix := out.pix[:len(t.Pix)]
+	for i := range pix {
+		pix[i] = curve[num.Clip((brightness(&t.Pix[i])-first)*scale>>16, 0, 1023)]
 	}
 	return out, span / 0xffff
 }
