@@ -46,11 +46,14 @@ func (f Frame) Fit(readings []Reading, cells int, stiffness float64) (g *Gains, 
 	g = NewGains(along(f.Aspect), along(1/f.Aspect))
 	blank := newSystem(g, stiffness, f.Held)
 	var byColour [3][colourTerms]float64
-	for ch := range 3 {
-		s := blank.clone()
-		for i := range readings {
-			s.add(&readings[i], ch)
+	systems := [...]*system{blank.clone(), blank.clone(), blank.clone()}
+	for i := range readings {
+		nodes, shares := blank.corners(readings[i].Place)
+		for ch, s := range systems {
+			s.add(&readings[i], ch, nodes[0], nodes[2]-nodes[0], &shares)
 		}
+	}
+	for ch, s := range systems {
 		var nodes []float64
 		if nodes, byColour[ch], err = s.solve(); err != nil {
 			return nil, nil, err
@@ -63,7 +66,7 @@ func (f Frame) Fit(readings []Reading, cells int, stiffness float64) (g *Gains, 
 	}
 	return g, func(r *Reading) (log [3]float64) {
 		for ch := range log {
-			terms, shares := termsOf(r.Colour, ch)
+			terms, shares := termsOf(&r.Colour, ch)
 			for i, term := range terms {
 				log[ch] += shares[i] * byColour[ch][term]
 			}
@@ -75,8 +78,8 @@ func (f Frame) Fit(readings []Reading, cells int, stiffness float64) (g *Gains, 
 // A channel's function of colour is a curve, and a share of each other channel.
 const colourKnots, colourTerms = 7, colourKnots + 2
 
-func termsOf(colour [3]float64, ch int) (terms [4]int, shares [4]float64) {
-	own := max(colour[ch], 0)
+func termsOf(colour *[3]float64, ch int) (terms [4]int, shares [4]float64) {
+	own := num.Clamp(colour[ch], 0, 2)
 	knot, share := num.Cell(math.Sqrt(own), colourKnots)
 	scale := 1 / (own + 0.05)
 	return [4]int{knot, knot + 1, colourKnots, colourKnots + 1},
@@ -160,25 +163,26 @@ func (s *system) clone() *system {
 	return &c
 }
 
-func (s *system) add(r *Reading, ch int) {
-	weight := r.Weight[ch]
-	nodes, shares := s.corners(r.Place)
-	s.square(weight, nodes[:], shares[:])
+// add enters a channel of a reading, which lies between some nodes.
+func (s *system) add(r *Reading, ch int, first, far int, shares *[4]float64) {
+	weight, band, stride := r.Weight[ch], s.nodes.Data, s.nodes.Stride
+	a, b, c, d := weight*shares[0], weight*shares[1], weight*shares[2], weight*shares[3]
+	near, beyond := band[first*stride:][:2*stride], band[(first+far)*stride:][:stride+1]
+	near[0], near[1], near[far], near[far+1] = near[0]+a*shares[0], near[1]+a*shares[1], near[far]+a*shares[2], near[far+1]+a*shares[3]
+	near[stride], near[stride+far-1], near[stride+far] = near[stride]+b*shares[1], near[stride+far-1]+b*shares[2], near[stride+far]+b*shares[3]
+	beyond[0], beyond[1], beyond[stride] = beyond[0]+c*shares[2], beyond[1]+c*shares[3], beyond[stride]+d*shares[3]
 	mix := func(term int, factor float64) {
-		row := s.mixed[term]
-		for k, n := range &nodes {
-			row[n] += factor * shares[k]
-		}
+		row := s.mixed[term][first:][:far+2]
+		row[0], row[1], row[far], row[far+1] = row[0]+factor*a, row[1]+factor*b, row[far]+factor*c, row[far+1]+factor*d
 	}
-	mix(colourTerms, weight*r.Log[ch])
-	terms, factors := termsOf(r.Colour, ch)
+	mix(colourTerms, r.Log[ch])
+	terms, factors := termsOf(&r.Colour, ch)
 	for i, term := range &terms {
-		factor := weight * factors[i]
-		mix(term, factor)
-		s.terms[term][colourTerms] += factor * r.Log[ch]
-		for j := i; j < len(terms); j++ {
-			s.terms[term][terms[j]] += factor * factors[j]
-		}
+		mix(term, factors[i])
+		row, factor := &s.terms[term], weight*factors[i]
+		row[terms[0]], row[terms[0]+1] = row[terms[0]]+factor*factors[0], row[terms[0]+1]+factor*factors[1]
+		row[colourKnots], row[colourKnots+1] = row[colourKnots]+factor*factors[2], row[colourKnots+1]+factor*factors[3]
+		row[colourTerms] += factor * r.Log[ch]
 	}
 }
 

@@ -14,37 +14,37 @@ import (
 type change struct {
 	*observation
 	// plain is where the map takes the source's colour, and miss is from there to the reference's.
-	plain, miss rgb
+	plain, miss vec
 }
 
-func vector(c colorspace.Lab) rgb { return rgb{c.L / 2, c.A, c.B} }
+func vector(c colorspace.Lab) vec { return vec{c.L / 2, c.A, c.B} }
 
 func (r *regression) changeOf(o *observation) change {
-	plain := vector(r.space.ToLab(r.apply(o.at)))
+	plain := vector(r.space.ToLab(r.apply(o.at).array()))
 	return change{o, plain, minus(vector(o.To), plain)}
 }
 
 // turn is the miss against the strength of the colours, so that it is much the same in
 // the light and the shade of one object. It is about 1 for a sixth of the circle of hues.
 func (c *change) turn() float64 {
-	chroma := func(v rgb) float64 { return math.Sqrt(v[1]*v[1] + v[2]*v[2]) }
+	chroma := func(v vec) float64 { return math.Sqrt(v.y*v.y + v.z*v.z) }
 	return length(c.miss) / ((chroma(c.plain)+chroma(vector(c.To)))/2 + 6)
 }
 
 // A bin holds colours that are alike.
 type bin [3]int8
 
-func binOf(v rgb, size float64) bin {
-	return bin{int8(v[0] / size), int8(math.Floor(v[1] / size)), int8(math.Floor(v[2] / size))}
+func binOf(v vec, size float64) bin {
+	return bin{int8(v.x / size), int8(math.Floor(v.y / size)), int8(math.Floor(v.z / size))}
 }
 
 // along reports whether v points nearly the way of a unit vector.
-func along(v, direction rgb, cosine float64) bool { return dot(v, direction) > cosine*length(v) }
+func along(v, direction vec, cosine float64) bool { return dot(v, direction) > cosine*length(v) }
 
 // An edit is something that was given another colour.
 type edit struct {
 	// direction is that of its misses.
-	direction rgb
+	direction vec
 	// turn is its typical one.
 	turn float64
 	// near marks the cells that it is in or beside.
@@ -101,13 +101,12 @@ func (r *regression) findEdits() {
 // mild reports whether the map so far is a shift, under which things keep their colours.
 // A grade that turns teal to white may do anything to orange.
 func (r *regression) mild() bool {
+	tame := func(own, a, b float64) bool { return own >= 0.3 && own <= 3 && math.Abs(a)+math.Abs(b) <= own }
 	wild := 0
 	for i := 0; i < len(r.seen); i += 8 {
-		for ch, row := range r.mixer.slopes(r.seen[i].at) {
-			if own := row[ch]; own < 0.3 || own > 3 || math.Abs(row[(ch+1)%3])+math.Abs(row[(ch+2)%3]) > own {
-				wild++
-				break
-			}
+		s := r.mixer.slopes(r.seen[i].at)
+		if !tame(s.x.x, s.y.x, s.z.x) || !tame(s.y.y, s.x.y, s.z.y) || !tame(s.z.z, s.x.z, s.y.z) {
+			wild++
 		}
 	}
 	return 8*wild < len(r.seen)/3
@@ -130,8 +129,8 @@ func objects(changes []change, test func(*change) bool) (passed []change) {
 }
 
 // commonest returns the direction in which most of the changes miss.
-func commonest(changes []change) (direction rgb) {
-	gather := func(direction rgb) (sum rgb) {
+func commonest(changes []change) (direction vec) {
+	gather := func(direction vec) (sum vec) {
 		for i := range changes {
 			if miss := changes[i].miss; along(miss, direction, 0.85) {
 				sum = plus(sum, times(miss, 1/length(miss)))
@@ -139,7 +138,7 @@ func commonest(changes []change) (direction rgb) {
 		}
 		return sum
 	}
-	var best rgb
+	var best vec
 	for i := 0; i < len(changes); i += 1 + len(changes)/16 {
 		if sum := gather(times(changes[i].miss, 1/length(changes[i].miss))); length(sum) > length(best) {
 			best = sum
@@ -148,7 +147,7 @@ func commonest(changes []change) (direction rgb) {
 	return times(best, 1/max(length(best), 1))
 }
 
-func newEdit(members []change, direction rgb) edit {
+func newEdit(members []change, direction vec) edit {
 	e, turns := edit{direction: direction}, make([]float64, len(members))
 	for i, c := range members {
 		turns[i] = c.turn()

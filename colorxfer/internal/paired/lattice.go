@@ -5,148 +5,162 @@ import (
 )
 
 // A lattice moves a colour by interpolating between the nodes of a cube.
-type lattice [latticeSide * latticeSide * latticeSide]rgb
+type lattice [latticeSide * latticeSide * latticeSide]vec
 
 const latticeSide = 9
 
 // The cost of a second difference, and of a move itself, against the mean squared miss.
 const latticeBend, latticeSlack = 1.5e-5, 1.5e-7
 
-var latticeStrides = [3]int{latticeSide * latticeSide, latticeSide, 1}
-
-// cellAt returns the first node of a colour's cell, and the share of each corner.
-func cellAt(v rgb) (first int, shares [8]float64) {
-	i, r := num.Cell(v[0], latticeSide)
-	j, g := num.Cell(v[1], latticeSide)
-	k, b := num.Cell(v[2], latticeSide)
-	for c, edge := range [4]float64{(1 - r) * (1 - g), (1 - r) * g, r * (1 - g), r * g} {
-		shares[2*c], shares[2*c+1] = edge*(1-b), edge*b
-	}
-	return (i*latticeSide+j)*latticeSide + k, shares
-}
+// These are the steps to the next node along red and along green. Blue's is 1.
+const redStep, greenStep = latticeSide * latticeSide, latticeSide
 
 // corners are the steps from a cell's first node.
-var corners = func() (steps [8]int) {
-	for c := range steps {
-		steps[c] = c>>2*latticeStrides[0] + c>>1&1*latticeStrides[1] + c&1
-	}
-	return steps
-}()
+var corners = [8]int{0, 1, greenStep, greenStep + 1, redStep, redStep + 1, redStep + greenStep, redStep + greenStep + 1}
 
-func (l *lattice) move(v rgb) rgb {
-	first, shares := cellAt(v)
-	var r, g, b float64
-	for c, share := range &shares {
-		node := &l[first+corners[c]]
-		r, g, b = r+share*node[0], g+share*node[1], b+share*node[2]
-	}
-	return rgb{r, g, b}
+// cellAt returns the first node of a colour's cell, and how far across that it lies.
+func cellAt(v vec) (first int, across vec) {
+	i, r := num.Cell(v.x, latticeSide)
+	j, g := num.Cell(v.y, latticeSide)
+	k, b := num.Cell(v.z, latticeSide)
+	return i*redStep + j*greenStep + k, vec{r, g, b}
 }
 
-// A sparse is a symmetric matrix over the nodes, as the entries of each row.
-type sparse [len(lattice{})][]entry
-
-type entry struct {
-	column int
-	value  float64
+func (l *lattice) move(v vec) vec {
+	first, across := cellAt(v)
+	n := (*[redStep + greenStep + 2]vec)(l[first:])
+	low := lerp(lerp(n[0], n[1], across.z), lerp(n[greenStep], n[greenStep+1], across.z), across.y)
+	high := lerp(lerp(n[redStep], n[redStep+1], across.z), lerp(n[redStep+greenStep], n[redStep+greenStep+1], across.z), across.y)
+	return lerp(low, high, across.x)
 }
 
-func (m *sparse) add(row, column int, value float64) {
-	for i := range m[row] {
-		if m[row][i].column == column {
-			m[row][i].value += value
-			return
-		}
-	}
-	m[row] = append(m[row], entry{column, value})
+// latticeEquations are the normal equations. Few cells hold any colours.
+type latticeEquations struct {
+	cells       []latticeCell
+	pull        lattice
+	bend, slack float64
 }
 
-// fit solves the normal equations for what a mixer leaves, starting from the lattice as it is.
-func (l *lattice) fit(seen []observation, after *curveMixer, noise float64) {
-	var pull lattice
-	cells := make([]*[8][8]float64, len(l))
-	for i := range seen {
-		o := &seen[i]
-		move := minus(minus(o.to, o.at), after.move(o.at))
-		first, shares := cellAt(o.at)
-		if cells[first] == nil {
-			cells[first] = new([8][8]float64)
-		}
-		for c, share := range &shares {
-			share *= o.weight
-			pull[first+corners[c]] = plus(pull[first+corners[c]], times(move, share))
-			for d, row := c, &cells[first][c]; d < len(shares); d++ {
-				row[d] += share * shares[d]
+type latticeCell struct {
+	first    int
+	products [8][8]float64 // of the corners' shares
+}
+
+// gather adds what a mixer leaves of some observations.
+func (e *latticeEquations) gather(after *curveMixer, lists ...[]observation) {
+	var places [len(lattice{})]int // in cells, from 1
+	for _, seen := range lists {
+		for i := range seen {
+			o := &seen[i]
+			first, a := cellAt(o.at)
+			if places[first] == 0 {
+				e.cells = append(e.cells, latticeCell{first: first})
+				places[first] = len(e.cells)
+			}
+			p, q, r, s := (1-a.x)*(1-a.y), (1-a.x)*a.y, a.x*(1-a.y), a.x*a.y
+			shares := [8]float64{p * (1 - a.z), p * a.z, q * (1 - a.z), q * a.z, r * (1 - a.z), r * a.z, s * (1 - a.z), s * a.z}
+			move, cell := minus(minus(o.to, o.at), after.move(o.at)), &e.cells[places[first]-1]
+			for c, share := range &shares {
+				share *= o.weight
+				pull, row := &e.pull[first+corners[c]], &cell.products[c]
+				*pull = plus(*pull, times(move, share))
+				row[0], row[1], row[2], row[3] = row[0]+share*shares[0], row[1]+share*shares[1], row[2]+share*shares[2], row[3]+share*shares[3]
+				row[4], row[5], row[6], row[7] = row[4]+share*shares[4], row[5]+share*shares[5], row[6]+share*shares[6], row[7]+share*shares[7]
 			}
 		}
 	}
-	normal := new(sparse)
-	for n := range l {
-		normal[n] = append(make([]entry, 0, 13), entry{n, noise * latticeSlack}) // the diagonal comes first
-	}
-	for n, cell := range cells {
-		for _, stride := range latticeStrides {
-			if along := n / stride % latticeSide; along > 0 && along < latticeSide-1 {
-				for i, f := range [...]float64{1, -2, 1} {
-					for j, g := range [...]float64{1, -2, 1} {
-						normal.add(n+(i-1)*stride, n+(j-1)*stride, noise*latticeBend*f*g)
-					}
-				}
-			}
-		}
-		for c := 0; cell != nil && c < 8; c++ {
-			for d := range 8 {
-				normal.add(n+corners[c], n+corners[d], cell[min(c, d)][max(c, d)])
-			}
-		}
-	}
-	l.solve(normal, &pull)
 }
 
-// solve takes steps of the conjugate gradient method, scaled by the diagonal,
-// in all three channels at once.
-func (l *lattice) solve(m *sparse, right *lattice) {
-	const steps = 30
-	var residual, direction, product lattice
-	multiply := func(x *lattice) {
-		for n, row := range m {
-			var r, g, b float64
-			for _, e := range row {
-				v := &x[e.column]
-				r, g, b = r+e.value*v[0], g+e.value*v[1], b+e.value*v[2]
-			}
-			product[n] = rgb{r, g, b}
+// eachLine calls do with the first node and the step of every line of nodes along an axis.
+func eachLine(do func(first, step int)) {
+	for i := range latticeSide {
+		for j := range latticeSide {
+			do(i*redStep+j*greenStep, 1)
+			do(i*redStep+j, greenStep)
+			do(i*greenStep+j, redStep)
 		}
 	}
-	multiply(l)
-	for n := range l {
-		residual[n] = minus(right[n], product[n])
+}
+
+// multiply sets out to the equations' matrix times x.
+func (e *latticeEquations) multiply(out, x *lattice) {
+	for n := range out {
+		out[n] = times(x[n], e.slack)
 	}
+	eachLine(func(n, step int) {
+		// These are the second differences about the node before n, and about n.
+		var before, here vec
+		for range latticeSide - 2 {
+			next := times(minus(plus(x[n], x[n+2*step]), times(x[n+step], 2)), e.bend)
+			out[n] = plus(out[n], minus(plus(before, next), times(here, 2)))
+			before, here, n = here, next, n+step
+		}
+		out[n], out[n+step] = plus(out[n], minus(before, times(here, 2))), plus(out[n+step], here)
+	})
+	for i := range e.cells {
+		cell := &e.cells[i]
+		var at [8]vec
+		for c, corner := range &corners {
+			at[c] = x[cell.first+corner]
+		}
+		for c, corner := range &corners {
+			sum := out[cell.first+corner]
+			for d, k := range &cell.products[c] {
+				sum = plus(sum, times(at[d], k))
+			}
+			out[cell.first+corner] = sum
+		}
+	}
+}
+
+// scales returns the reciprocals of the matrix's diagonal.
+func (e *latticeEquations) scales() (scales [len(lattice{})]float64) {
+	eachLine(func(n, step int) {
+		for range latticeSide - 2 {
+			scales[n], scales[n+step], scales[n+2*step] = scales[n]+e.bend, scales[n+step]+4*e.bend, scales[n+2*step]+e.bend
+			n += step
+		}
+	})
+	for i := range e.cells {
+		for c, corner := range &corners {
+			scales[e.cells[i].first+corner] += e.cells[i].products[c][c]
+		}
+	}
+	for n, sum := range &scales {
+		scales[n] = 1 / (sum + e.slack)
+	}
+	return scales
+}
+
+// fit takes steps of the conjugate gradient method towards what a mixer leaves, from the
+// lattice as it is, in all three channels at once.
+func (l *lattice) fit(after *curveMixer, stiffness float64, steps int, seen ...[]observation) {
+	e := &latticeEquations{bend: stiffness * latticeBend, slack: stiffness * latticeSlack}
+	e.gather(after, seen...)
+	var direction, pushed lattice
+	scales, residual := e.scales(), &e.pull
+	e.multiply(&pushed, l)
 	const tiny = 1e-300
-	last := rgb{1, 1, 1}
+	last, now := grey(1), vec{}
+	for n := range l {
+		residual[n] = minus(residual[n], pushed[n])
+		now = plus(now, times(product(residual[n], residual[n]), scales[n]))
+	}
 	for range steps {
-		for c := range 3 {
-			now := 0.0
-			for n := range l {
-				now += residual[n][c] * residual[n][c] / m[n][0].value
-			}
-			kept := now / (last[c] + tiny)
-			for n := range l {
-				direction[n][c] = residual[n][c]/m[n][0].value + kept*direction[n][c]
-			}
-			last[c] = now
+		kept := quotient(now, plus(last, grey(tiny)))
+		for n := range l {
+			direction[n] = plus(times(residual[n], scales[n]), product(kept, direction[n]))
 		}
-		multiply(&direction)
-		for c := range 3 {
-			curvature := tiny
-			for n := range l {
-				curvature += direction[n][c] * product[n][c]
-			}
-			step := last[c] / curvature
-			for n := range l {
-				l[n][c] += step * direction[n][c]
-				residual[n][c] -= step * product[n][c]
-			}
+		e.multiply(&pushed, &direction)
+		curvature := grey(tiny)
+		for n := range l {
+			curvature = plus(curvature, product(direction[n], pushed[n]))
+		}
+		step := quotient(now, curvature)
+		last, now = now, vec{}
+		for n := range l {
+			left := minus(residual[n], product(step, pushed[n]))
+			l[n], residual[n], now = plus(l[n], product(step, direction[n])), left, plus(now, times(product(left, left), scales[n]))
 		}
 	}
 }

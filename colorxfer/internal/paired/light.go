@@ -15,12 +15,14 @@ import (
 // multiply, and the values of the space in which the map is fitted.
 type lighting struct {
 	local.Frame
-	toOwn, fromOwn mat3.Matrix
+	toOwn, fromOwn matrix
+	// readings is space to work in.
+	readings []local.Reading
 }
 
 func newLighting(frame local.Frame, own, fitted *colorspace.Space) *lighting {
 	toOwn := mat3.Matrix(own.Matrix()).Inverse().Mul(fitted.Matrix())
-	return &lighting{frame, toOwn, toOwn.Inverse()}
+	return &lighting{Frame: frame, toOwn: matrixOf(toOwn), fromOwn: matrixOf(toOwn.Inverse())}
 }
 
 // Gains are first fitted on a coarse grid, which can hold no ghost of the reference.
@@ -36,55 +38,42 @@ func (r *regression) gainStiffness(cells int) float64 {
 	return 3e-9 * num.Clamp(r.noise(), 1, 100)
 }
 
-// own returns an observation's linear light after the gains.
-func (r *regression) own(o *observation) rgb { return r.lighting.toOwn.Apply(r.space.ToLinear(o.at)) }
-
 // response returns how the mapped colour changes with the logarithm of each gain.
-func (r *regression) response(o *observation) mat3.Matrix {
-	linear := r.space.ToLinear(o.at)
-	own, change := r.lighting.toOwn.Apply(linear), r.lighting.fromOwn
-	for i, v := range o.at {
-		// This is the slope of any usual tone curve, nearly enough.
-		slope := max(v, 0.08) / (2.1 * max(linear[i], 0.005))
-		for j := range 3 {
-			change[i][j] *= slope * own[j]
-		}
+func (r *regression) response(o *observation) matrix {
+	slopes, own, from := r.mixer.slopes(o.at), o.light, &r.lighting.fromOwn
+	// This is the slope of any usual tone curve, nearly enough.
+	slope := func(v, linear float64) float64 { return num.Clamp(v, 0.08, 2) / (2.1 * num.Clamp(linear, 0.005, 4)) }
+	linear := from.apply(own)
+	curve := vec{slope(o.at.x, linear.x), slope(o.at.y, linear.y), slope(o.at.z, linear.z)}
+	return matrix{
+		slopes.apply(product(curve, times(from.x, own.x))),
+		slopes.apply(product(curve, times(from.y, own.y))),
+		slopes.apply(product(curve, times(from.z, own.z))),
 	}
-	return r.mixer.slopes(o.at).Mul(change)
 }
 
 // readings turn the misses into gains, by a step of Gauss and Newton's method.
 func (r *regression) readings() []local.Reading {
-	readings := make([]local.Reading, len(r.seen))
-	for i := range r.seen {
-		o, reading := &r.seen[i], &readings[i]
-		response := r.response(o)
-		var normal mat3.Matrix
-		var pull rgb
-		for out, row := range &response {
-			// Where the reference is clipped, more light would not have shown.
-			if o.to[out] > 1-2*level && o.miss[out] < 2*level {
-				continue
-			}
-			pull = plus(pull, times(row, o.miss[out]))
-			for j := range 3 {
-				normal[j] = plus(normal[j], times(row, row[j]))
-			}
+	// Where the reference is clipped, more light would not have shown.
+	shown := func(to, miss float64) float64 {
+		if to > 1-2*level && miss < 2*level {
+			return 0
 		}
-		for ch := range 3 {
-			reading.Weight[ch] = o.weight * normal[ch][ch]
-			normal[ch][ch] = 1.03*normal[ch][ch] + 1e-5
-		}
-		inverse := normal.Inverse()
-		reading.Place, reading.Colour, reading.Log = o.Place, o.at, inverse.Apply(pull)
-		for ch, step := range reading.Log {
-			reading.Log[ch] = num.Clamp(step, -1, 1)
-		}
-		if r.gains != nil {
-			reading.Log = plus(reading.Log, r.gains.At(o.X, o.Y))
-		}
+		return 1
 	}
-	return readings
+	r.lighting.readings = slices.Grow(r.lighting.readings[:0], len(r.seen))[:len(r.seen)]
+	for i := range r.seen {
+		o, reading := &r.seen[i], &r.lighting.readings[i]
+		m, counts := r.response(o), vec{shown(o.to.x, o.miss.x), shown(o.to.y, o.miss.y), shown(o.to.z, o.miss.z)}
+		x, y, z := product(m.x, counts), product(m.y, counts), product(m.z, counts)
+		weights := vec{dot(x, x), dot(y, y), dot(z, z)}
+		damped := plus(times(weights, 1.03), grey(1e-5))
+		normal := matrix{vec{damped.x, dot(x, y), dot(x, z)}, vec{dot(x, y), damped.y, dot(y, z)}, vec{dot(x, z), dot(y, z), damped.z}}
+		step := normal.solve(vec{dot(x, o.miss), dot(y, o.miss), dot(z, o.miss)})
+		step = vec{num.Clamp(step.x, -1, 1), num.Clamp(step.y, -1, 1), num.Clamp(step.z, -1, 1)}
+		reading.Place, reading.Colour, reading.Log, reading.Weight = o.Place, o.at.array(), plus(o.gain, step).array(), times(weights, o.weight).array()
+	}
+	return r.lighting.readings
 }
 
 // blotches is the mean, over small squares of the picture, of their mean miss. Noise and
@@ -92,7 +81,7 @@ func (r *regression) readings() []local.Reading {
 func blotches(seen []observation) (mean float64) {
 	const squares = 12
 	var sums [squares * squares]struct {
-		miss          rgb
+		miss          vec
 		prior, weight float64
 	}
 	for i := range seen {
@@ -113,7 +102,7 @@ func blotches(seen []observation) (mean float64) {
 func (r *regression) heldOut(cells int) []observation {
 	seen, readings := slices.Clone(r.seen), r.readings()
 	halfOf := func(p local.Place) int { return (square(p.X, cells/2+2) + square(p.Y, cells/2+2)) % 2 }
-	var halves [2][]local.Reading
+	halves := [2][]local.Reading{make([]local.Reading, 0, len(readings)*5/8), make([]local.Reading, 0, len(readings)*5/8)}
 	for _, reading := range readings {
 		half := &halves[halfOf(reading.Place)]
 		*half = append(*half, reading)
@@ -127,8 +116,8 @@ func (r *regression) heldOut(cells int) []observation {
 		for i := range seen {
 			if o := &seen[i]; halfOf(o.Place) != k {
 				response := r.response(o)
-				step := minus(plus(gains.At(o.X, o.Y), byColour(&readings[i])), r.gains.At(o.X, o.Y))
-				o.miss = minus(o.miss, response.Apply(step))
+				step := minus(plus(vecOf(gains.At(o.X, o.Y)), vecOf(byColour(&readings[i]))), o.gain)
+				o.miss = minus(o.miss, response.apply(step))
 			}
 		}
 	}
@@ -149,27 +138,34 @@ func (r *regression) fitGains(cells int) {
 // relight replaces the gains. It lowers them all alike if they would take a colour past
 // white, where the map ends, unless some are held.
 func (r *regression) relight(gains *local.Gains) {
-	lit, top := make([]rgb, len(r.seen)), rgb{1, 1, 1}
+	top := grey(1)
 	for i := range r.seen {
 		o := &r.seen[i]
-		change := gains.At(o.X, o.Y)
-		if r.gains != nil {
-			change = minus(change, r.gains.At(o.X, o.Y))
-		}
-		for ch, v := range r.own(o) {
-			if lit[i][ch] = v * math.Exp(change[ch]); lit[i][ch] > top[ch] && len(r.lighting.Held) == 0 {
-				top[ch] = lit[i][ch]
-			}
+		gain := vecOf(gains.At(o.X, o.Y))
+		if o.light, o.gain = product(o.light, exp(minus(gain, o.gain))), gain; len(r.lighting.Held) == 0 {
+			top = vec{max(top.x, o.light.x), max(top.y, o.light.y), max(top.z, o.light.z)}
 		}
 	}
-	lower := rgb{math.Log(top[0]), math.Log(top[1]), math.Log(top[2])}
-	for n := range gains.Log {
-		gains.Log[n] = minus(gains.Log[n], lower)
+	lower := vec{math.Log(top.x), math.Log(top.y), math.Log(top.z)}
+	for n, log := range gains.Log {
+		gains.Log[n] = minus(vecOf(log), lower).array()
 	}
-	for i, v := range lit {
-		r.seen[i].at = r.space.FromLinear(r.lighting.fromOwn.Apply(rgb{v[0] / top[0], v[1] / top[1], v[2] / top[2]}))
+	for i := range r.seen {
+		o := &r.seen[i]
+		o.light, o.gain = quotient(o.light, top), minus(o.gain, lower)
+		o.at = r.valuesOf(o.light)
 	}
 	r.gains = gains
+}
+
+func exp(v vec) vec { return vec{math.Exp(v.x), math.Exp(v.y), math.Exp(v.z)} }
+
+// lightOf and valuesOf go between the map's values and the source's linear light.
+func (r *regression) lightOf(v vec) vec {
+	return r.lighting.toOwn.apply(vecOf(r.space.ToLinear(v.array())))
+}
+func (r *regression) valuesOf(light vec) vec {
+	return vecOf(r.space.FromLinear(r.lighting.fromOwn.apply(light).array()))
 }
 
 // invisible is a mean of blotches that is not worth gains.
@@ -178,6 +174,9 @@ const invisible = 0.3 * level
 // evened goes on from lines with gains, and returns that fit if it predicts the picture
 // better than a single map does. plainBlotches are what a plain single map left.
 func (r *regression) evened(single *regression, plainBlotches float64) *regression {
+	for i := range r.seen {
+		r.seen[i].light = r.lightOf(r.seen[i].at)
+	}
 	// Each step of the gains allows for what the map will take, so a few settle both.
 	for range 2 {
 		r.fitGains(coarseCells)
@@ -210,7 +209,7 @@ func (r *regression) evened(single *regression, plainBlotches float64) *regressi
 		return single
 	}
 	for n, log := range r.gains.Log {
-		r.gains.Log[n] = times(log, kept)
+		r.gains.Log[n] = times(vecOf(log), kept).array()
 	}
 	return r
 }
@@ -223,14 +222,9 @@ func (r *regression) refine(cells int) {
 }
 
 // lit returns the values of a pair's colour in the source, after the gains.
-func (r *regression) lit(p *Pair) rgb {
-	v := r.space.FromLab(p.From)
+func (r *regression) lit(p *Pair) vec {
 	if r.gains == nil {
-		return v
+		return r.values(p.From)
 	}
-	own := r.lighting.toOwn.Apply(r.space.ToLinear(v))
-	for ch, log := range r.gains.At(p.X, p.Y) {
-		own[ch] *= math.Exp(log)
-	}
-	return r.space.FromLinear(r.lighting.fromOwn.Apply(own))
+	return r.valuesOf(product(r.lightOf(r.values(p.From)), exp(vecOf(r.gains.At(p.X, p.Y)))))
 }

@@ -2,79 +2,59 @@ package paired
 
 import (
 	"errors"
-	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/lapack/gonum"
 
-	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
 // A curveMixer moves a colour by a sum of terms that each depend on one of its
 // channels: a straight line, and a curve that levels off where nothing was
 // observed. That holds any white balance, curves and channel mixer.
-type curveMixer [3 * mixerTerms]rgb
+type curveMixer [3]mixerCurve
 
-const (
-	mixerKnots = 25
-	mixerTerms = mixerKnots + 1 // the last is the line's slope
-)
+// A mixerCurve is the moves at the knots, and then the line's slope.
+type mixerCurve [mixerTerms]vec
 
-// mixerTermsAt returns the terms that a colour depends on, and by how much.
-func mixerTermsAt(v rgb) (terms [9]int, shares [9]float64) {
-	for c, level := range v {
-		knot, share := num.Cell(level, mixerKnots)
-		terms[3*c], terms[3*c+1], terms[3*c+2] = c*mixerTerms+knot, c*mixerTerms+knot+1, c*mixerTerms+mixerKnots
-		shares[3*c], shares[3*c+1], shares[3*c+2] = 1-share, share, level
-	}
-	return terms, shares
+const mixerKnots, mixerTerms = 25, mixerKnots + 1
+
+func (c *mixerCurve) move(level float64) vec {
+	knot, share := num.Cell(level, mixerKnots)
+	return plus(lerp(c[knot], c[knot+1], share), times(c[mixerKnots], level))
 }
 
-func (m *curveMixer) move(v rgb) (sum rgb) {
-	for c, level := range v {
-		knot, share := num.Cell(level, mixerKnots)
-		curve := m[c*mixerTerms:][:mixerTerms]
-		for out := range sum {
-			sum[out] += num.Lerp(curve[knot][out], curve[knot+1][out], share) + level*curve[mixerKnots][out]
-		}
-	}
-	return sum
+func (m *curveMixer) move(v vec) vec {
+	return plus(plus(m[0].move(v.x), m[1].move(v.y)), m[2].move(v.z))
 }
 
-// fitLines makes m a straight line for each channel.
-func (m *curveMixer) fitLines(seen []observation) {
+// slope is taken over a few knots.
+func (c *mixerCurve) slope(level float64) vec {
+	knot, _ := num.Cell(level, mixerKnots)
+	low, high := max(knot-1, 0), min(knot+2, mixerKnots-1)
+	return plus(times(minus(c[high], c[low]), (mixerKnots-1)/float64(high-low)), c[mixerKnots])
+}
+
+// slopes returns the derivatives of the moved colour.
+func (m *curveMixer) slopes(v vec) matrix {
+	return matrix{plus(m[0].slope(v.x), vec{x: 1}), plus(m[1].slope(v.y), vec{y: 1}), plus(m[2].slope(v.z), vec{z: 1})}
+}
+
+// fitLines makes m a straight line for each channel, and returns what those add to a slope of 1.
+func (m *curveMixer) fitLines(seen []observation) (slopes vec) {
 	var weight float64
-	var x, y, xx, xy rgb
+	var x, y, xx, xy vec
 	for i := range seen {
 		o := &seen[i]
-		weight += o.weight
-		for c, at := range o.at {
-			move := o.to[c] - at
-			x[c], y[c], xx[c], xy[c] = x[c]+o.weight*at, y[c]+o.weight*move, xx[c]+o.weight*at*at, xy[c]+o.weight*at*move
-		}
+		at, move := times(o.at, o.weight), minus(o.to, o.at)
+		weight, x, y, xx, xy = weight+o.weight, plus(x, at), plus(y, times(move, o.weight)), plus(xx, product(at, o.at)), plus(xy, product(at, move))
 	}
-	*m = curveMixer{}
-	for c := range 3 {
-		slope := (xy[c] - x[c]*y[c]/weight) / (xx[c] - x[c]*x[c]/weight + 1e-5)
-		for knot := range mixerKnots {
-			m[c*mixerTerms+knot][c] = (y[c] - slope*x[c]) / weight
-		}
-		m[c*mixerTerms+mixerKnots][c] = slope
-	}
-}
-
-// slopes returns the derivatives of the moved colour, each over a few knots.
-func (m *curveMixer) slopes(v rgb) mat3.Matrix {
-	slopes := mat3.Identity()
-	for c, level := range v {
-		knot, _ := num.Cell(level, mixerKnots)
-		curve, low, high := m[c*mixerTerms:][:mixerTerms], max(knot-1, 0), min(knot+2, mixerKnots-1)
-		scale := (mixerKnots - 1) / float64(high-low)
-		for out := range slopes {
-			slopes[out][c] += (curve[high][out]-curve[low][out])*scale + curve[mixerKnots][out]
-		}
+	x, y = times(x, 1/weight), times(y, 1/weight)
+	slopes = quotient(minus(xy, times(product(x, y), weight)), plus(minus(xx, times(product(x, x), weight)), grey(1e-5)))
+	*m = curveMixer{{mixerKnots: {x: slopes.x}}, {mixerKnots: {y: slopes.y}}, {mixerKnots: {z: slopes.z}}}
+	for knot := range mixerKnots {
+		m[0][knot] = minus(y, product(slopes, x))
 	}
 	return slopes
 }
@@ -89,59 +69,82 @@ var (
 	crossCurve = stiffening{3e-2, 1e-3, 1e-6}
 )
 
-// fit takes a factor for the curves' costs, and a further cost for mixing the channels.
-func (m *curveMixer) fit(seen []observation, stiffness, mixing float64) error {
-	const n = len(m)
-	data := make([]float64, n*n) // the upper half of the normal equations
-	var pull curveMixer
+// mixerEquations are the lower half of the normal equations.
+type mixerEquations struct {
+	products [3 * mixerTerms][3 * mixerTerms]float64
+	pull     [3 * mixerTerms]vec
+}
+
+func (e *mixerEquations) gather(seen []observation) {
 	for k := range seen {
 		o := &seen[k]
+		// A channel has three terms: two knots from first on, and the slope.
+		var first [3]int
+		var shares [3]vec
+		for c, level := range o.at.array() {
+			knot, share := num.Cell(level, mixerKnots)
+			first[c], shares[c] = c*mixerTerms+knot, vec{1 - share, share, level}
+		}
 		move := minus(o.to, o.at)
-		terms, shares := mixerTermsAt(o.at)
-		for i, term := range terms {
-			row, share := data[term*n:][:n], o.weight*shares[i]
-			pull[term] = plus(pull[term], times(move, share))
-			for j := i; j < len(terms); j++ {
-				row[terms[j]] += share * shares[j]
+		for c := range 3 {
+			i, slope, own := first[c], c*mixerTerms+mixerKnots, times(shares[c], o.weight)
+			p, q, r := &e.products[i], &e.products[i+1], &e.products[slope]
+			e.pull[i], e.pull[i+1], e.pull[slope] = plus(e.pull[i], times(move, own.x)), plus(e.pull[i+1], times(move, own.y)), plus(e.pull[slope], times(move, own.z))
+			for d := range c + 1 {
+				j, last, other := first[d], d*mixerTerms+mixerKnots, shares[d]
+				p[j], p[j+1], p[last] = p[j]+own.x*other.x, p[j+1]+own.x*other.y, p[last]+own.x*other.z
+				q[j], q[j+1], q[last] = q[j]+own.y*other.x, q[j+1]+own.y*other.y, q[last]+own.y*other.z
+				r[j], r[j+1], r[last] = r[j]+own.z*other.x, r[j+1]+own.z*other.y, r[last]+own.z*other.z
 			}
 		}
 	}
-	for out := range 3 {
-		normal := slices.Clone(data)
-		penalise := func(first int, weight float64, factors ...float64) {
-			for i, f := range factors {
-				for j := i; j < len(factors); j++ {
-					normal[(first+i)*n+first+j] += stiffness * weight * f * factors[j]
-				}
+}
+
+// fit takes a factor for the curves' costs, and a further cost for mixing the channels.
+func (m *curveMixer) fit(stiffness, mixing float64, seen ...[]observation) error {
+	const n = 3 * mixerTerms
+	var e mixerEquations
+	for _, some := range seen {
+		e.gather(some)
+	}
+	normal := blas64.Triangular{N: n, Stride: n, Data: make([]float64, n*n), Uplo: blas.Lower, Diag: blas.NonUnit}
+	penalise := func(first int, weight float64, factors ...float64) {
+		for i, f := range factors {
+			for j, g := range factors[:i+1] {
+				normal.Data[(first+i)*n+first+j] += weight * f * g
 			}
+		}
+	}
+	var solved [3][n]float64
+	for out := range solved {
+		for term := range n {
+			copy(normal.Data[term*n:], e.products[term][:])
+			solved[out][term] = e.pull[term].array()[out]
 		}
 		for c := range 3 {
-			s, first := crossCurve, c*mixerTerms
-			if c == out {
-				s = ownCurve
+			s, first := ownCurve, c*mixerTerms
+			if c != out {
+				s = crossCurve
+				s.slope += mixing
 			}
 			for knot := range mixerKnots - 1 {
-				if penalise(first+knot, s.stray, -1, 1); knot > 0 {
-					penalise(first+knot-1, s.bend, 1, -2, 1)
+				if penalise(first+knot, stiffness*s.stray, -1, 1); knot > 0 {
+					penalise(first+knot-1, stiffness*s.bend, 1, -2, 1)
 				}
 			}
-			if penalise(first+mixerKnots, s.slope/stiffness, 1); c != out {
-				penalise(first+mixerKnots, mixing/stiffness, 1)
-			}
-			penalise(first, 1e-9, 1) // the three curves share one constant
+			penalise(first+mixerKnots, s.slope, 1)
+			penalise(first, stiffness*1e-9, 1) // the three curves share one constant
 		}
-		x := make([]float64, n)
-		for term := range pull {
-			x[term] = pull[term][out]
-		}
-		factor, ok := lapack64.Potrf(blas64.Symmetric{N: n, Stride: n, Data: normal, Uplo: blas.Upper})
-		if !ok {
+		// At this size the unblocked Cholesky factorisation is much the faster.
+		if !(gonum.Implementation{}).Dpotf2(blas.Lower, n, normal.Data, n) {
 			return errors.New("the curves between the pictures are not determined")
 		}
-		lapack64.Potrs(factor, blas64.General{Rows: n, Cols: 1, Stride: 1, Data: x})
-		for term := range m {
-			m[term][out] = x[term]
-		}
+		x := blas64.Vector{N: n, Inc: 1, Data: solved[out][:]}
+		blas64.Trsv(blas.NoTrans, normal, x)
+		blas64.Trsv(blas.Trans, normal, x)
+	}
+	for term := range n {
+		m[term/mixerTerms][term%mixerTerms] = vec{solved[0][term], solved[1][term], solved[2][term]}
 	}
 	return nil
 }

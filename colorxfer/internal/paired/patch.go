@@ -28,7 +28,7 @@ type survey struct {
 
 const fewPairs = 4
 
-func difference(p *Pair) rgb { return rgb{p.To.L - p.From.L, p.To.A - p.From.A, p.To.B - p.From.B} }
+func difference(p *Pair) vec { return vec{p.To.L - p.From.L, p.To.A - p.From.A, p.To.B - p.From.B} }
 
 // surveyOf returns nil unless a good part is untouched, and some is touched.
 func surveyOf(pairs []Pair) *survey {
@@ -44,15 +44,15 @@ func surveyOf(pairs []Pair) *survey {
 		if len(some) < fewPairs {
 			continue
 		}
-		var median rgb
+		var median [3]float64
 		for ch := range median {
 			values = values[:0]
 			for _, p := range some {
-				values = append(values, difference(p)[ch])
+				values = append(values, difference(p).array()[ch])
 			}
 			median[ch] = num.Quantile(values, 0.5)
 		}
-		if s.untouched[cell], s.touched[cell] = length(median) < same, length(median) > other; s.untouched[cell] {
+		if s.untouched[cell], s.touched[cell] = length(vecOf(median)) < same, length(vecOf(median)) > other; s.untouched[cell] {
 			noises = append(noises, length(difference(some[0])))
 		} else if s.touched[cell] {
 			touched++
@@ -129,7 +129,7 @@ func findPatch(shots Shots, whole *regression) (*regression, *image.Gray) {
 	var patchLoss, wholeLoss float64
 	for i := range shots.Pairs {
 		if p := &shots.Pairs[i]; s.touched.beside(cellOf(p.Place)) {
-			at, to := patch.lit(p), shots.Space.FromLab(p.To)
+			at, to := patch.lit(p), patch.values(p.To)
 			share := float64(within.GrayAt(square(p.X, within.Rect.Dx()), square(p.Y, within.Rect.Dy())).Y) / 0xff
 			patchLoss += p.Weight * bounded(minus(minus(to, at), times(minus(patch.apply(at), at), share)), reach)
 			wholeLoss += p.Weight * bounded(minus(to, whole.apply(whole.lit(p))), reach)
@@ -164,7 +164,7 @@ func (s *survey) mask(o *Overlay, patch *regression) *image.Gray {
 		if shifts.Pix[i].Measured = true; !ok {
 			to = colorspace.Lab{L: from.L + 100}
 		}
-		shifts.Pix[i].Seen, shifts.Pix[i].Whole = difference(&Pair{From: from, To: to}), difference(&Pair{From: from, To: patch.mapped(from)})
+		shifts.Pix[i].Seen, shifts.Pix[i].Whole = difference(&Pair{From: from, To: to}).array(), difference(&Pair{From: from, To: patch.mapped(from)}).array()
 	}
 	return shifts.Mask()
 }

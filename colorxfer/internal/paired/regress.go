@@ -10,14 +10,6 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-type rgb = [3]float64
-
-func plus(a, b rgb) rgb          { return rgb{a[0] + b[0], a[1] + b[1], a[2] + b[2]} }
-func minus(a, b rgb) rgb         { return rgb{a[0] - b[0], a[1] - b[1], a[2] - b[2]} }
-func times(a rgb, k float64) rgb { return rgb{a[0] * k, a[1] * k, a[2] * k} }
-func dot(a, b rgb) float64       { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
-func length(a rgb) float64       { return math.Sqrt(dot(a, a)) }
-
 // level is a step of 8 bits.
 const level = 1.0 / 255
 
@@ -25,9 +17,11 @@ const level = 1.0 / 255
 type observation struct {
 	*Pair
 	// at is the source's colour after any gains.
-	at, to rgb
+	at, to vec
+	// While gains are fitted, gain is their logarithms, and light is at in the source's linear light.
+	gain, light vec
 	// miss is what the fit so far leaves.
-	miss rgb
+	miss vec
 	// weight is prior, less what the fit so far has doubted. The priors sum to 1.
 	prior, weight float64
 }
@@ -60,10 +54,12 @@ func (r *regression) observe(pairs []Pair, every int) {
 	r.seen = make([]observation, 0, len(pairs)/every+1)
 	for i := 0; i < len(pairs); i += every {
 		p := &pairs[i]
-		r.seen = append(r.seen, observation{Pair: p, at: r.lit(p), to: r.space.FromLab(p.To)})
+		r.seen = append(r.seen, observation{Pair: p, at: r.lit(p), to: r.values(p.To)})
 	}
 	r.share()
 }
+
+func (r *regression) values(c colorspace.Lab) vec { return vecOf(r.space.FromLab(c)) }
 
 // share makes the priors sum to 1.
 func (r *regression) share() {
@@ -76,9 +72,6 @@ func (r *regression) share() {
 	}
 }
 
-// anchored returns all that a map is fitted to.
-func (r *regression) anchored() []observation { return append(slices.Clip(r.seen), r.anchors...) }
-
 func (r *regression) clone() *regression {
 	c := *r
 	c.seen = slices.Clone(r.seen)
@@ -88,7 +81,7 @@ func (r *regression) clone() *regression {
 	return &c
 }
 
-func (r *regression) apply(v rgb) rgb {
+func (r *regression) apply(v vec) vec {
 	to := plus(v, r.mixer.move(v))
 	if r.rest != nil {
 		to = plus(to, r.rest.move(v))
@@ -98,12 +91,9 @@ func (r *regression) apply(v rgb) rgb {
 
 // mapped is the map, which leaves a channel out of range only if it was before.
 func (r *regression) mapped(c colorspace.Lab) colorspace.Lab {
-	v := r.space.FromLab(c)
+	v := r.values(c)
 	to := r.apply(v)
-	for ch, level := range to {
-		to[ch] = num.ClipLike(level, v[ch])
-	}
-	return r.space.ToLab(to)
+	return r.space.ToLab([3]float64{num.ClipLike(to.x, v.x), num.ClipLike(to.y, v.y), num.ClipLike(to.z, v.z)})
 }
 
 // A doubt is how fast an outlier's weight falls.
@@ -122,8 +112,8 @@ func (r *regression) measure(d doubt) {
 
 // reweigh discounts the observations that miss by much more than most do.
 func (r *regression) reweigh(d doubt) {
-	squares := make([]float64, 0, 1024)
-	for i := 0; i < len(r.seen); i += 1 + len(r.seen)/1024 {
+	squares := make([]float64, 0, 512)
+	for i := 0; i < len(r.seen); i += 1 + len(r.seen)/512 {
 		squares = append(squares, dot(r.seen[i].miss, r.seen[i].miss))
 	}
 	r.typical = math.Sqrt(num.Quantile(squares, 0.5))
@@ -161,7 +151,7 @@ func (r *regression) loss(reach float64) (sum float64) {
 	return sum
 }
 
-func bounded(miss rgb, reach float64) float64 {
+func bounded(miss vec, reach float64) float64 {
 	d := length(miss)
 	return d * reach / (d + reach)
 }
@@ -169,11 +159,12 @@ func bounded(miss rgb, reach float64) float64 {
 // fitMixer mixes the channels the less, the larger the misses, since a mixer that is
 // fitted to noise goes grey. caution scales that.
 func (r *regression) fitMixer(stiffness, caution float64) {
-	r.err = cmp.Or(r.err, r.mixer.fit(r.anchored(), stiffness, caution*r.typical*r.typical))
+	r.err = cmp.Or(r.err, r.mixer.fit(stiffness, caution*r.typical*r.typical, r.seen, r.anchors))
 }
 
 func (r *regression) fitLattice(stiffness float64) {
-	r.rest.fit(r.anchored(), &r.mixer, stiffness)
+	const steps = 30
+	r.rest.fit(&r.mixer, stiffness, steps, r.seen, r.anchors)
 	r.bend = stiffness
 	r.measure(gentle)
 }
@@ -184,20 +175,15 @@ func (r *regression) fitLattice(stiffness float64) {
 func (r *regression) start(guess func(colorspace.Lab) colorspace.Lab) {
 	const rounds = 4
 	few := &regression{}
-	for i := 0; i < len(r.seen); i += 1 + len(r.seen)/512 {
+	for i := 0; i < len(r.seen); i += 1 + len(r.seen)/256 {
 		few.seen = append(few.seen, r.seen[i])
 	}
 	few.share()
 	gain := medianGain(few.seen)
 	best := math.Inf(1)
-	for _, miss := range []func(o *observation) rgb{
-		func(o *observation) rgb { return rgb{guess(o.From).Distance(o.To) / 100} },
-		func(o *observation) (miss rgb) {
-			for ch := range miss {
-				miss[ch] = o.to[ch] + lift - gain[ch]*(o.at[ch]+lift)
-			}
-			return miss
-		},
+	for _, miss := range []func(o *observation) vec{
+		func(o *observation) vec { return vec{x: guess(o.From).Distance(o.To) / 100} },
+		func(o *observation) vec { return minus(plus(o.to, grey(lift)), product(gain, plus(o.at, grey(lift)))) },
 	} {
 		for i := range few.seen {
 			few.seen[i].miss = miss(&few.seen[i])

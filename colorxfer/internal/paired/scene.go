@@ -100,7 +100,7 @@ func transported(ctx context.Context, src, ref []colorspace.Lab, s transport.Set
 
 // regress decides on part of the pairs what the grade is made of, and then fits it to all.
 func regress(shots Shots, guess func(colorspace.Lab) colorspace.Lab) *regression {
-	const some = 2600
+	const some = 2000
 	lines := &regression{space: shots.Space, small: shots.Small}
 	lines.observe(shots.Pairs, max(len(shots.Pairs)/some, 1))
 	lines.start(guess)
@@ -132,7 +132,7 @@ func (r *regression) model(ctx context.Context, guess *transport.Model, s transp
 	pairs := make([]Pair, len(r.seen))
 	for i, o := range r.seen {
 		if pairs[i] = *o.Pair; r.gains != nil {
-			pairs[i].From = r.space.ToLab(o.at)
+			pairs[i].From = r.space.ToLab(o.at.array())
 		}
 	}
 	src, ref := samples(pairs, sceneSamples)

@@ -9,6 +9,8 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
+type rgb = [3]float64
+
 // graded is a channel mixer and then a curve.
 func graded(v rgb) rgb {
 	return rgb{math.Pow(0.8*v[0]+0.15*v[1], 0.8), 0.1*v[0] + 0.85*v[1], math.Pow(0.2*v[1]+0.7*v[2], 1.2)}
