@@ -24,11 +24,13 @@ type track struct {
 	medium
 	course course.Course
 	ref    *Palette
-	// key is the frame against which the next is measured, and last the latest.
-	key  *Palette
-	last tie
-	// fullShare is how much of the first frame after the key was found in it.
-	fullShare float64
+	// key is the frame against which the next is measured.
+	key *Palette
+	// first is the frame after it, and last the latest.
+	first, last tie
+	// pace is how far the colours moved with the latest frame, and dissolving how
+	// far they did when a dissolve was noticed, or else 0. Both are in 8-bit levels.
+	pace, dissolving float64
 
 	// glimpses are up to maxShots of the keys that show the reference, evenly spread.
 	glimpses []ranked[glimpse]
@@ -44,12 +46,13 @@ type track struct {
 
 // A tie is a frame, and how it stands to the key.
 type tie struct {
-	frame *Palette
-	link  *sets.Link // nil if they share nothing
-	step  sets.Curves
-	share float64
-	// muddled says that the picture has changed in a way that no grade would, as in a dissolve.
-	muddled bool
+	frame   *Palette
+	overlap *scene.Overlap
+	link    *sets.Link // nil if they share nothing
+	step    sets.Curves
+	share   float64
+	// change is the usual difference from the key in ΔE, and left what the step leaves of it.
+	change, left float64
 }
 
 // A glimpse is what a frame shares with the reference.
@@ -62,14 +65,15 @@ type glimpse struct {
 const (
 	// A key lasts for at most keyLife frames. A jump in colour ends it after keyYouth.
 	keyLife, keyYouth = 24, 6
-	// jump is in 8-bit levels, from one frame to the next.
+	// In a jump, the pace doubles, and rises by this much more.
 	jump = 4
+	// A change of more than wide ΔE that leaves more than plain is no change of colour alone.
+	wide, plain = 5, 2.5
 )
 
 func newTrack(ctx context.Context, first, ref *Palette) (*track, error) {
 	t := &track{medium: medium{space: widest(first.shots[0].space)}, ref: ref, sought: -keyYouth}
-	t.append(tie{frame: first})
-	return t, t.makeKey(ctx)
+	return t, t.unlinked(ctx, first)
 }
 
 // add reports whether the frame belongs to the shot, and takes it if so.
@@ -78,11 +82,17 @@ func (t *track) add(ctx context.Context, frame *Palette) (belongs bool, err erro
 	if err != nil {
 		return false, err
 	}
-	age := t.course.SinceKey()
-	jumped := now.link != nil && age >= keyYouth && course.MarkOf(now.step).Apart(course.MarkOf(t.last.step)) > jump
-	if now.muddled && !jumped {
-		t.course.Forget()
-	} else if age > 0 && (now.link == nil || jumped) {
+	age, pace := t.course.SinceKey(), t.paceTo(now)
+	jumped := now.link != nil && pace > 2*t.pace+jump && now.left < max(plain, 0.6*now.change)
+	switch {
+	case !jumped && t.showsThrough(now):
+		t.course.Forget() // what was measured on the way is no drift
+		t.dissolving = max(t.dissolving, t.pace)
+		return true, t.unlinked(ctx, frame)
+	case t.dissolving > 0 && now.link != nil && pace > t.dissolving/8:
+		t.dissolving *= 1.03 // so that flicker cannot keep it going for more than a few seconds
+		return true, t.unlinked(ctx, frame)
+	case now.link == nil && age > 0 || jumped && age >= keyYouth:
 		if err := t.makeKey(ctx); err != nil {
 			return false, err
 		}
@@ -90,19 +100,44 @@ func (t *track) add(ctx context.Context, frame *Palette) (belongs bool, err erro
 			return false, err
 		}
 	}
-	if now.link == nil && !now.muddled && !alike(t.last.frame, frame) {
-		return false, nil
+	if now.link == nil {
+		if !alike(t.last.frame, frame) {
+			return false, nil
+		}
+		return true, t.unlinked(ctx, frame)
 	}
-	if now.muddled {
-		now = tie{frame: frame}
-	}
+	t.pace, t.dissolving = t.paceTo(now), 0
 	if t.append(now); t.course.SinceKey() == 1 {
-		t.fullShare = now.share
+		t.first = now
 	}
-	if now.link == nil || jumped || t.course.SinceKey() >= keyLife || now.share < 0.6*t.fullShare {
+	// A key is kept for longer while a dissolve may be under way.
+	aged := age >= keyLife && now.change <= wide || age >= 4*keyLife
+	if aged || jumped && age >= keyYouth || now.share < 0.6*t.first.share {
 		err = t.makeKey(ctx)
 	}
 	return true, err
+}
+
+// showsThrough reports whether another picture is taking the place of the key's.
+func (t *track) showsThrough(now tie) bool {
+	if t.course.SinceKey() == 0 {
+		return false
+	}
+	if now.link == nil {
+		return t.last.change > 3*wide && alike(t.last.frame, now.frame)
+	}
+	return now.change > wide && now.left > max(plain, 2*t.first.left)
+}
+
+// paceTo is how far the key's greys move between the latest frame and the next.
+func (t *track) paceTo(now tie) float64 {
+	return course.MarkOf(now.step.Inverse()).Apart(course.MarkOf(t.last.step.Inverse()))
+}
+
+// unlinked takes a frame as a key that nothing ties to the one before.
+func (t *track) unlinked(ctx context.Context, frame *Palette) error {
+	t.append(tie{frame: frame})
+	return t.makeKey(ctx)
 }
 
 func (t *track) append(now tie) {
@@ -112,12 +147,14 @@ func (t *track) append(now tie) {
 
 // measure ties a frame to the key.
 func (t *track) measure(ctx context.Context, frame *Palette) (now tie, err error) {
-	find, own, key := scene.Find, frame.shots[0], t.key.shots[0]
+	var overlap *scene.Overlap
+	own, key := frame.shots[0], t.key.shots[0]
 	if t.course.SinceKey() == 0 {
-		find = scene.Follow
+		overlap, err = scene.Follow(ctx, own.view, key.view)
+	} else {
+		overlap, err = scene.Resume(ctx, own.view, key.view, t.last.overlap)
 	}
-	overlap, err := find(ctx, own.view, key.view)
-	if now.frame = frame; overlap == nil || err != nil {
+	if now.frame, now.overlap = frame, overlap; overlap == nil || err != nil {
 		return now, err
 	}
 	if now.link = t.link(overlap, own, key); now.link == nil {
@@ -126,10 +163,9 @@ func (t *track) measure(ctx context.Context, frame *Palette) (now tie, err error
 	if now.step, err = course.Step(ctx, now.link); err != nil {
 		return now, err
 	}
-	const few, plain = 256, 2.5 // the second in ΔE
+	const few = 256
 	pairs := pairsOf(overlap, own, key, few, gains{}, true)
-	left := miss(pairs, sets.Model(t.space, 0, now.step), 0.5)
-	now.share, now.muddled = shareOf(overlap), left > plain && left > 0.6*miss(pairs, transport.Identity(), 0.5)
+	now.share, now.change, now.left = shareOf(overlap), miss(pairs, transport.Identity(), 0.5), miss(pairs, sets.Model(t.space, 0, now.step), 0.5)
 	return now, nil
 }
 
@@ -180,14 +216,14 @@ func (t *track) makeKey(ctx context.Context) error {
 	t.key = t.last.frame
 	link, err := t.seek(ctx)
 	t.course.Key(t.last.link, link)
-	t.last.step = sets.Curves{}
+	t.last = tie{frame: t.key}
 	return err
 }
 
 // seek returns the link from the key to the reference, if there is one and it is time to look.
 func (t *track) seek(ctx context.Context) (*sets.Link, error) {
 	frame, own := t.course.Len()-1, t.key.shots[0]
-	if t.ref == nil || frame < t.sought+keyYouth && len(t.ref.shots) > 1 {
+	if t.ref == nil || t.dissolving > 0 || frame < t.sought+keyYouth && len(t.ref.shots) > 1 {
 		return nil, nil
 	}
 	t.sought = frame
@@ -257,7 +293,7 @@ func (t *track) finish(ctx context.Context, s settings) (_ *followed, err error)
 		return f, nil
 	}
 	fit, pairs := &Transform{settings: s, areas: new(areaPair)}, t.pooled(f, f.back)
-	if err := fit.fitScene(ctx, sharedContent{pairs: pairs, space: widest(t.space, t.ref.shots[0].space)}); err != nil {
+	if err := fit.fitScene(ctx, sharedContent{pairs: pairs, source: t.best.shots[0], space: widest(t.space, t.ref.shots[0].space)}); err != nil {
 		return nil, err
 	}
 	if miss(pairs, fit.model, most) < better*smooth {
