@@ -261,8 +261,8 @@ func TestBadClipsLeaveNothing(t *testing.T) {
 	}
 }
 
-// BenchmarkClip reports the time to fit and grade five seconds of 1080p, over
-// that of ffmpeg alone with the finished look.
+// BenchmarkClip reports the time to fit and grade five seconds of 1080p, with one
+// map and with a grade that follows a drift, over that of ffmpeg alone with a finished look.
 func BenchmarkClip(b *testing.B) {
 	dir := b.TempDir()
 	timed := func(program string, args ...string) float64 {
@@ -273,12 +273,20 @@ func BenchmarkClip(b *testing.B) {
 		}
 		return time.Since(start).Seconds()
 	}
-	timed("ffmpeg", "-loop", "1", "-i", testenv.Photo(b, "rocket.jpg"), "-t", "5", "-preset", "veryfast", "-colorspace", "bt709",
-		"-vf", "scale=2400:1600:out_color_matrix=bt709,format=yuv420p,setsar=1,crop=1920:1080:t*90:t*40,noise=alls=4:allf=t", "clip.mp4")
-	var ours, theirs float64
-	for b.Loop() {
-		ours += timed("otcolor", "clip.mp4", testenv.Photo(b, "coffee.png"), "-o", "ours.mp4", "--lut", "look.cube")
-		theirs += timed("ffmpeg", strings.Fields("-y -i clip.mp4 -vf lut3d=look.cube -pix_fmt yuv420p -crf 16 -threads 16 theirs.mp4")...)
+	timed("ffmpeg", "-loop", "1", "-i", testenv.Photo(b, "rocket.jpg"), "-t", "5", "-preset", "veryfast", "-colorspace", "bt709", "-vf",
+		"scale=2400:1600:out_color_matrix=bt709,format=yuv420p,setsar=1,crop=1920:1080:t*90:t*40,noise=alls=4:allf=t,eq=gamma_r=1+t/20:eval=frame", "clip.mp4")
+	timed("ffmpeg", "-i", "clip.mp4", "-frames:v", "1", "first.png")
+	timed("otcolor", "clip.mp4", "first.png", "--lut", "scene.cube")
+	alone := func(look string) float64 {
+		return timed("ffmpeg", strings.Fields("-y -i clip.mp4 -vf lut3d="+look+" -pix_fmt yuv420p -crf 16 -threads 16 theirs.mp4")...)
 	}
-	b.ReportMetric(ours/theirs, "×ffmpeg")
+	var ours, theirs [2]float64
+	for b.Loop() {
+		ours[0] += timed("otcolor", "clip.mp4", testenv.Photo(b, "coffee.png"), "-o", "ours.mp4", "--lut", "look.cube")
+		theirs[0] += alone("look.cube")
+		ours[1] += timed("otcolor", "clip.mp4", "first.png", "-o", "ours.mp4")
+		theirs[1] += alone("scene.cube")
+	}
+	b.ReportMetric(ours[0]/theirs[0], "one-map/ffmpeg")
+	b.ReportMetric(ours[1]/theirs[1], "following/ffmpeg")
 }

@@ -3,6 +3,9 @@ package video
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
 	"image"
 	"io"
 	"math"
@@ -149,6 +152,54 @@ func FuzzNumber(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		if v := number(text); math.IsNaN(v) || math.IsInf(v, 0) {
 			t.Errorf("%q gives %v", text, v)
+		}
+	})
+}
+
+func TestAFailureOnAnOldFFmpegSaysSo(t *testing.T) {
+	for version, want := range map[int]string{58<<16 | 20<<8: "a.mp4: failed; ffmpeg 4.1.11 is old, so try 4.3 or later", 58<<16 | 45<<8: "a.mp4: failed"} {
+		c := Clip{Name: "a.mp4"}
+		text := fmt.Sprintf(`{"program_version": {"version": "4.1.11"}, "library_versions": [{"name": "libavformat", "version": %d}]}`, version)
+		if err := json.Unmarshal([]byte(text), &c.file); err != nil {
+			t.Fatal(err)
+		}
+		if got := c.blame(errors.New("failed")).Error(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+// The truth is the definition of limited range, read as if it were full.
+func TestRanging(t *testing.T) {
+	r := coding{"bt709", "tv"}.ranging(layout{})
+	const y, cb, cr = 200.0, 90.0, 150.0
+	rgb := func(y, cb, cr float64) [3]float64 {
+		return [3]float64{y + 1.5748*cr, y - 0.187324*cb - 0.468124*cr, y + 1.8556*cb}
+	}
+	const level = 256.0 / 0xffff
+	planes, want := rgb(y*level, (cb-128)*level, (cr-128)*level), rgb((y-16)/219, (cb-128)/224, (cr-128)/224)
+	var whole [3]uint64
+	whole[0], whole[1], whole[2] = r.wholeDecoder().pixel(int64(code(planes[0])), int64(code(planes[1])), int64(code(planes[2])))
+	for c := range want {
+		if math.Abs(r.decode(planes)[c]-want[c]) > 1e-5 || math.Abs(r.encode(want)[c]-planes[c]) > 1e-5 || math.Abs(float64(whole[c])/0xffff-want[c]) > 1e-4 {
+			t.Errorf("got %v, %v and %v, want %v", r.decode(planes), r.encode(want), whole, want)
+		}
+	}
+}
+
+func FuzzLengthen(f *testing.F) {
+	nest := func(kind string, content ...string) string {
+		inner := strings.Join(content, "")
+		return string(binary.BigEndian.AppendUint32(nil, uint32(8+len(inner)))) + kind + inner
+	}
+	const zeros, one = "\x00\x00\x00\x00", "\x00\x00\x00\x01"
+	f.Add([]byte(nest("edts", nest("elst", zeros, one, one, zeros, one)) +
+		nest("mdia", nest("minf", nest("stbl", nest("stts", zeros, one, one, one, one, zeros))))))
+	f.Fuzz(func(t *testing.T, trak []byte) {
+		box(trak).lengthen(nil)
+		once := bytes.Clone(trak)
+		if box(trak).lengthen(nil); !bytes.Equal(trak, once) {
+			t.Error("a track that was mended changed again")
 		}
 	})
 }
