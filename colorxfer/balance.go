@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/local"
 	"github.com/otcolor/otcolor/colorxfer/internal/sets"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
@@ -79,6 +78,9 @@ func (b *Balance) Transform(index int) *Transform {
 	}
 	p := &b.pictures[index]
 	t.model = p.ceiling.Model(b.space, p.curves)
+	if p.falloff != (sets.Falloff{}) {
+		b.lightenCorners(t, p)
+	}
 	if free := t.model.Map; p.padded {
 		t.model.Map = func(c colorspace.Lab) colorspace.Lab {
 			if c.L < 0.01 {
@@ -87,19 +89,35 @@ func (b *Balance) Transform(index int) *Transform {
 			return free(c)
 		}
 	}
-	if p.falloff != (sets.Falloff{}) {
-		t.across = &departures{cover: p.cover, gains: b.cornerGains(p)}
-	}
 	return t
 }
 
-// cornerGains turns a falloff, which acts on the medium's levels, into gains of the picture's light.
-func (b *Balance) cornerGains(p *balanced) *local.Gains {
+// lightenCorners turns a falloff, which acts on the medium's levels, into gains of the picture's light.
+func (b *Balance) lightenCorners(t *Transform, p *balanced) {
 	light := func(level float64) float64 {
 		grey := b.gain.dim(b.space.ToLab([3]float64{level, level, level}))
 		return p.space.ToLinear(p.space.FromLab(grey))[1]
 	}
-	return p.falloff.Gains(p.size, light)
+	g := p.falloff.Gains(p.size, light)
+	t.across = &departures{cover: p.cover, gains: g}
+
+	// Corners that the curves will darken must not clip before they get there. So the
+	// gains do some of the darkening, and the map begins by taking that back.
+	white := p.curves.Map([3]float64{1, 1, 1})
+	room := min(-math.Log(light(max(min(white[0], white[1], white[2]), 0.1))/light(1)), slices.Max(g.Log[0][:]))
+	if room <= 0 || b.gain > 0 { // dark data has room already
+		return
+	}
+	for i := range g.Log {
+		for ch := range g.Log[i] {
+			g.Log[i][ch] -= room
+		}
+	}
+	after, factor := t.model.Map, math.Exp(room*t.local)
+	t.model.Map = func(c colorspace.Lab) colorspace.Lab {
+		v := b.space.ToLinear(b.space.FromLab(c))
+		return after(b.space.ToLab(b.space.FromLinear([3]float64{factor * v[0], factor * v[1], factor * v[2]})))
+	}
 }
 
 func (m medium) balance(ctx context.Context, set sets.Set, members []member, opts Options) (*Balance, error) {

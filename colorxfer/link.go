@@ -31,7 +31,7 @@ func (m medium) measure(o *scene.Overlap, weigh func(own, other int) float64, sp
 	for i, p := range sampled {
 		pairs[i] = sets.Pair{
 			Colours: [2][3]float64{m.values(p.Source, spaces[0]), m.values(p.Reference, spaces[1])},
-			Outward: [2]float64{sets.Outward(p.Places[0], sizes[0]), sets.Outward(p.Places[1], sizes[1])},
+			Offsets: [2]sets.Offsets{sets.OffsetsOf(p.Places[0], sizes[0]), sets.OffsetsOf(p.Places[1], sizes[1])},
 			Weight:  p.Weight,
 		}
 	}

@@ -14,7 +14,7 @@ import (
 const DefaultWindow, MinWindow, MaxWindow = 32, 2, 10000
 
 // A Series takes the flicker out of a time-lapse or other run of frames. Add
-// them all in order, and then ask for each one's transform. It keeps about 700
+// them all in order, and then ask for each one's transform. It keeps about 750
 // bytes a frame. The zero value is empty and ready.
 type Series struct {
 	// places holds each frame's take, or nil, and its place in that.

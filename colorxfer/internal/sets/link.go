@@ -11,9 +11,8 @@ import (
 // A Pair is the colour of one thing in two pictures.
 type Pair struct {
 	Colours [2]rgb
-	// Outward is the square of its distance from each picture's centre, where
-	// a corner is at 1. Only a [Falloff] needs it.
-	Outward [2]float64
+	// Offsets say where it lies in each. Only a [Falloff] needs them.
+	Offsets [2]Offsets
 	Weight  float64
 }
 
@@ -39,15 +38,21 @@ const matchCount, minPairs = 32, 16
 // A match is the mean of a group of pairs.
 type match struct {
 	levels [2][3]uint16
-	// outward holds, in 255ths, the means of Outward and of its square.
-	outward [2][2]uint8
-	// trust is in 255ths too, and says nothing of the channels that are unknown.
+	// These are in 255ths. trust says nothing of the channels that are unknown.
+	offsets [2][len(centre)]uint8
 	trust   uint8
 	unknown Channels
 }
 
 // Levels are kept from half below black to half above white.
 func packed(level float64) uint16 { return uint16(num.Clamp((level+0.5)/2, 0, 1)*0xffff + 0.5) }
+
+func (m *match) offsetsOf(side int) (o Offsets) {
+	for k, v := range m.offsets[side] {
+		o[k] = float64(v) / 255
+	}
+	return o
+}
 
 // area goes with the weight of its pairs.
 func (m *match) area() float64 { return float64(m.trust) / (256 - float64(m.trust)) }
@@ -186,7 +191,7 @@ func startFromGains(samples []sample) {
 	}
 	for i, s := range samples {
 		const worth = 0.15 // beside a level
-		samples[i].place[3] = worth * (s.Outward[0] - s.Outward[1])
+		samples[i].place[3] = worth * (s.Offsets[0][0] - s.Offsets[1][0])
 	}
 }
 
@@ -195,7 +200,7 @@ func refit(samples []sample, ch int, noise float64) {
 	const enough = 600
 	describe := func(s *sample) (t vector, corners, difference float64) {
 		t = termsAt((*rgb)(s.place[:3]), ch)
-		return t, t[exposure] * (s.Outward[0] - s.Outward[1]), s.Colours[1][ch] - s.Colours[0][ch]
+		return t, t[exposure] * (s.Offsets[0][0] - s.Offsets[1][0]), s.Colours[1][ch] - s.Colours[0][ch]
 	}
 	// The corners are a border to the block, as in the whole set's system.
 	normal, cornerSquares, cornerRight := expected, 1.0, 0.0
@@ -286,23 +291,21 @@ func partition(samples []sample, passes func(*sample) bool) (n int) {
 // meanOf also returns the mean square of the group's miss in a channel.
 func meanOf(group []sample) (m match, miss float64) {
 	var colours [2]rgb
-	var outward [2][2]float64
+	var offsets [2]Offsets
 	var missed rgb
 	total := 0.0
 	for _, s := range group {
 		total, missed = total+s.weight, moved(missed, s.weight, s.miss)
-		for side, out := range s.Outward {
-			colours[side] = moved(colours[side], s.weight, s.Colours[side])
-			outward[side][0] += s.weight * out
-			outward[side][1] += s.weight * out * out
+		for side := range colours {
+			colours[side], offsets[side] = moved(colours[side], s.weight, s.Colours[side]), moved(offsets[side], s.weight, s.Offsets[side])
 		}
 	}
 	for side := range colours {
 		for ch, sum := range colours[side] {
 			m.levels[side][ch] = packed(sum / total)
 		}
-		for k, sum := range outward[side] {
-			m.outward[side][k] = uint8(255*num.Clamp(sum/total, 0, 1) + 0.5)
+		for k, sum := range offsets[side] {
+			m.offsets[side][k] = uint8(255*num.Clamp(sum/total, 0, 1) + 0.5)
 		}
 	}
 	// Past a few dozen pairs, what is left of the error is no longer noise.

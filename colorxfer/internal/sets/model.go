@@ -49,7 +49,7 @@ func (ceiling Ceiling) Model(space *colorspace.Space, curves ...Curves) *transpo
 // that it clipped. Where they clipped them too, their own ceilings count, so a sky
 // that is white in all stays white. It gives 0 where no neighbour sees any.
 func (s Set) Ceilings(curves []Curves, falloffs []Falloff) []Ceiling {
-	const full, sweeps = 0.98, 100
+	const full, dim, sweeps = 0.98, 0.01, 100
 	type sighting struct {
 		picture, ch   int
 		weight, level float64
@@ -86,6 +86,15 @@ func (s Set) Ceilings(curves []Curves, falloffs []Falloff) []Ceiling {
 		}
 		for _, seen := range sightings {
 			ceilings[seen.picture][seen.ch] = sums[seen.picture][seen.ch] / totals[seen.picture][seen.ch]
+		}
+	}
+	// Under a falloff, clipping has no one level, and only white is sure. A dim ceiling does
+	// nothing but say that the neighbours saw a colour there.
+	for i := range ceilings {
+		for ch, level := range ceilings[i] {
+			if level < full && falloffs[i] != (Falloff{}) {
+				ceilings[i][ch] = min(level, dim)
+			}
 		}
 	}
 	return ceilings

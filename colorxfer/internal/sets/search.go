@@ -33,8 +33,8 @@ type try struct {
 // lists. In a small group, that is done thoroughly.
 func (s Search) Run(ctx context.Context, set *Set) error {
 	const firstTries, laterTries, mostRounds, smallGroup = 10, 4, 8, 32
-	// A small set can afford to try every pair.
-	const spareTries = 256
+	// A small set can afford to try every pair, thoroughly.
+	const smallSet = 16
 	tried := map[try]bool{}
 	for round, before := 0, set.Count+1; round < mostRounds; round++ {
 		groups, count := set.Groups()
@@ -48,13 +48,15 @@ func (s Search) Run(ctx context.Context, set *Set) error {
 		}
 		var queue []try
 		for i := range set.Count {
-			with := func(j int) try { return try{[2]int{min(i, j), max(i, j)}, round > 0 && sizes[groups[i]] <= smallGroup} }
+			with := func(j int) try {
+				return try{[2]int{min(i, j), max(i, j)}, set.Count <= smallSet || round > 0 && sizes[groups[i]] <= smallGroup}
+			}
 			wanted := func(j int) bool { return groups[j] != groups[i] && s.Present(i) && s.Present(j) }
 			n, untried := firstTries, wanted
 			if round > 0 {
 				n, untried = laterTries, func(j int) bool { return wanted(j) && !tried[with(j)] }
 			}
-			likely := slices.Concat([]int{max(i-1, 0), min(i+1, set.Count-1)}, set.Held, s.Likest(i, max(n, spareTries/set.Count), untried))
+			likely := slices.Concat([]int{max(i-1, 0), min(i+1, set.Count-1)}, set.Held, s.Likest(i, max(n, smallSet*smallSet/set.Count), untried))
 			for _, j := range likely {
 				if t := with(j); wanted(j) && !tried[t] && !tried[try{t.pictures, true}] {
 					tried[t], queue = true, append(queue, t)

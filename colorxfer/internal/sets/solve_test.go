@@ -56,9 +56,9 @@ func linkOf(random *rand.Rand, cameras ...camera) *Link {
 	for i := range pairs {
 		p, v := &pairs[i], randomColour(random)
 		x, y := random.Float64()/2, random.Float64()
-		p.Weight, p.Outward = 1, [2]float64{Outward([2]float64{x + 0.5, y}, shape), Outward([2]float64{x, y}, shape)}
+		p.Weight, p.Offsets = 1, [2]Offsets{OffsetsOf([2]float64{x + 0.5, y}, shape), OffsetsOf([2]float64{x, y}, shape)}
 		for side, c := range cameras {
-			p.Colours[side] = moved(c.shoot(v, p.Outward[side]), 1.0/255, rgb{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()})
+			p.Colours[side] = moved(c.shoot(v, p.Offsets[side][0]), 1.0/255, rgb{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()})
 			if i%5 == 0 {
 				v = rgb{0.7, 0.1, 0.1}
 			}
