@@ -62,6 +62,9 @@ func Near(l, goal, weight float64) Wish { return between(l, goal, goal, weight) 
 // Within limits what becomes of a level. It gives way to the limits on slope.
 func Within(l, low, high float64) Wish { return between(l, low, high, Firm/100) }
 
+// AtLeast is a floor that holds against the samples, and gives way only to the limits on slope.
+func AtLeast(l, low float64) Wish { return between(l, low, math.Inf(1), Firm/10) }
+
 func between(l, low, high, weight float64) Wish {
 	knot, share := KnotBelow(l)
 	return Wish{knot, []float64{1 - share, share}, low, high, weight}

@@ -90,3 +90,60 @@ func TestTemperDiscountsACommonLightness(t *testing.T) {
 		t.Errorf("9 to 1 became %.2f to 1, want %.2f", got, want)
 	}
 }
+
+// Half of the reference is dark red and half is light pink, and the tone curve
+// cannot take a source that is all highlights below the pink.
+func TestChromaIsThatOfTheLightnessReached(t *testing.T) {
+	pink := colorspace.Lab{L: 55, A: 35, B: -10}
+	src := append(cloud(3900, colorspace.Lab{L: 92}, 4, 3), cloud(100, colorspace.Lab{L: 5}, 4, 3)...)
+	ref := append(cloud(3000, colorspace.Lab{L: 15, A: 30, B: 25}, 10, 3), cloud(1000, pink, 12, 3)...)
+	m, err := Look(t.Context(), Sample{Colors: src}, Sample{Colors: ref}, 1, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := m.Map(colorspace.Lab{L: 91}); got.L < 43 || transport.ChromaOf(got).Minus(transport.ChromaOf(pink)).Length() > 8 {
+		t.Errorf("white becomes %v, want the chroma of %v", got, pink)
+	}
+}
+
+func TestANarrowSourceReachesFurther(t *testing.T) {
+	m, err := Look(t.Context(), Sample{Colors: cloud(4000, grey, 8, 3)}, Sample{Colors: cloud(4000, grey, 40, 3)}, 1, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if slope := (m.Map(colorspace.Lab{L: 55}).L - m.Map(colorspace.Lab{L: 45}).L) / 10; slope < 3.5 {
+		t.Errorf("the slope is %.2f", slope)
+	}
+}
+
+func TestADarkGroundDoesNotDarkenAFace(t *testing.T) {
+	for _, skin := range []colorspace.Lab{{L: 72, A: 13, B: 16}, {L: 36, A: 14, B: 16}} {
+		own, other := cloud(400, skin, 8, 2), cloud(400, tan, 12, 2)
+		src := Sample{Colors: append(cloud(3600, colorspace.Lab{L: 60}, 35, 5), own...), Faces: [][]colorspace.Lab{own}}
+		ref := Sample{Colors: append(cloud(3600, colorspace.Lab{L: 8}, 6, 3), other...), Faces: [][]colorspace.Lab{other}}
+		m, err := Look(t.Context(), src, ref, 1, settings)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if fall := skin.L - m.Map(skin).L; fall > 3 {
+			t.Errorf("a face of L* %v darkens by %.1f", skin.L, fall)
+		}
+	}
+}
+
+// The sample is in an order in which equal steps would meet only one of two colours.
+func TestDrawingIsTrueToTheSample(t *testing.T) {
+	colors := make([]colorspace.Lab, 4096)
+	for i := range colors {
+		colors[i] = [...]colorspace.Lab{grey, teal}[i%2]
+	}
+	s, teals := Sample{Colors: colors}.sorted(), 0
+	for _, c := range temper(s.Colors, s.withoutSky(0), tempering, 1024) {
+		if c == teal {
+			teals++
+		}
+	}
+	if teals != 512 {
+		t.Errorf("drew %d of 1024 from one half", teals)
+	}
+}

@@ -167,7 +167,10 @@ func (p *complexion) anchors(change transport.Chroma, weight float64) (anchors [
 // it is. dimming is the share of its leeway by which it may darken.
 func (p *complexion) shading(exposure, dimming float64) []curve.Wish {
 	leeway := min(3+0.2*p.lightness, 11)
-	wishes := []curve.Wish{curve.Within(p.lightness, p.lightness-dimming*leeway, p.lightness*exposure+leeway)}
+	wishes := []curve.Wish{curve.Within(p.lightness, p.lightness-leeway, p.lightness*exposure+leeway)}
+	if dimming < 1 {
+		wishes = append(wishes, curve.AtLeast(p.lightness, p.lightness-dimming*leeway))
+	}
 	first, _ := curve.KnotBelow(p.shadow)
 	last, _ := curve.KnotBelow(p.highlight)
 	for knot := first; knot <= last; knot++ {

@@ -129,12 +129,15 @@ func (p part) reachable(tone *curve.Curve, reached float64) []colorspace.Lab {
 		sorted[next[levelOf(c)]] = int32(i)
 		next[levelOf(c)]++
 	}
+	// A lightness that few colours have must not lend those few to many.
+	reach := float64(len(sorted)) / 50
 	for position, i := range sorted {
 		// A small miss is only the curve's smoothness.
-		own := levelOf(p.to.colors[i])
-		if level := levelOf(colors[i]); math.Abs(shortfall[own]) > 1 {
-			there := float64(below[level]+below[level+1]) / 2
-			lender := p.to.colors[sorted[min(int(num.Lerp(float64(position), there, reached*num.Ramp(math.Abs(shortfall[own]), 1, 4))), len(sorted)-1)]]
+		if share := num.Ramp(math.Abs(shortfall[levelOf(p.to.colors[i])]), 1, 4); share > 0 {
+			level := levelOf(colors[i])
+			_, spread := math.Modf(float64(position) * math.Phi)
+			there := num.Clamp(float64(below[level]+below[level+1])/2, reach, float64(len(sorted))-reach) + reach*(2*spread-1)
+			lender := p.to.colors[sorted[min(int(num.Lerp(float64(position), there, reached*share)), len(sorted)-1)]]
 			colors[i].A, colors[i].B = lender.A, lender.B
 		}
 	}

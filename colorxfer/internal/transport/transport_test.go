@@ -89,3 +89,21 @@ func TestResampleFollowsTheWeights(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 }
+
+// By rank, the darker part would take the darker colours.
+func TestEachPartGoesToItsOwn(t *testing.T) {
+	p := problemOf(shifted)
+	p.Split = len(p.Source) / 2
+	red, blue := Chroma{A: 20}, Chroma{B: -20}
+	for i := range p.Source {
+		if i < p.Split {
+			p.Source[i].L, p.Reference[i] = 30, colorspace.Lab{L: 52, A: red.A}
+		} else {
+			p.Source[i].L, p.Reference[i] = 70, colorspace.Lab{L: 48, B: blue.B}
+		}
+	}
+	m := solve(t, p)
+	if dark, light := m.Map(colorspace.Lab{L: 30}), m.Map(colorspace.Lab{L: 70}); ChromaOf(dark).Minus(red).Length() > 2 || ChromaOf(light).Minus(blue).Length() > 2 {
+		t.Errorf("the parts become %v and %v", dark, light)
+	}
+}
