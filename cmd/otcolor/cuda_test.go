@@ -17,14 +17,14 @@ import (
 func TestCUDATransfersAPhoto(t *testing.T) {
 	w := newWorkshop(t)
 	src, ref := testenv.Photo(t, "chelsea.png"), testenv.Photo(t, "rocket.jpg")
-	cmd := w.command("otcolor", "--device", "cuda", "--json", src, ref, "-o", "gpu.png")
+	cmd := w.command("otcolor", "--device", "cuda", "--match", "palette", "--json", src, ref, "-o", "gpu.png")
 	cmd.Env = append(cmd.Env, cudatest.Environ(t)...)
 	if out := w.finish(cmd); !strings.Contains(out, `"kernel":"cuda"`) {
 		t.Errorf("the report does not name the GPU: %s", out)
 	}
 	testimage.CheckGraded(t, w.get("gpu.png"), testimage.Read(t, src), testimage.Read(t, ref))
 
-	w.run("otcolor", "--device", "cpu", src, ref, "-o", "cpu.png")
+	w.run("otcolor", "--device", "cpu", "--match", "palette", src, ref, "-o", "cpu.png")
 	if difference := testimage.Difference(t, w.get("gpu.png"), w.get("cpu.png")); difference != 0 {
 		t.Errorf("the picture is %g ΔE from the CPU's", difference)
 	}

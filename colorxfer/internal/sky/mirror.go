@@ -16,9 +16,11 @@ func (s *Sky) findMirror(looks []float64) {
 		above := num.Clip(2*horizon-1-y, s.height/32, s.height-1)
 		// Ripples mix the whole width of the sky.
 		mean, share := s.meanOfRow(above)
+		// Much is grey that mirrors nothing, so under a grey sky only still water counts.
+		roughest := num.Lerp(2, 4.5, num.Ramp(mean.Distance(colorspace.Lab{L: mean.L}), 4, 12))
 		row, sum := s.mirrored[y*s.width:][:s.width], 0.0
 		for x := range row {
-			if smooth := num.Ramp(looks[y*s.width+x], -3, -1.8); smooth > 0 {
+			if smooth := num.Ramp(looks[y*s.width+x], -3, -1.8) * num.Ramp(s.texture[y*s.width+x], roughest, roughest/2); smooth > 0 {
 				c, opposite := s.colors[y*s.width+x], above*s.width+x
 				row[x] = smooth * max(s.chance[opposite]*reflects(c, s.colors[opposite]), num.Ramp(share, 0.1, 0.3)*reflects(c, mean))
 				sum += row[x]
