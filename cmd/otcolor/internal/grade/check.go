@@ -135,7 +135,7 @@ func (r *request) singleJob() (job batch.Job, format imagefile.Format, err error
 		return job, cmp.Or(format, r.write.Format), nil
 	case r.output == "" || r.output == cli.Stdio || cli.IsStream(r.output):
 		return job, 0, nil
-	case isCubeName(r.output):
+	case isCubeName(r.output) && r.lookFile == "":
 		return job, 0, cli.Usagef("-o writes a picture; to save the look, use --lut %s", r.output)
 	}
 	if _, err := os.Stat(job.Source); err != nil && job.Source != cli.Stdio {

@@ -27,7 +27,7 @@ func (r *request) checkClips() error {
 		{r.inPlace, "--in-place does not replace a clip; use -o and a new name"},
 		{r.write.Format != 0, "--format is for images; drop it, and for one clip " + video.ExtensionHint},
 		{r.options.Regrain != nil && *r.options.Regrain > 0, "--regrain is for images, as a clip is graded by a table alone; drop it"},
-		{r.pair, "--pair is for images; name the clip's reference with --ref"},
+		{r.pair, "--pair is for images; drop it, and name the clip's reference with --ref"},
 		{r.shards > 0 && len(r.sources) == 1, "--shard divides files, not one clip; drop it"},
 		{r.workers > 0, "--jobs counts images, and a clip uses every core; drop it"},
 		{r.recursive, "--recursive is for folders, not a clip; drop it"},

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
@@ -91,6 +92,7 @@ func (b *batchRun) steady(ctx context.Context) (_ iter.Seq[batch.Result], err er
 // steadyClip is [batchRun.steady] for the frames of a clip.
 func (g clipGrader) steadyClip(ctx context.Context, f *footage, options colorxfer.Options) (course, error) {
 	var series colorxfer.Series
+	dropFlickering(f.fades)
 	add := func(ctx context.Context, frame *colorxfer.Palette, _ colorxfer.Fade) error {
 		return series.Add(ctx, frame)
 	}
@@ -103,6 +105,27 @@ func (g clipGrader) steadyClip(ctx context.Context, f *footage, options colorxfe
 	}
 	g.warnOfCuts(len(cuts), f.Frames)
 	return course{each: func(frame int) (*colorxfer.Transform, error) { return series.Steady(frame, g.window, options) }}, nil
+}
+
+// dropFlickering takes for no fade one that keeps turning back, as a time-lapse
+// does on its way into the night.
+func dropFlickering(fades []colorxfer.Fade) {
+	const visible, most = 0.01, 3
+	for first := 0; first < len(fades); first++ {
+		end, turns, way := first, 0, 0.0
+		for ; end < len(fades) && fades[end].Depth > 0 && fades[end].Depth < 1; end++ {
+			if step := fades[end].Depth - fades[max(end-1, first)].Depth; math.Abs(step) > visible {
+				if step*way < 0 {
+					turns++
+				}
+				way = step
+			}
+		}
+		if turns > most {
+			clear(fades[first:end])
+		}
+		first = end
+	}
 }
 
 func (r *request) warnOfCuts(cuts, frames int) {

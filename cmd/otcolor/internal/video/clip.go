@@ -46,8 +46,9 @@ type Clip struct {
 	layout  layout
 	coding  coding
 	turn    orientation
-	seconds float64
-	toneMap toneMap
+	// seconds is the stated length, and beat the mean time between frames.
+	seconds, beat float64
+	toneMap       toneMap
 	// times are those of the frames, in the picture's time base, once scanned.
 	times []int64
 }
@@ -131,6 +132,7 @@ func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 	if err := c.measure(ctx); err != nil {
 		return nil, c.blame(err)
 	}
+	c.beat = c.seconds / float64(max(c.Frames, 1))
 	return c, nil
 }
 

@@ -177,7 +177,7 @@ func (j *job) review(ctx context.Context, draft string, e encoding, complaint st
 	}
 	written := file.Streams[at]
 	if complaint != "" {
-		if written.length() < j.seconds-max(0.25, 5*j.seconds/float64(j.Frames)) {
+		if written.length() < j.seconds-max(0.25, 5*j.beat) {
 			return fmt.Errorf("only %.1f of its %.1f seconds can be read: ffmpeg: %s; to keep those, copy them out with 'ffmpeg -i IN -c copy OUT'",
 				written.length(), j.seconds, complaint)
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/lut"
 	"github.com/otcolor/otcolor/internal/hdr"
 )
 
@@ -15,6 +16,8 @@ type toneMap struct {
 	curve hdr.Curve
 	// space is that of the curve's results, which keep the clip's primaries.
 	space *colorspace.Space
+	// table is a quicker look, for samples.
+	table *lut.LUT
 }
 
 // toneMapOf also names the kind of HDR. Dolby Vision is read by its base layer,
@@ -42,7 +45,9 @@ func toneMapOf(s stream) (kind string, t toneMap, err error) {
 	if !isSet(s.Primaries) {
 		s.Primaries = "bt2020"
 	}
-	t.space, err = spaceOf(s)
+	if t.space, err = spaceOf(s); err == nil {
+		t.table, err = lut.New(65, t.look)
+	}
 	return kind, t, err
 }
 

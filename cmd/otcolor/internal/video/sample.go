@@ -192,7 +192,7 @@ func (c *Clip) develop(ctx context.Context, frame *image.NRGBA64) error {
 			p := binary.BigEndian.Uint64(pixels)
 			r, g, b := decode.pixel(int64(p>>48), int64(p>>32&0xffff), int64(p>>16&0xffff))
 			if c.HDR != "" {
-				rgb := c.toneMap.look([3]float64{float64(r) / 0xffff, float64(g) / 0xffff, float64(b) / 0xffff})
+				rgb := c.toneMap.table.Map([3]float64{float64(r) / 0xffff, float64(g) / 0xffff, float64(b) / 0xffff})
 				r, g, b = uint64(code(rgb[0])), uint64(code(rgb[1])), uint64(code(rgb[2]))
 			}
 			binary.BigEndian.PutUint64(pixels, r<<48|g<<32|b<<16|p&0xffff)

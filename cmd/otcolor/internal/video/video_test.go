@@ -15,6 +15,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/disintegration/imaging"
+
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/internal/testenv"
 )
@@ -77,26 +79,25 @@ func TestSamplesSpanTheClip(t *testing.T) {
 	}
 }
 
-// ffmpeg's own turning is the truth for a mirror and the three turns.
+// The matrices are those of a mirror and the three turns.
 func TestSamplesAreUpright(t *testing.T) {
 	t.Parallel()
 	path := filepath.Join(t.TempDir(), "clip.mov")
 	film(t, "-f lavfi -i testsrc=s=64x48:d=0.04 -c:v png", path)
 	data, _ := os.ReadFile(path)
 	matrix := data[bytes.Index(data, []byte("tkhd"))+44:]
-	for _, m := range [][4]int32{{-1, 0, 0, 1}, {-1, 0, 0, -1}, {0, -1, 1, 0}, {0, 1, -1, 0}} {
+	stored := samplesOf(t, path)[0]
+	for m, show := range map[[4]int32]func(image.Image) *image.NRGBA{
+		{-1, 0, 0, 1}: imaging.FlipH, {-1, 0, 0, -1}: imaging.Rotate180, {0, -1, 1, 0}: imaging.Rotate90, {0, 1, -1, 0}: imaging.Rotate270,
+	} {
 		for i, at := range []int{0, 4, 12, 16} {
 			binary.BigEndian.PutUint32(matrix[at:], uint32(m[i]<<16))
 		}
 		if err := os.WriteFile(path, data, 0o666); err != nil {
 			t.Fatal(err)
 		}
-		got, want := samplesOf(t, path)[0], film(t, "-i", path, "-pix_fmt", "rgba", "-f", "rawvideo", "-")
-		for i, level := range want {
-			if d := int(got.Pix[2*i]) - int(level); d < -2 || d > 2 {
-				t.Errorf("matrix %v: sample %d is %d, want %d", m, i, got.Pix[2*i], level)
-				break
-			}
+		if got := imaging.Clone(samplesOf(t, path)[0]); !bytes.Equal(got.Pix, show(stored).Pix) {
+			t.Errorf("matrix %v gives another picture", m)
 		}
 	}
 }
