@@ -99,7 +99,12 @@ func (t *Transform) fitScene(ctx context.Context, shared sharedContent) (err err
 	t.areas.source.Shared, t.areas.reference.Shared = shared.inSource, shared.inReference
 	shots := paired.Shots{Pairs: shared.pairs, Space: shared.space, Small: shared.small}
 	if t.local > 0 {
-		shots.Frame, shots.Own, shots.Overlay = shared.source.frame(t.keepBlank), shared.source.space, shared.overlay
+		s := shared.source
+		shots.Own, shots.Overlay = s.space, shared.overlay
+		// Gains come before the map that pins a ground, and would move any but a black one.
+		if !t.keepBlank || s.ground == nil || s.ground.Colour.L < 0.5 {
+			shots.Aspect = float64(s.thumbnail.Width) / float64(s.thumbnail.Height)
+		}
 	}
 	grade, err := paired.Scene(ctx, shots, t.fit)
 	if err != nil {
@@ -141,21 +146,6 @@ func (s *shot) editMask(edits *paired.Edits, g gain) *image.Gray {
 
 func (s *shot) placeOf(x, y int) local.Place {
 	return local.Place{X: (float64(x) + 0.5) / float64(s.thumbnail.Width), Y: (float64(y) + 0.5) / float64(s.thumbnail.Height)}
-}
-
-// frame holds the gains at a plain ground, if that is to keep its colour.
-func (s *shot) frame(keepBlank bool) *local.Frame {
-	const step = 3 // pixels
-	width, height := s.thumbnail.Width, s.thumbnail.Height
-	f := &local.Frame{Aspect: float64(width) / float64(height)}
-	for y := 0; y < height && keepBlank && s.ground != nil; y += step {
-		for x := 0; x < width; x += step {
-			if p := s.thumbnail.Pix[y*width+x]; p[3] != 0 && s.ground.Covers(p[0], p[1], p[2]) {
-				f.Held = append(f.Held, s.placeOf(x, y))
-			}
-		}
-	}
-	return f
 }
 
 // pairsOf samples up to n pairs of colours from the overlap of two shots.

@@ -23,28 +23,20 @@ type Reading struct {
 	Log, Weight [3]float64
 }
 
-// A Frame is the picture over which gains are fitted.
-type Frame struct {
-	// Aspect is its width over its height.
-	Aspect float64
-	// Held are places at and around which the gains must be exactly 1.
-	Held []Place
-}
-
 // These are in lengths of the long side. A slope carries on past the readings for
 // about slopeReach, and the gains themselves fade over fadeReach.
 const slopeReach, fadeReach = 0.15, 0.6
 
-// Fit returns the smooth gains, with so many cells along the long side, that are
-// nearest to the readings. stiffness is the cost of the integral of the squared
+// FitGains returns the smooth gains nearest to the readings, for a picture aspect times as
+// wide as high, with so many cells along the long side. stiffness is the cost of the integral of the squared
 // curvature, against the weighted squared misses.
 //
 // Whatever a function of colour can explain is left for the map. rest returns that
 // part of a reading.
-func (f Frame) Fit(readings []Reading, cells int, stiffness float64) (g *Gains, rest func(*Reading) [3]float64, err error) {
+func FitGains(readings []Reading, aspect float64, cells int, stiffness float64) (g *Gains, rest func(*Reading) [3]float64, err error) {
 	along := func(share float64) int { return max(int(math.Round(float64(cells)*min(share, 1))), 1) + 1 }
-	g = NewGains(along(f.Aspect), along(1/f.Aspect))
-	blank := newSystem(g, stiffness, f.Held)
+	g = NewGains(along(aspect), along(1/aspect))
+	blank := newSystem(g, stiffness)
 	var byColour [3][colourTerms]float64
 	systems := [...]*system{blank.clone(), blank.clone(), blank.clone()}
 	for i := range readings {
@@ -59,9 +51,7 @@ func (f Frame) Fit(readings []Reading, cells int, stiffness float64) (g *Gains, 
 			return nil, nil, err
 		}
 		for i := range g.Log {
-			if n := s.node(i%g.Cols, i/g.Cols); !s.held[n] {
-				g.Log[i][ch] = nodes[n]
-			}
+			g.Log[i][ch] = nodes[s.node(i%g.Cols, i/g.Cols)]
 		}
 	}
 	return g, func(r *Reading) (log [3]float64) {
@@ -91,7 +81,6 @@ type system struct {
 	cols, rows int
 	// Nodes are numbered along the short side first, which keeps the band narrow.
 	across, down int
-	held         []bool
 	nodes        blas64.SymmetricBand
 	// mixed has a row over the nodes for each term, and then the right-hand side.
 	mixed [colourTerms + 1][]float64
@@ -120,8 +109,8 @@ func (s *system) square(weight float64, nodes []int, shares []float64) {
 	}
 }
 
-func newSystem(g *Gains, stiffness float64, held []Place) *system {
-	s := &system{cols: g.Cols, rows: g.Rows, across: 1, down: g.Cols, held: make([]bool, len(g.Log))}
+func newSystem(g *Gains, stiffness float64) *system {
+	s := &system{cols: g.Cols, rows: g.Rows, across: 1, down: g.Cols}
 	short, long := min(g.Cols, g.Rows), max(g.Cols, g.Rows)
 	if g.Cols > g.Rows {
 		s.across, s.down = g.Rows, 1
@@ -143,12 +132,6 @@ func newSystem(g *Gains, stiffness float64, held []Place) *system {
 		}
 		if min(room[0], room[1]) >= 1 {
 			s.square(2*bend, []int{n, n + 1, n + short, n + short + 1}, []float64{1, -1, -1, 1})
-		}
-	}
-	for _, p := range held {
-		nodes, _ := s.corners(p)
-		for _, n := range nodes {
-			s.held[n], s.nodes.Data[n*s.nodes.Stride] = true, 1e6
 		}
 	}
 	return s

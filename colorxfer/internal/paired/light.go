@@ -14,15 +14,15 @@ import (
 // A lighting goes between the linear light of the source's own space, which gains
 // multiply, and the values of the space in which the map is fitted.
 type lighting struct {
-	local.Frame
+	aspect         float64
 	toOwn, fromOwn matrix
 	// readings is space to work in.
 	readings []local.Reading
 }
 
-func newLighting(frame local.Frame, own, fitted *colorspace.Space) *lighting {
+func newLighting(aspect float64, own, fitted *colorspace.Space) *lighting {
 	toOwn := mat3.Matrix(own.Matrix()).Inverse().Mul(fitted.Matrix())
-	return &lighting{Frame: frame, toOwn: matrixOf(toOwn), fromOwn: matrixOf(toOwn.Inverse())}
+	return &lighting{aspect: aspect, toOwn: matrixOf(toOwn), fromOwn: matrixOf(toOwn.Inverse())}
 }
 
 // Gains are first fitted on a coarse grid, which can hold no ghost of the reference.
@@ -108,7 +108,7 @@ func (r *regression) heldOut(cells int) []observation {
 		*half = append(*half, reading)
 	}
 	for k, half := range halves {
-		gains, byColour, err := r.lighting.Fit(half, cells, r.gainStiffness(cells))
+		gains, byColour, err := local.FitGains(half, r.lighting.aspect, cells, r.gainStiffness(cells))
 		if err != nil {
 			r.err = cmp.Or(r.err, err)
 			break
@@ -129,22 +129,21 @@ func better(loss, other, share float64) bool { return loss < share*other-0.02*le
 
 // fitGains moves the gains one step, and the observations with them.
 func (r *regression) fitGains(cells int) {
-	gains, _, err := r.lighting.Fit(r.readings(), cells, r.gainStiffness(cells))
+	gains, _, err := local.FitGains(r.readings(), r.lighting.aspect, cells, r.gainStiffness(cells))
 	if r.err = cmp.Or(r.err, err); err == nil {
 		r.relight(gains)
 	}
 }
 
 // relight replaces the gains. It lowers them all alike if they would take a colour past
-// white, where the map ends, unless some are held.
+// white, where the map ends.
 func (r *regression) relight(gains *local.Gains) {
 	top := grey(1)
 	for i := range r.seen {
 		o := &r.seen[i]
 		gain := vecOf(gains.At(o.X, o.Y))
-		if o.light, o.gain = product(o.light, exp(minus(gain, o.gain))), gain; len(r.lighting.Held) == 0 {
-			top = vec{max(top.x, o.light.x), max(top.y, o.light.y), max(top.z, o.light.z)}
-		}
+		o.light, o.gain = product(o.light, exp(minus(gain, o.gain))), gain
+		top = vec{max(top.x, o.light.x), max(top.y, o.light.y), max(top.z, o.light.z)}
 	}
 	lower := vec{math.Log(top.x), math.Log(top.y), math.Log(top.z)}
 	for n, log := range gains.Log {
@@ -204,8 +203,9 @@ func (r *regression) evened(single *regression, plainBlotches float64) *regressi
 
 	single.settle(1)
 	single.follow()
-	kept := num.Ramp(blotches(r.heldOut(cells))/blotches(single.seen), 0.8, 0.55)
-	if kept < 0.2 {
+	left, without := blotches(r.heldOut(cells)), blotches(single.seen)
+	kept := num.Ramp(left/without, 0.85, 0.65)
+	if r.err != nil || kept < 0.2 || without-left < invisible {
 		return single
 	}
 	for n, log := range r.gains.Log {

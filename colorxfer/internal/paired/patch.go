@@ -26,13 +26,13 @@ type survey struct {
 	noise float64
 }
 
-const fewPairs = 4
+// A cell needs more than fewPairs, whose median difference in ΔE then tells its state.
+const fewPairs, untouchedBy, touchedBy = 4, 0.5, 1.2
 
 func difference(p *Pair) vec { return vec{p.To.L - p.From.L, p.To.A - p.From.A, p.To.B - p.From.B} }
 
 // surveyOf returns nil unless a good part is untouched, and some is touched.
 func surveyOf(pairs []Pair) *survey {
-	const same, other = 0.5, 1.2 // ΔE
 	s := new(survey)
 	for i := range pairs {
 		cell := cellOf(pairs[i].Place)
@@ -52,7 +52,7 @@ func surveyOf(pairs []Pair) *survey {
 			}
 			median[ch] = num.Quantile(values, 0.5)
 		}
-		if s.untouched[cell], s.touched[cell] = length(vecOf(median)) < same, length(vecOf(median)) > other; s.untouched[cell] {
+		if s.untouched[cell], s.touched[cell] = length(vecOf(median)) < untouchedBy, length(vecOf(median)) > touchedBy; s.untouched[cell] {
 			noises = append(noises, length(difference(some[0])))
 		} else if s.touched[cell] {
 			touched++
@@ -68,23 +68,27 @@ func surveyOf(pairs []Pair) *survey {
 // crossed reports whether the same things lie on both sides of the touched part's edge.
 // An edge that goes round an object is that of an edit, or of a grade of its colour.
 func (s *survey) crossed() bool {
-	var jumps []float64
-	for cell, some := range &s.pairs {
-		for i := 0; i < len(some) && s.touched[cell] && s.untouched.beside(cell); i += 3 {
-			p, nearest := some[i], math.Inf(1)
+	const alike, least = 4, 0.35 // ΔE, and a share of the edge
+	var crossing, all float64
+	for cell := range s.touched.all {
+		for i := 0; i < len(s.pairs[cell]) && s.untouched.beside(cell); i += 3 {
+			p, nearest := s.pairs[cell][i], math.Inf(1)
+			if length(difference(p)) < touchedBy {
+				continue
+			}
 			for other := range around(cell) {
-				for k := 0; s.untouched[other] && k < len(s.pairs[other]); k++ {
-					if q := s.pairs[other][k]; length(difference(q)) < length(difference(p))/4 {
+				for _, q := range s.pairs[other] {
+					if s.untouched[other] && length(difference(q)) < length(difference(p))/4 {
 						nearest = min(nearest, length(minus(vector(q.To), vector(p.To))))
 					}
 				}
 			}
-			if !math.IsInf(nearest, 1) {
-				jumps = append(jumps, nearest)
+			if all++; nearest < alike {
+				crossing++
 			}
 		}
 	}
-	return len(jumps) > 0 && num.Quantile(jumps, 0.5) < 7
+	return crossing > least*all
 }
 
 // inner returns the pairs of the touched part, without its rim if that leaves enough.

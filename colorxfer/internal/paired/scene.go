@@ -30,9 +30,10 @@ type Shots struct {
 	Space *colorspace.Space
 	// Small says that the pairs are of one small thing, which shows no edits.
 	Small bool
-	// Frame, if set, allows gains across the source, whose space is Own.
-	Frame *local.Frame
-	Own   *colorspace.Space
+	// Aspect, if set, allows gains across the source, which is so many times as wide as
+	// high, and whose space is Own.
+	Aspect float64
+	Own    *colorspace.Space
 	// Overlay, if set, allows a grade of only part of the source.
 	Overlay *Overlay
 }
@@ -111,8 +112,8 @@ func regress(shots Shots, guess func(colorspace.Lab) colorspace.Lab) *regression
 	plainBlotches := blotches(r.seen)
 	r.findEdits()
 	r.loosen()
-	if shots.Frame != nil && !shots.Small && blotches(r.seen) > invisible {
-		lines.lighting = newLighting(*shots.Frame, shots.Own, shots.Space)
+	if shots.Aspect > 0 && !shots.Small && blotches(r.seen) > invisible {
+		lines.lighting = newLighting(shots.Aspect, shots.Own, shots.Space)
 		r = lines.evened(r, plainBlotches)
 	}
 

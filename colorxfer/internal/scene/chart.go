@@ -24,8 +24,8 @@ type chart struct {
 // minPatches is half of a classic chart, and more than a logo has.
 const minPatches = 12
 
-// maxCharts bounds the work on a wall of coloured tiles.
-const maxCharts = 6
+// These bound the work on a mosaic.
+const maxPatches, maxCharts = 1200, 6
 
 // findCharts grows a grid from each patch that is not in one yet. Small patches need a
 // bold edge, and like ones a faint edge, which is tried if there is any sign of a grid.
@@ -130,7 +130,7 @@ func chartOf(patches []patch, grid map[image.Point]int) (c chart, regular bool) 
 	for at := range grid {
 		bounds = bounds.Union(image.Rectangle{at, at.Add(image.Pt(1, 1))})
 	}
-	if c.size = bounds.Size(); min(c.size.X, c.size.Y) < 3 || 3*len(grid) < c.size.X*c.size.Y {
+	if c.size = bounds.Size(); min(c.size.X, c.size.Y) < 3 || c.size.X*c.size.Y > min(3*len(grid), maxPatches) {
 		return c, false
 	}
 	// The fit leans towards a plain turn and zoom, so it is given lengths of its usual size.
