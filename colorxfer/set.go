@@ -27,7 +27,7 @@ type Set struct {
 
 // A member is what a set keeps of a picture.
 type member struct {
-	sketch *scene.Sketch // nil for a wholly blank picture, and once it has served
+	sketch *scene.Sketch // nil for a wholly blank picture
 	space  *colorspace.Space
 	gain   gain
 	cover  pixel.Cover
@@ -132,7 +132,7 @@ func mediumOf(members []member) medium {
 func (m medium) linkAll(ctx context.Context, set *sets.Set, members []member, progress func(done, total int)) error {
 	sketches := make([]*scene.Sketch, len(members))
 	for i := range members {
-		sketches[i], members[i].sketch = members[i].sketch, nil
+		sketches[i], members[i].sketch = members[i].sketch, nil // a Balance needs none
 	}
 	likeness, err := scene.NewLikeness(ctx, sketches)
 	if err != nil {

@@ -32,5 +32,20 @@ otcolor testdata --ref testdata/chelsea.png -o "$work/graded"
 strip docs/folder.jpg 4 185 before testdata/astronaut.png before testdata/coffee.png before testdata/rocket.jpg reference testdata/chelsea.png \
 	after "$work/graded/astronaut.png" after "$work/graded/coffee.png" after "$work/graded/rocket.jpg"
 
+# Twelve overlapping views of one photo, each with its own exposure, white balance and contrast, and all with dark corners.
+mkdir "$work/views"
+before=() after=()
+for ((k = 0; k < 12; k++)); do
+	place=+$((k % 4 * 128))+$((k / 4 * 110)) light=$((k * 7 % 12 * 2 + 76))
+	convert testdata/coffee.png -crop "216x180$place" +repage -fx 'u * 0.8 ^ (2 * ((i / w - 0.5) ^ 2 + (j / h - 0.5) ^ 2))' \
+		-color-matrix "$((light + k * 5 % 11 - 5))e-2 0 0 0 ${light}e-2 0 0 0 $((light + k * 3 % 7 * 4 - 12))e-2" \
+		-gamma "$((92 + k * 4 % 5 * 4))e-2" -strip "$work/views/$k.png"
+	before+=(-page "$place" "$work/views/$k.png") after+=(-page "$place" "$work/even/$k.png")
+done
+otcolor balance "$work/views" -o "$work/even"
+convert "${before[@]}" -mosaic "$work/before.png"
+convert "${after[@]}" -mosaic "$work/after.png"
+strip docs/balance.jpg 2 360 before "$work/before.png" after "$work/after.png"
+
 otcolor docs/shots/office.jpg docs/shots/daylight.jpg --preview "$work/preview.png"
 convert "$work/preview.png" -resize 1440x -strip -quality 86 docs/preview.jpg

@@ -35,6 +35,9 @@ type Balanced struct {
 	// Files are the pictures, by index: the jobs' sources, and then the keys that
 	// are not among those.
 	Files []string
+	// Keys are the indexes of the keys.
+	Keys  []int
+	jobs  int
 	index map[Job]int
 }
 
@@ -45,18 +48,17 @@ type Balanced struct {
 // A source that fails is passed over, but a key that fails is an error. So are more
 // than [colorxfer.MaxSet] pictures, before any is read.
 func Balance(ctx context.Context, jobs []Job, balance BalanceOptions, o Options) (*Balanced, error) {
-	b := &Balanced{index: make(map[Job]int, len(jobs))}
+	b := &Balanced{jobs: len(jobs), index: make(map[Job]int, len(jobs))}
 	for i, job := range jobs {
 		b.Files, b.index[job] = append(b.Files, job.Source), i
 	}
-	var keys []int
 	for _, key := range balance.Keys {
 		i := slices.IndexFunc(b.Files, func(file string) bool { return file == key || samefile.Is(file, key) })
 		if i < 0 {
 			i, b.Files = len(b.Files), append(b.Files, key)
 		}
-		if !slices.Contains(keys, i) {
-			keys = append(keys, i)
+		if !slices.Contains(b.Keys, i) {
+			b.Keys = append(b.Keys, i)
 		}
 	}
 	if len(b.Files) > colorxfer.MaxSet {
@@ -66,18 +68,18 @@ func Balance(ctx context.Context, jobs []Job, balance BalanceOptions, o Options)
 		return nil, err
 	}
 	var set colorxfer.Set
-	if err := b.read(ctx, &set, keys, balance.Read, o); err != nil {
+	if err := b.read(ctx, &set, balance.Read, o); err != nil {
 		return nil, err
 	}
 	var err error
-	if b.Balance, err = set.Balance(ctx, colorxfer.SetOptions{Options: balance.Options, Keys: keys, Progress: balance.Searched}); err != nil {
+	if b.Balance, err = set.Balance(ctx, colorxfer.SetOptions{Options: balance.Options, Keys: b.Keys, Progress: balance.Searched}); err != nil {
 		return nil, err
 	}
 	return b, nil
 }
 
 // read adds the files to a set. The keys go first, so that a bad one wastes no time.
-func (b *Balanced) read(ctx context.Context, set *colorxfer.Set, keys []int, report func(Result), o Options) error {
+func (b *Balanced) read(ctx context.Context, set *colorxfer.Set, report func(Result), o Options) error {
 	add := func(indexes []int, o Options, needed bool) error {
 		jobs := make([]Job, len(indexes))
 		for i, index := range indexes {
@@ -93,9 +95,9 @@ func (b *Balanced) read(ctx context.Context, set *colorxfer.Set, keys []int, rep
 		}
 		return ctx.Err()
 	}
-	for _, key := range keys {
+	for _, key := range b.Keys {
 		own := o
-		if key >= len(b.index) { // the masks are the sources'
+		if key >= b.jobs { // the masks are the sources'
 			own.Mask, own.SampleMask = nil, nil
 		}
 		if err := add([]int{key}, own, true); err != nil {
@@ -104,7 +106,7 @@ func (b *Balanced) read(ctx context.Context, set *colorxfer.Set, keys []int, rep
 	}
 	var rest []int
 	for i := range b.Files {
-		if !slices.Contains(keys, i) {
+		if !slices.Contains(b.Keys, i) {
 			rest = append(rest, i)
 		}
 	}

@@ -19,7 +19,7 @@ type Sketch struct {
 	// pix holds red, green and blue, as places in levels.
 	pix    [][3]uint8
 	levels [256]uint16
-	// weights, in 255ths, are nil if all are full. A pixel of no weight is not there.
+	// weights run from 1 to 255, with 0 for a pixel that is not there. They are nil if all are full.
 	weights []uint8
 	// The spots are those of the view, whose size was spotted.
 	spots   []spot
@@ -32,20 +32,23 @@ const sketchSide = 320
 func NewSketch(ctx context.Context, v *View, weigh func(pixel int) float64) (*Sketch, error) {
 	whole := image.NewNRGBA64(image.Rect(0, 0, v.Width, v.Height))
 	for i, p := range v.Pix {
-		p[3] = uint16(0xffff * num.Clamp(weigh(i), 0, 1))
 		binary.BigEndian.PutUint64(whole.Pix[8*i:], uint64(p[0])<<48|uint64(p[1])<<32|uint64(p[2])<<16|uint64(p[3]))
 	}
 	small, err := pixel.Shrink(ctx, whole, whole.Rect, nil, sketchSide)
 	if err != nil {
 		return nil, err
 	}
-	s := &Sketch{width: small.Width, height: small.Height, spotted: point{float64(v.Width), float64(v.Height)}}
+	s := &Sketch{width: small.Width, height: small.Height, spots: slices.Clone(v.spots()), spotted: point{float64(v.Width), float64(v.Height)}}
 	s.pack(small.Pix)
-	// The edge of a mask is no part of the scene.
-	s.spots = slices.Clone(slices.DeleteFunc(slices.Clone(v.spots()), func(p spot) bool {
-		i, inside := v.index(p.at)
-		return !inside || weigh(i) == 0
-	}))
+	weights := make([]uint8, len(small.Pix))
+	for i, p := range small.Pix {
+		if x, y := (2*(i%s.width)+1)*v.Width/(2*s.width), (2*(i/s.width)+1)*v.Height/(2*s.height); p[3] >= 0x4000 {
+			weights[i] = 1 + uint8(254*num.Clamp(weigh(y*v.Width+x), 0, 1)+0.5)
+		}
+	}
+	if slices.Min(weights) < 255 {
+		s.weights = weights
+	}
 	return s, nil
 }
 
@@ -53,9 +56,9 @@ func NewSketch(ctx context.Context, v *View, weigh func(pixel int) float64) (*Sk
 // linear values and a sensor's raw counts do.
 func (s *Sketch) pack(pix [][4]uint16) {
 	var peak uint16
-	dark, whole := 0, true
+	dark := 0
 	for _, p := range pix {
-		if peak, whole = max(peak, p[0], p[1], p[2]), whole && p[3] >= 0xff80; max(p[0], p[1], p[2]) < 0x3000 {
+		if peak = max(peak, p[0], p[1], p[2]); max(p[0], p[1], p[2]) < 0x3000 {
 			dark++
 		}
 	}
@@ -69,13 +72,9 @@ func (s *Sketch) pack(pix [][4]uint16) {
 			s.levels[k] = uint16(float64(peak)*float64(k*k)/(255*255) + 0.5)
 		}
 	}
-	if s.pix = make([][3]uint8, len(pix)); !whole {
-		s.weights = make([]uint8, len(pix))
-	}
+	s.pix = make([][3]uint8, len(pix))
 	for i, p := range pix {
-		if s.pix[i] = [3]uint8{place(p[0]), place(p[1]), place(p[2])}; !whole {
-			s.weights[i] = uint8(p[3] >> 8)
-		}
+		s.pix[i] = [3]uint8{place(p[0]), place(p[1]), place(p[2])}
 	}
 }
 
@@ -84,7 +83,7 @@ func (s *Sketch) Weight(pixel int) float64 {
 	if s.weights == nil {
 		return 1
 	}
-	return float64(s.weights[pixel]) / 255
+	return float64(max(s.weights[pixel], 1)-1) / 254
 }
 
 func (s *Sketch) view() *View {

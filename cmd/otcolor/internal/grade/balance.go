@@ -144,6 +144,11 @@ func (b *balanceRun) summariseGroups() {
 	if len(b.all) > shortList {
 		list = b.Verbosef
 	}
+	for _, key := range b.set.Keys {
+		if b.set.Placement(key).Group < 0 {
+			b.Warnf("the key %s overlaps none of the pictures", b.set.Files[key])
+		}
+	}
 	for i, group := range b.set.Groups() {
 		names, corners := b.names(group.Pictures), ""
 		if group.Corners > 0 {

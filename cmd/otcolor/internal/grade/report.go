@@ -30,14 +30,14 @@ type fileReport struct {
 type findingsReport struct {
 	Match          string       `json:"match"`
 	Shared         float64      `json:"shared"`
+	Faces          []faceReport `json:"faces"`
+	Blank          blankReport  `json:"blank"`
+	ReferenceBlank blankReport  `json:"reference_blank"`
 	Edited         float64      `json:"edited"`
 	Sky            float64      `json:"sky"`
 	ReferenceSky   float64      `json:"reference_sky"`
 	Local          bool         `json:"local"`
 	Light          *lightReport `json:"light,omitempty"`
-	Faces          []faceReport `json:"faces"`
-	Blank          blankReport  `json:"blank"`
-	ReferenceBlank blankReport  `json:"reference_blank"`
 }
 
 type lightReport struct {
