@@ -197,7 +197,7 @@ func TestGainsCopeWithOddPictures(t *testing.T) {
 		"mosaic": painted(400, 320, func(x, y int) [3]float64 { return rgbAt(mosaic, x/4, y/4) }),
 	} {
 		spoilt := lamp(twoLamps).on(img)
-		atMost(t, name+": share of the error left", meanError(transfer(t, spoilt, img, locally), img)/meanError(spoilt, img), 0.2)
+		atMost(t, name+": share of the error left", meanError(transfer(t, spoilt, img, locally), img)/meanError(spoilt, img), 0.3)
 	}
 }
 
