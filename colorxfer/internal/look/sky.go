@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
@@ -34,7 +36,8 @@ func (s Sample) withoutSky(share float64) []float64 {
 // it casts. A sunset colours all that it shines on, and a blue sky hardly at all.
 func (s Sample) paled(share float64) []colorspace.Lab {
 	const coolTint, warmTint = 15, 45
-	if share *= s.Sky.Certainty; share == 0 {
+	// A picture of nothing but sky was chosen for its colours.
+	if share *= s.Sky.Certainty * num.Ramp(floats.Sum(s.Sky.In)/float64(len(s.Colors)), 0.92, 0.78); share == 0 {
 		return s.Colors
 	}
 	colors := slices.Clone(s.Colors)

@@ -12,6 +12,8 @@ type traits struct {
 	lightness, lead     float64 // lead is over the rest of the picture
 	blue, green, warm   float64
 	sideways, downwards float64
+	// horizon is the height down to which it reaches, and azure how deep a blue it is.
+	horizon, azure float64
 	// unmarked is the length of the skyline that follows no edge, in widths of the picture.
 	unmarked float64
 }
@@ -32,6 +34,7 @@ func (s *Sky) traits() (t traits) {
 		}
 		sky, t.lightness = sky+chance, t.lightness+chance*c.L
 		t.blue, t.green, t.warm = t.blue+chance*blueness(c), t.green+chance*greenness(c), t.warm+chance*num.Ramp(c.B, 10, 30)
+		t.azure -= chance * c.B
 		t.sideways, t.downwards = t.sideways+chance*min(s.sideways(i), steepest), t.downwards+chance*min(s.downwards(i), steepest)
 		if i/s.width == s.height/32 {
 			t.top += chance / float64(s.width)
@@ -39,10 +42,11 @@ func (s *Sky) traits() (t traits) {
 			t.bottom += chance / float64(s.width)
 		}
 	}
-	for _, sum := range []*float64{&t.lightness, &t.blue, &t.green, &t.warm, &t.sideways, &t.downwards} {
+	for _, sum := range []*float64{&t.lightness, &t.blue, &t.azure, &t.green, &t.warm, &t.sideways, &t.downwards} {
 		*sum /= sky + 1e-9
 	}
 	t.share, t.lead = sky/(sky+rest+1e-9), t.lightness-restLightness/(rest+1e-9)
+	t.horizon = s.horizon()
 	return t
 }
 
@@ -50,14 +54,16 @@ func (s *Sky) traits() (t traits) {
 func (t traits) layered() float64 { return num.Ramp(t.downwards/(t.sideways+0.02), 1, 1.6) }
 
 // certainty weighs what speaks for a sky against what speaks for a wall, a
-// table or something out of focus. portrait is 1 if a face fills the picture.
-func (t traits) certainty(portrait float64) float64 {
+// table or something out of focus. face is the widest one's share of the long side.
+func (t traits) certainty(face float64) float64 {
 	bright := num.Ramp(t.lead, 20, 50) * (1 - t.warm)
 	score := 0.5 + t.layered() + 2*t.blue + 1.3*bright -
 		1.5*num.Ramp(t.top, 0.95, 0.5) - 0.9*num.Ramp(t.sideways, 1.2, 2.6) - 1.5*t.green - t.warm*(1-0.7*t.layered())
 	score -= 2 * num.Ramp(t.unmarked, 0.3, 0.9)
-	// A backdrop is often the colour of a sky. It lies behind a sitter, or is plain down to the bottom.
-	backdrop := portrait * (1 - t.layered()) * num.Ramp(t.lightness, 85, 72)
+	// A backdrop is often the colour of a sky. It lies dull behind a sitter's
+	// shoulders, or is plain down to the bottom.
+	sitter := max(num.Ramp(face, 0.08, 0.16)*num.Ramp(t.horizon, 0.52, 0.62), num.Ramp(face, 0.24, 0.3))
+	backdrop := sitter * (1 - t.layered()) * num.Ramp(t.lightness, 85, 72) * num.Ramp(t.azure, 24, 16)
 	backdrop = max(backdrop, num.Ramp(t.bottom, 0.1, 0.3)*num.Ramp(t.downwards, 1, 0.5))
 	return num.Ramp(score, 0.1, 0.7) * num.Ramp(t.share, 0.015, 0.05) * num.Ramp(backdrop, 0.7, 0.2)
 }

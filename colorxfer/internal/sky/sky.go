@@ -30,9 +30,9 @@ func Find(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspace
 	if min(s.width, s.height) < fewestCells {
 		return nil
 	}
-	looks, portrait := s.evidence(), 0.0
+	looks, widestFace := s.evidence(), 0
 	for _, face := range faces {
-		portrait = max(portrait, num.Ramp(float64(face.Dx())/float64(min(t.Width, t.Height)), 0.1, 0.2))
+		widestFace = max(widestFace, face.Dx())
 		for i := range looks {
 			if x, y := s.placeOf(i); image.Pt(int(x*float64(t.Width)), int(y*float64(t.Height))).In(face) {
 				looks[i] = -10
@@ -41,7 +41,7 @@ func Find(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspace
 	}
 	s.findSkyline(looks)
 	traits := s.traits()
-	if s.Share, s.Certainty = traits.share, traits.certainty(portrait); s.Certainty == 0 {
+	if s.Share, s.Certainty = traits.share, traits.certainty(float64(widestFace)/float64(max(t.Width, t.Height))); s.Certainty == 0 {
 		return nil
 	}
 	s.findMirror(looks)

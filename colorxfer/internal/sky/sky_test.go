@@ -118,6 +118,20 @@ func TestWaterGoesWithTheSky(t *testing.T) {
 	}
 }
 
+func TestAFaceDoesNotHideTheSkyBehindIt(t *testing.T) {
+	s := find(func(x, y float64) (lab, float64) {
+		if math.Hypot(1.5*(x-0.5), y-0.35) < 0.2 {
+			return lab{L: 35, A: 14, B: 16}, 1
+		} else if y < 0.5 {
+			return lab{L: 58 + 10*x, A: -4, B: -12}, 0
+		}
+		return meadow(x, y)
+	}, image.Rect(98, 30, 158, 90))
+	if s == nil || s.Certainty < 1 || s.Weight(lab{L: 35, A: 14, B: 16}, 0.5, 0.2) > 0 {
+		t.Error("the sky is in doubt, or the face is part of it")
+	}
+}
+
 func TestNoSky(t *testing.T) {
 	backdrop := lab{L: 52, A: -4, B: -11}
 	sitter := func(x, y float64) (lab, float64) {

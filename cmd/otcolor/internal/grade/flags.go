@@ -41,7 +41,7 @@ func (r *request) mainFlags() []cli.Group {
 			cli.Path(&r.preview, "preview", "Draw the three pictures, their colours and the curve."),
 		),
 		r.batchFlags(
-			cli.Switch(&r.shared, "shared", "Fit one look to all the sources, so that none flickers."),
+			cli.Switch(&r.shared, "shared", "Fit one look to all the sources, or to a whole clip."),
 			cli.Switch(&r.pair, "pair", "Give each source the image of its name in --ref DIR."),
 		),
 	}
@@ -71,7 +71,7 @@ func (r *request) outputFlags(more ...cli.Flag) cli.Group {
 		cli.Path(&r.output, "output", "Write to this file or folder, or - for standard output.").Or("o").Of("PATH"),
 		cli.Choice(r.setFormat, "format", "NAME", formats, "Write "+cli.Either(formats)+" (default: by the output's extension, or else as the source)."),
 		cli.Whole(&r.write.Quality, "quality", 1, 100, "JPEG, WebP and video quality, 1 to 100 (default 92)."),
-		cli.Switch(&r.write.Strip, "strip", "Drop EXIF, XMP and IPTC. The colour profile stays."),
+		cli.Switch(&r.write.Strip, "strip", "Drop EXIF, XMP, IPTC and a gain map. The colour profile stays."),
 		cli.Switch(&r.inPlace, "in-place", "Replace the sources."),
 	}, more...)...)
 }

@@ -65,8 +65,12 @@ func (j job) resultFile(ctx context.Context) (*download, error) {
 func (j job) lookFile(ctx context.Context) (*download, error) {
 	const size = 33 // the default of --lut-size
 	d := &download{name: j.lookName()}
-	j.options.Local = nil // a look is one map
 	result := j.grade(ctx, j.source, "", nil)
+	if result.Transform != nil && result.Transform.Report().Local {
+		j.options.Local = nil
+		result = j.grade(ctx, j.source, "", nil)
+		d.warnings = []string{d.name + ": a look is the same across the picture; to see what it does, set Local to 0%"}
+	}
 	if result.Err != nil {
 		return nil, result.Err
 	}
@@ -79,9 +83,9 @@ func (j job) lookFile(ctx context.Context) (*download, error) {
 		space = nil
 	case "":
 		space = nil
-		d.warnings = []string{d.name + ": the look is for sRGB, but the source is not; convert pictures to sRGB first"}
+		d.warnings = append(d.warnings, d.name+": the look is for sRGB, but the source is not; convert pictures to sRGB first")
 	default:
-		d.warnings = []string{d.name + ": the look is for " + name + ", as the source is; use it only on pictures in that space"}
+		d.warnings = append(d.warnings, d.name+": the look is for "+name+", as the source is; use it only on pictures in that space")
 	}
 	look, err := result.Transform.LUT(size, space)
 	if err != nil {
