@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/draw"
 	"math"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -169,6 +170,28 @@ func TestLikePhotosWithOneLogoAreNotAScene(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestSkiesWithLevelHorizonsAreNotAScene(t *testing.T) {
+	seascape := func(sky, sea [3]float64, horizon float64) *View {
+		random := rand.New(rand.NewPCG(uint64(1000*sea[0]), 1))
+		return drawn(360, 240, func(p point) [3]float64 {
+			if light := 0.2 * p.y / 240; p.y < 240*horizon {
+				return [3]float64{sky[0] + light, sky[1] + light, sky[2] + light}
+			}
+			ripple := 0.03 * random.Float64()
+			return [3]float64{sea[0] + ripple, sea[1] + ripple, sea[2] + ripple}
+		})
+	}
+	grey := seascape([3]float64{0.6, 0.6, 0.62}, [3]float64{0.4, 0.42, 0.4}, 0.6)
+	for _, horizon := range []float64{0.4, 0.6, 1} {
+		if find(t, grey, seascape([3]float64{0.3, 0.5, 0.75}, [3]float64{0.1, 0.3, 0.4}, horizon)) != nil {
+			t.Errorf("with the other horizon at %g, they are a scene", horizon)
+		}
+	}
+	if find(t, seascape([3]float64{0.7, 0.4, 0.3}, [3]float64{}, 1), seascape([3]float64{0.3, 0.5, 0.75}, [3]float64{}, 1)) != nil {
+		t.Error("two clear skies are a scene")
 	}
 }
 

@@ -63,35 +63,77 @@ func (o *Overlap) clashes() bool {
 }
 
 // smoothScene reports whether aligned pictures with little texture are of one scene, and
-// if so takes in their smooth parts. The shading of those must run the same way in both.
-// Two different things before one backdrop, as in a studio's portraits, are no scene.
+// if so takes in their smooth parts. Either they share a subject, or one is a backdrop
+// and the other has an object before it. Two different things before one backdrop, as in
+// a studio's portraits, are no scene; nor are two skies, though they shade the same way.
 func (o *Overlap) smoothScene() bool {
 	const leastBlocks = 48
 	if o == nil || len(o.blocks) < leastBlocks || math.Abs(math.Log(o.homography[0][0]/o.homography[1][1])) > 0.02 {
 		return false
 	}
 	e := o.extent()
-	// An object may be new, or gone, but then little else can differ.
-	subject := e.found*float64(len(o.blocks)) >= 4 && e.found >= e.clashing && e.own+e.other < 0.1 && e.rim > 0.8
-	if e.smooth < 0.4 || e.rim < 0.7 || !subject && e.clashing+min(e.own, e.other) > 0.02 {
+	if e.smooth < 0.4 || e.rim < 0.7 {
+		return false
+	}
+	// A horizon is no subject.
+	shared := o.reachOf(func(i int) bool { return o.blocks[i].state == found && !o.blocks[i].smooth() })
+	subject := min(shared.cols, shared.rows) >= 3 && e.found >= e.clashing && e.own+e.other < 0.1 && e.rim > 0.8
+	if !subject && e.clashing+min(e.own, e.other) > 0.02 {
 		return false
 	}
 	means := o.means()
-	if o.stamped(means) {
+	busy, shading := [...][]bool{o.busy(means, 0), o.busy(means, 1)}, o.shading(means)
+	if subject {
+		if shading.agreement < 0.5 || o.stamped(means) {
+			return false
+		}
+		// A steep grade may turn the subject's own texture into another.
+		o.spreadFromRim(func(i int) bool {
+			b := &o.blocks[i]
+			return b.smooth() || min(b.energy, b.otherEnergy) > bold
+		})
+		return true
+	}
+
+	empty, object := o.reachOf(func(i int) bool { return busy[0][i] }), o.reachOf(func(i int) bool { return busy[1][i] })
+	if empty.blocks > object.blocks {
+		empty, object = object, empty
+	}
+	few := len(o.blocks) / 50
+	if empty.blocks > few || max(empty.cols, object.cols) > o.cols*4/5 {
 		return false
 	}
-	agreement, shaded := o.shading(means)
-	// A backdrop of one colour has no shading to compare. Something must stand before it,
-	// and its colour may only have shifted.
-	plain := shaded < 0.2 && e.smooth < 0.97 && o.change(means, (*block).smooth) < 0.15
-	if !plain && !(agreement > 0.75 || subject && agreement > 0.5) {
+	// A backdrop of one colour has no shading to compare, so its colour may only have shifted.
+	alike := shading.agreement > 0.75 || shading.share < 0.2 && o.change(means, (*block).smooth) < 0.15
+	if object.blocks <= few { // both are empty, and the shading is all the proof there is
+		alike = shading.agreement > 0.95 && shading.straight < 0.8
+	}
+	if !alike {
 		return false
 	}
-	// They are reached from the edges, since a new object may be smooth within.
+	o.spreadFromRim(func(i int) bool { return !busy[0][i] && !busy[1][i] })
+	return true
+}
+
+// A reach counts some blocks, and the columns and rows that have any of them.
+type reach struct{ blocks, cols, rows int }
+
+func (o *Overlap) reachOf(test func(i int) bool) reach {
+	cols, rows, blocks := map[int]bool{}, map[int]bool{}, 0
+	for i, b := range o.blocks {
+		if b.state != outside && test(i) {
+			cols[i%o.cols], rows[i/o.cols], blocks = true, true, blocks+1
+		}
+	}
+	return reach{blocks, len(cols), len(rows)}
+}
+
+// spreadFromRim takes in the blocks that pass a test and are joined to the picture's
+// edges, or to what was found. A new object may be smooth within.
+func (o *Overlap) spreadFromRim(test func(i int) bool) {
 	s := search{Overlap: o}
-	abrupt := o.abrupt(means)
 	take := func(_ *block, i int) {
-		if b := &o.blocks[i]; b.state != outside && b.state < adjacent && (b.smooth() && !abrupt[i] || subject && b.smooth() == (min(b.energy, b.otherEnergy) <= bold)) {
+		if b := &o.blocks[i]; b.state != outside && b.state < adjacent && test(i) {
 			b.state, s.queue = adjacent, append(s.queue, i)
 		}
 	}
@@ -103,7 +145,6 @@ func (o *Overlap) smoothScene() bool {
 		}
 	}
 	s.spread(take)
-	return true
 }
 
 // means returns each block's colour in both pictures.
@@ -144,38 +185,46 @@ func (o *Overlap) stamped(means [][2][3]float64) bool {
 	return o.change(means, func(b *block) bool { return b.state == found && !b.smooth() }) < o.change(means, (*block).smooth)/8
 }
 
-// abrupt marks the blocks at which the shading of either picture bends sharply, as it does
-// at the edge of an object that is as light as the backdrop.
-func (o *Overlap) abrupt(means [][2][3]float64) []bool {
-	abrupt := make([]bool, len(means))
-	for i := range means {
+// busy marks the blocks where the source, at side 0, or the reference has texture. So it
+// does where the shading bends sharply, as at the edge of a thing as light as its backdrop.
+func (o *Overlap) busy(means [][2][3]float64, side int) []bool {
+	busy, span := make([]bool, len(means)), [...]*View{o.src, o.ref}[side].span()
+	for i, b := range o.blocks {
+		busy[i] = [...]float64{b.energy, b.otherEnergy}[side] > bold
 		for _, step := range [...]int{1, o.cols} {
-			for k := 0; k < 6 && !o.onRim(i); k++ {
-				side, ch := k/3, k%3
-				bend := means[i-step][side][ch] + means[i+step][side][ch] - 2*means[i][side][ch]
-				abrupt[i] = abrupt[i] || math.Abs(bend) > 0.03*[...]*View{o.src, o.ref}[side].span()
+			for ch := 0; ch < 3 && !o.onRim(i); ch++ {
+				here := means[i][side][ch]
+				busy[i] = busy[i] || math.Abs(means[i-step][side][ch]+means[i+step][side][ch]-2*here) > 0.03*span+0.01*here
 			}
 		}
 	}
-	return abrupt
+	return busy
 }
 
-// shading compares the directions in which colour changes from one smooth block to the
-// next. agreement is 1 if they are the same, and about 0 if they are unrelated. shaded is
-// the share of those blocks where either picture changes at all.
-func (o *Overlap) shading(means [][2][3]float64) (agreement, shaded float64) {
-	const reach = 2 // blocks
+// A shading compares the directions in which colour changes from one smooth block to the next.
+type shading struct {
+	// agreement is 1 if they are the same in both pictures, and about 0 if they are unrelated.
+	agreement float64
+	// straight is 1 if they are the same everywhere.
+	straight float64
+	// share is of the blocks where either picture changes at all.
+	share float64
+}
+
+func (o *Overlap) shading(means [][2][3]float64) shading {
+	const apart = 2 // blocks
 	smooth := func(i int) bool {
 		b := &o.blocks[i]
 		return b.state != outside && b.smooth()
 	}
-	var count, weights float64
+	var count, weights, agreement, shaded float64
+	var usual point
 	for i := range o.blocks {
 		col, row := i%o.cols, i/o.cols
-		if col+reach >= o.cols || row+reach >= o.rows {
+		if col+apart >= o.cols || row+apart >= o.rows {
 			continue
 		}
-		corners := [...]int{i, i + reach, i + reach*o.cols, i + reach*o.cols + reach}
+		corners := [...]int{i, i + apart, i + apart*o.cols, i + apart*o.cols + apart}
 		if !smooth(corners[0]) || !smooth(corners[1]) || !smooth(corners[2]) || !smooth(corners[3]) {
 			continue
 		}
@@ -194,7 +243,7 @@ func (o *Overlap) shading(means [][2][3]float64) (agreement, shaded float64) {
 		// Where only one changes the other may be clipped, which says a little against them.
 		weight := num.Lerp(sure[0]*sure[1], max(sure[0], sure[1]), 0.25)
 		agreement += sure[0] * sure[1] * (doubled[0].x*doubled[1].x + doubled[0].y*doubled[1].y)
-		count, weights, shaded = count+1, weights+weight, shaded+max(sure[0], sure[1])
+		count, weights, shaded, usual = count+1, weights+weight, shaded+max(sure[0], sure[1]), usual.plus(doubled[0].times(weight))
 	}
-	return agreement / max(weights, 1), shaded / max(count, 1)
+	return shading{agreement / max(weights, 1), math.Sqrt(usual.squared()) / max(weights, 1), shaded / max(count, 1)}
 }

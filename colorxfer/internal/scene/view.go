@@ -5,6 +5,9 @@
 // changes. The pictures are first tried as already aligned. Otherwise matched
 // spots suggest homographies. Either way the proof is dense: small blocks must
 // correlate over much of the area in which the pictures overlap.
+//
+// Failing that, aligned pictures with little texture are compared by their shading
+// (smooth.go), and any others by a colour chart that both hold (chart.go).
 package scene
 
 import (
