@@ -166,6 +166,8 @@ func (e *edit) deliberate(members, all []change, floor float64) bool {
 	}
 	const alike = 6 // ΔE
 	unmoved := map[bin]int{}
+	// partly weighs the objects that went part of the way, and twins the members whose
+	// colour stayed as it was elsewhere.
 	var partly, twins float64
 	for i := range all {
 		if c := &all[i]; length(c.miss) < floor {
@@ -186,7 +188,9 @@ func (e *edit) deliberate(members, all []change, floor float64) bool {
 	if changed < missed/2 { // it was spared by a grade
 		return false
 	}
-	return partly < 0.15*weight && (e.turn > 0.55 && missed > 18*float64(len(members)) || twins > weight/3)
+	// Grades seldom turn a hue by more than this, which is about 35 degrees.
+	const leastTurn, leastMiss = 0.55, 18
+	return partly < 0.15*weight && (e.turn > leastTurn && missed > leastMiss*float64(len(members)) || twins > weight/3)
 }
 
 // covers reports whether a change is part of an edit, however faintly.

@@ -26,7 +26,7 @@ type survey struct {
 	noise float64
 }
 
-// A cell needs more than fewPairs, whose median difference in ΔE then tells its state.
+// A cell needs fewPairs, whose median difference in ΔE then tells its state.
 const fewPairs, untouchedBy, touchedBy = 4, 0.5, 1.2
 
 func difference(p *Pair) vec { return vec{p.To.L - p.From.L, p.To.A - p.From.A, p.To.B - p.From.B} }

@@ -30,8 +30,9 @@ type observation struct {
 // colours that the pairs lack, take what they can; a lattice takes the rest, and
 // fades away from the pairs. Both are reweighted against outliers.
 type regression struct {
-	space   *colorspace.Space
-	seen    []observation
+	space *colorspace.Space
+	seen  []observation
+	// anchors are made up, and never doubted.
 	anchors []observation
 	mixer   curveMixer
 	rest    *lattice // nil until the mixer has settled

@@ -28,7 +28,7 @@ type Shots struct {
 	Pairs []Pair
 	// Space has a usual tone curve, and holds the colours.
 	Space *colorspace.Space
-	// Small says that the pairs are of one small thing, which shows no edits.
+	// Small says that the pairs are of one small thing, which tells nothing of edits or of light elsewhere.
 	Small bool
 	// Aspect, if set, allows gains across the source, which is so many times as wide as
 	// high, and whose space is Own.
@@ -51,10 +51,10 @@ type Grade struct {
 
 // Scene fits the grade that gives the same things the same colours.
 //
-// Transport between the shared parts gives a first map, which needs no pair to
-// be right. It tells which pairs are wrong, and a regression on the others then
-// finds the grade itself. That replaces it as far as one map explains the
-// pairs: between noon and sunset, a regression would go grey and flat.
+// A rough transport between the shared parts gives a first map, which needs no pair
+// to be right. It tells which pairs are wrong, and a regression on the others then
+// finds the grade itself. As far as that does not explain the pairs, a full transport
+// takes its place: between noon and sunset, a regression would go grey and flat.
 func Scene(ctx context.Context, shots Shots, s transport.Settings) (*Grade, error) {
 	const roughSamples, roughZones, roughGrid = 1024, 2, 12
 	rough := s
@@ -171,7 +171,7 @@ func (r *regression) model(ctx context.Context, guess *transport.Model, s transp
 
 // trust says, from 0 to 1, how well f explains the pairs' lightness and chroma.
 // It compares what f misses with how much there is to explain, and overlooks
-// the worst pairs, which may be of things that moved.
+// the worst pairs, which may be of things that moved. A steep f multiplies the noise.
 func trust(from, to []colorspace.Lab, f func(colorspace.Lab) colorspace.Lab, steep float64) (lightness, chroma float64) {
 	var misses, spreads [2][]float64
 	for i := 0; i < len(from); i += 4 {
