@@ -34,6 +34,9 @@ func (e evidence) proves(level int) bool {
 	case level == coarseLevel:
 		// Two pictures of one layout look more alike from afar.
 		return e.agreement >= 0.55 && e.inner >= 0.4 && e.spread >= 0.5
+	case e.inner >= 0.75 && e.spread >= 0.5:
+		// A product's outline and shadow may differ, and leave the corners empty.
+		return true
 	case e.depth >= minDepth:
 		return e.inner >= 0.15 && e.spread >= 0.3
 	}
