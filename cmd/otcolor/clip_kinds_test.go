@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 	"image"
 	"image/color"
@@ -16,26 +17,31 @@ import (
 	"github.com/otcolor/otcolor/internal/testenv"
 )
 
-// streams lists each one's codec, size, tags and frames, and any side data of the picture.
+// streams gives the number of frames, and each stream's codec, size, tags and side data.
 func (w workshop) streams(clip string) string {
 	w.Helper()
-	out := w.run("ffprobe", "-v", "fatal", "-count_frames", "-of", "csv=p=0", "-show_entries",
-		"stream=codec_name,width,height,color_transfer,color_primaries,nb_read_frames:side_data=side_data_type", clip)
-	return strings.Join(strings.FieldsFunc(out, func(r rune) bool { return r == ',' || r == '\n' }), " ")
+	p := w.probe(clip)
+	words := []any{len(p.times)}
+	for _, s := range p.Streams {
+		if words = append(words, s.Codec); s.Width > 0 {
+			words = append(words, s.Width, s.Height, s.Transfer, s.Primaries, s.SideData)
+		}
+	}
+	return strings.Join(strings.Fields(fmt.Sprintln(words...)), " ")
 }
 
 func TestClipCases(t *testing.T) {
 	for _, c := range []struct{ name, to, streams, warning string }{
-		{"iphone-hdr.mov", "mp4", "hevc 1280 720 bt709 bt709 4 Display Matrix aac", "Dolby Vision profile 8 over HLG) is tone-mapped"},
-		{"iphone-hdr.mov", "mkv", "hevc 720 1280 bt709 bt709 4 aac", "(data, mebx) was left out"},
-		{"hlg-prores.mov", "mov", "prores 160 120 bt709 bt709 5", "HDR (HLG) is tone-mapped"},
-		{"p3-prores.mov", "mov", "prores 160 120 bt709 smpte432 5", ""},
-		{"cropped.mov", "mov", "h264 320 240 unknown unknown 10", ""},
-		{"spatial-audio.mov", "mov", "h264 160 120 bt709 bt709 10 aac", "stream 2 (audio, apac) was left out"},
-		{"scratched.mkv", "mkv", "h264 96 64 unknown unknown 75 subrip", "it may be damaged"},
-		{"last-frame.mp4", "mp4", "h264 160 120 bt709 bt709 10 aac", ""},
-		{"odd-size.webm", "mp4", "h264 240 160 unknown unknown 12", "241×161 was cropped to 240×160"},
-		{"alpha.webm", "mp4", "vp9 240 160 unknown unknown 12", "its transparency was left out"},
+		{"iphone-hdr.mov", "mp4", "4 hevc 1280 720 bt709 bt709 [{Display Matrix -90}] aac", "Dolby Vision profile 8 over HLG) is tone-mapped"},
+		{"iphone-hdr.mov", "mkv", "4 hevc 720 1280 bt709 bt709 [] aac", "(data, mebx) was left out"},
+		{"hlg-prores.mov", "mov", "5 prores 160 120 bt709 bt709 []", "HDR (HLG) is tone-mapped"},
+		{"p3-prores.mov", "mov", "5 prores 160 120 bt709 smpte432 []", ""},
+		{"cropped.mov", "mov", "10 h264 320 240 []", ""},
+		{"spatial-audio.mov", "mov", "10 h264 160 120 bt709 bt709 [] aac", "stream 2 (audio, apac) was left out"},
+		{"scratched.mkv", "mkv", "75 h264 96 64 [] subrip", "it may be damaged"},
+		{"last-frame.mp4", "mp4", "10 h264 160 120 bt709 bt709 [] aac", ""},
+		{"odd-size.webm", "mp4", "12 h264 240 160 []", "241×161 was cropped to 240×160"},
+		{"alpha.webm", "mp4", "12 vp9 240 160 []", "its transparency was left out"},
 	} {
 		t.Run(c.name+" as "+c.to, func(t *testing.T) {
 			source := testenv.Shared(t, "cases", c.name)
@@ -44,7 +50,7 @@ func TestClipCases(t *testing.T) {
 			if !strings.Contains(said, c.warning) || c.warning == "" && said != "" {
 				t.Errorf("the warnings are %q, want %q", said, c.warning)
 			}
-			if got := w.streams("out." + c.to); !strings.HasPrefix(got, c.streams) || strings.Count(got, "aac") > 1 {
+			if got := w.streams("out." + c.to); got != c.streams {
 				t.Errorf("the streams are %q, want %q", got, c.streams)
 			}
 		})
@@ -120,10 +126,11 @@ func TestHDRClipIsToneMappedAsAStillIs(t *testing.T) {
 			}
 			w.ffmpeg("-i sdr.mkv -vf scale=flags=accurate_rnd+full_chroma_int:in_color_matrix=bt709,format=rgb48,setparams=color_trc=unknown:color_primaries=unknown sdr.png")
 			w.within(1, "the frame against the still", w.get("sdr.png"), want)
-			if said := w.otcolor("signal.png hdr.mkv -o matched.png"); !strings.Contains(said, "hdr.mkv: HDR") {
+			w.put("want.png", want)
+			if said := w.otcolor("want.png hdr.mkv -o matched.png"); !strings.Contains(said, "hdr.mkv: HDR") {
 				t.Errorf("the warnings are %q", said)
 			}
-			w.within(2, "a still matched to the clip against the still", w.get("matched.png"), want)
+			w.within(1, "the still against itself, matched to the clip", w.get("matched.png"), want)
 		})
 	}
 }

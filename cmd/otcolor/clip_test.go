@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"image"
@@ -10,6 +11,7 @@ import (
 	"image/draw"
 	"os"
 	"os/exec"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -89,17 +91,48 @@ func (w workshop) frame(clip, coding string) image.Image {
 // time of each frame, and the bytes and times of sound and subtitles.
 func (w workshop) essentials(clip string) string {
 	w.Helper()
-	streams := w.run("ffprobe", "-v", "error", "-of", "compact", "-show_entries", "stream=codec_name,width,height,pix_fmt,color_range,color_space,"+
-		"color_transfer,color_primaries:side_data=rotation:stream_tags=language:format_tags=title:frame=media_type,pts_time", clip)
-	var video, rest []string // the streams may be interleaved in another way
-	for line := range strings.Lines(streams) {
-		if strings.HasPrefix(line, "frame|media_type=video") {
-			video = append(video, strings.Split(strings.TrimSpace(line), "|")[2])
-		} else if strings.HasPrefix(line, "stream") || strings.HasPrefix(line, "format") {
-			rest = append(rest, line)
+	p := w.probe(clip)
+	return fmt.Sprintln(len(p.times), p.times, p.Streams, p.Format) + w.ffmpeg("-i %s -map 0:a -map 0:s? -c copy -f streamhash -", clip)
+}
+
+// A probe is what ffprobe says of a clip, in the parts that all versions word alike.
+type probe struct {
+	Streams []struct {
+		Codec         string `json:"codec_name"`
+		Width, Height int
+		Layout        string `json:"pix_fmt"`
+		Range         string `json:"color_range"`
+		Matrix        string `json:"color_space"`
+		Transfer      string `json:"color_transfer"`
+		Primaries     string `json:"color_primaries"`
+		Tags          struct{ Language string }
+		SideData      []struct {
+			Kind     string `json:"side_data_type"`
+			Rotation int
+		} `json:"side_data_list"`
+	}
+	Format struct{ Tags struct{ Title string } }
+	times  []string // of the picture's frames
+}
+
+func (w workshop) probe(clip string) (p probe) {
+	w.Helper()
+	var all struct {
+		Frames []struct {
+			Kind string `json:"media_type"`
+			Time string `json:"best_effort_timestamp_time"`
 		}
 	}
-	return fmt.Sprintln(len(video), video, rest) + w.ffmpeg("-i %s -map 0:a -map 0:s? -c copy -f streamhash -", clip)
+	out := []byte(w.run("ffprobe", "-v", "fatal", "-of", "json", "-show_streams", "-show_format", "-show_frames", clip))
+	if err := errors.Join(json.Unmarshal(out, &p), json.Unmarshal(out, &all)); err != nil {
+		w.Fatal(err)
+	}
+	for _, frame := range all.Frames {
+		if frame.Kind == "video" {
+			p.times = append(p.times, frame.Time)
+		}
+	}
+	return p
 }
 
 func (w workshop) within(limit float64, what string, got, want image.Image) {
@@ -139,7 +172,7 @@ func TestClipKeepsAllButItsColours(t *testing.T) {
 				w.turn(c.name, 1)
 			}
 			before, still := w.essentials(c.name), w.frame(c.name, c.coding)
-			if strings.Contains(c.name, "rotated") != strings.Contains(before, "rotation=90") || !strings.HasPrefix(before, "15 ") {
+			if strings.Contains(c.name, "rotated") != strings.Contains(before, "Display Matrix 90") || !strings.HasPrefix(before, "15 ") {
 				t.Fatalf("the clip was not made as meant: %s", before)
 			}
 
@@ -226,7 +259,7 @@ func TestClipOptions(t *testing.T) {
 	if !bytes.Contains(fine, []byte("Secret")) || bytes.Contains(rough, []byte("Secret")) {
 		t.Error("the title should go with --strip, and only then")
 	}
-	if got := w.essentials("rough.webm"); !strings.Contains(got, "opus|tag:language=fra") || !strings.HasPrefix(got, "15 ") {
+	if got := w.essentials("rough.webm"); !regexp.MustCompile(`opus[ 0]*{fra}`).MatchString(got) || !strings.HasPrefix(got, "15 ") {
 		t.Errorf("the WebM file has %s", got)
 	}
 	if !strings.Contains(said, "(audio, aac) does not fit in webm") || !strings.Contains(said, "written as vp9") {

@@ -155,8 +155,8 @@ func (c *Clip) choosePicture(ctx context.Context, maxPixels int64) (err error) {
 		return errors.New("the file holds no video")
 	}
 	s := c.file.Streams[at]
-	if !s.complete() && !c.file.atLeast(ffmpeg71) {
-		// Decoding a frame that has no tags wipes out those of its container.
+	if !s.complete() && s.Codec != "h264" && !c.file.atLeast(ffmpeg71) {
+		// With most codecs, a frame that has no tags wipes out those of its container.
 		if header, err := describe(ctx, c.path, "-nofind_stream_info"); err == nil && at < len(header.Streams) {
 			s.fillFrom(header.Streams[at].colourTags)
 		}

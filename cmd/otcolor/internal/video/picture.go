@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-const toneFile, lookFile, weightsFile = "tone.ivf", "look.ivf", "weights.pgm"
+const toneFile, lookFile, plainFile, weightsFile = "tone.ivf", "look.ivf", "plain.ivf", "weights.pgm"
 
 // pictureTrack returns the graded picture, and writes the files that its filters read.
 func (j *job) pictureTrack(ctx context.Context, e encoding) (track, error) {
@@ -28,7 +28,7 @@ func (j *job) pictureTrack(ctx context.Context, e encoding) (track, error) {
 		j.warnf("%s needs an even size, so %d×%d was cropped to %d×%d", e.codec, size.X, size.Y, fitted.X, fitted.Y)
 	}
 	if len(filters) > 0 {
-		filters = append(filters, coding.fromPlanes(e.layout.Name))
+		filters = append(filters, j.toSamples(coding, e.layout))
 	}
 	t := track{stream: j.picture, filters: strings.Join(append(filters, tags.filter()), ",")}
 	t.options = slices.Concat([]string{"-enc_time_base", j.picture.TimeBase}, tags.options(), e.options(j.picture, j.box, j.Quality))
@@ -60,6 +60,15 @@ func (j *job) codingIn(l layout) (coding, colourTags) {
 	return coding, tags
 }
 
+// toSamples returns the filters that lead from the planes to a layout.
+func (j *job) toSamples(c coding, l layout) string {
+	if j.file.atLeast(ffmpeg51) {
+		return c.fromPlanes(l.Name)
+	}
+	// Older versions lift planes by half a level, which no table can undo at black.
+	return "format=rgba64le," + c.fromPlanes(l.Name)
+}
+
 // storedSize is that of the frames that are graded.
 func (j *job) storedSize() image.Point {
 	if j.turn.transposed && !j.box.quickTime { // ffmpeg has turned them
@@ -69,8 +78,7 @@ func (j *job) storedSize() image.Point {
 }
 
 // gradingFilters returns the filters that take the clip's planes to those of
-// the result. One table changes the coding, where it must, and tone-maps; the
-// other grades.
+// the result.
 func (j *job) gradingFilters(ctx context.Context, c coding, l layout) (filters []string, err error) {
 	quirks, err := j.measureQuirks(ctx, c, l)
 	if err != nil {
@@ -78,16 +86,12 @@ func (j *job) gradingFilters(ctx context.Context, c coding, l layout) (filters [
 	}
 	from, to := j.coding.ranging(j.layout), c.ranging(l)
 	same := func(rgb [3]float64) [3]float64 { return rgb }
-	if j.HDR != "" || j.Weights != nil && from != to {
-		recode := same
-		if j.HDR != "" {
-			recode, filters = j.toneMap.look, []string{dropHDR}
-		}
-		table := func(v [3]float64) [3]float64 { return quirks.reorder(to.encode(recode(from.decode(v)))) }
+	if j.HDR != "" {
+		table := func(v [3]float64) [3]float64 { return quirks.reorder(to.encode(j.toneMap.look(from.decode(v)))) }
 		if err := j.putTable(toneFile, fine, table); err != nil {
 			return nil, err
 		}
-		from, filters = to, append(filters, j.throughTables(toneFile))
+		from, filters = to, []string{dropHDR, j.throughTables(toneFile)}
 	}
 
 	inPlanes := func(look Look) func([3]float64) [3]float64 {
@@ -104,8 +108,16 @@ func (j *job) gradingFilters(ctx context.Context, c coding, l layout) (filters [
 	if err != nil || j.Weights == nil {
 		return append(filters, j.throughTables(lookFile)), err
 	}
-	return append(filters, "split[before][in];[in]"+j.throughTables(lookFile)+"[after];"+j.weightFilters()+"[weights];[before][after][weights]maskedmerge"),
-		j.putScratch(weightsFile, j.writeWeights)
+	plain := "null"
+	if from != to || quirks.biased() { // which what is not graded must be corrected for too
+		if err := j.putTable(plainFile, usual, inPlanes(same)); err != nil {
+			return nil, err
+		}
+		plain = j.throughTables(plainFile)
+	}
+	merge := fmt.Sprintf("split[one][other];[one]%s[before];[other]%s[after];%s[weights];[before][after][weights]maskedmerge",
+		plain, j.throughTables(lookFile), j.weightFilters())
+	return append(filters, merge), j.putScratch(weightsFile, j.writeWeights)
 }
 
 // weightFilters returns the filters that lay the weights over a frame.

@@ -38,7 +38,7 @@ func (j *job) measureQuirks(ctx context.Context, c coding, l layout) (q quirks, 
 	}
 	raw, _ := binary.Append(nil, binary.LittleEndian, planes) // which takes any numbers
 	trip := ffmpeg(strings.Fields(fmt.Sprintf("-f rawvideo -pix_fmt gbrp16le -s %dx%d -i pipe:0 -vf %s,format=gbrp16le,%s,%s -f rawvideo pipe:1",
-		width, height, j.throughTables(name), c.fromPlanes(l.Name), c.toPlanes("gbrp16le"))))
+		width, height, j.throughTables(name), j.toSamples(c, l), c.toPlanes("gbrp16le"))))
 	trip.dir, trip.stdin = j.scratch, bytes.NewReader(raw)
 	if raw, err = trip.output(ctx); err != nil {
 		return q, err
@@ -59,6 +59,16 @@ func (j *job) measureQuirks(ctx context.Context, c coding, l layout) (q quirks, 
 		q[channel].from, q[channel].offset, q[channel].gain = from, offset-gain*mark*float64(from), gain
 	}
 	return q, nil
+}
+
+// biased reports whether any level is out by a fifth of one in 256.
+func (q *quirks) biased() bool {
+	for _, quirk := range q {
+		if max(math.Abs(quirk.offset), math.Abs(quirk.offset+quirk.gain-1)) > 0.2/255 {
+			return true
+		}
+	}
+	return false
 }
 
 // undo returns what a table must hold for v to come out.
