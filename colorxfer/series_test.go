@@ -155,6 +155,18 @@ func TestWindowSetsWhatIsSlow(t *testing.T) {
 	atMost(t, "wave left at a crest, with a long one", meanError(removed[20], still), 0.6)
 }
 
+func TestAShortYearKeepsItsSeasons(t *testing.T) {
+	long(t)
+	still := resized(photo(t, "chelsea.png"), 90, 60)
+	var year []*image.RGBA
+	for k := range 24 {
+		summer := -0.4 * math.Cos(2*math.Pi*float64(k)/24)
+		year = append(year, exposed(still, [3]float64{summer - 0.5, summer - 0.5, summer/2 - 0.5}, 1))
+	}
+	out, _ := steadied(t, flickering(year, 0.08, 0), 0)
+	atMost(t, "error at midsummer", meanError(out[12], year[12]), 1) // of about 5
+}
+
 func TestSteadyRefusesBadArguments(t *testing.T) {
 	var series colorxfer.Series
 	if err := series.Add(t.Context(), nil); err != nil {

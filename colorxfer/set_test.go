@@ -118,6 +118,16 @@ func TestGroupsAndStraysAreToldApart(t *testing.T) {
 	}
 }
 
+func TestAWatermarkJoinsNoPictures(t *testing.T) {
+	var views []*image.RGBA
+	for _, name := range []string{"coffee.png", "chelsea.png", "rocket.jpg"} {
+		views = append(views, pasted(resized(photo(t, name), 200, 140), landViews(1, 1)[0], image.Rect(110, 95, 200, 140)))
+	}
+	if groups := balanceOf(t, picturesOf(views), colorxfer.SetOptions{}).Groups(); len(groups) != 0 {
+		t.Errorf("the groups are %+v", groups)
+	}
+}
+
 func TestTheDifferenceIsTheOneInTheOverlap(t *testing.T) {
 	views := spoiltButFirst(landViews(2, 1))
 	want := meanError(part(views[0], 0.625, 0, 1, 1), part(views[1], 0, 0, 0.375, 1))

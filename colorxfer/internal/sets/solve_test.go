@@ -228,7 +228,7 @@ func BenchmarkSolve(b *testing.B) {
 		count int
 		steps []int
 	}{{1000, []int{1}}, {100000, []int{1}}, {10000, []int{1, 2, 99, 100, 101, 200}}} {
-		set, kind := Set{Count: c.count}, make([]int, c.count)
+		set, kind := Set{Count: c.count, Alike: len(c.steps) > 1}, make([]int, c.count)
 		for i := range kind {
 			kind[i] = random.IntN(kinds)
 		}

@@ -83,9 +83,10 @@ func around(frames []Frame, curves []Curves, own, window int, grey rgb) (moments
 
 // Window returns the window, up to longest, that suits a short take. A shorter one
 // must be plainly better at foretelling each frame from the others, which it is
-// for a smooth rise and fall, and is not for flicker.
+// for a smooth rise and fall, and is not for flicker. Then the shortest that is
+// nearly as good is taken, to keep the most of that.
 func (t *Take) Window(longest int) int {
-	const shortest, plainly = 5, 0.88
+	const shortest, plainly, nearly = 5, 0.88, 1.15
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.windowFor == len(t.Frames) {
@@ -105,10 +106,16 @@ func (t *Take) Window(longest int) int {
 		return sum
 	}
 	t.window, t.windowFor = longest, len(t.Frames)
-	for window, least := longest*3/4, plainly*surprise(longest); window >= shortest; window = window * 3 / 4 {
-		if s := surprise(window); s < least {
-			t.window, least = window, s
+	usual := surprise(longest)
+	least, short := usual, longest
+	for window := longest * 3 / 4; window >= max(shortest, len(t.Frames)/4); window = window * 3 / 4 {
+		s := surprise(window)
+		if least = min(least, s); s < nearly*least {
+			short = window
 		}
+	}
+	if least < plainly*usual {
+		t.window = short
 	}
 	return t.window
 }

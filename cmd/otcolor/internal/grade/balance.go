@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -93,6 +95,10 @@ func (b *balanceRun) solve(ctx context.Context) (_ iter.Seq[batch.Result], err e
 	if !b.pending() {
 		return batch.Run(ctx, b.mine, batch.Fixed(nil), b.settings), nil // which skips them all
 	}
+	// What is kept of a large set is most of the heap, which garbage would otherwise double.
+	if len(b.all) > 200 && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(30)
+	}
 	b.StartProgress("reading", len(b.all))
 	defer b.EndProgress()
 	pairs := 0
@@ -105,7 +111,10 @@ func (b *balanceRun) solve(ctx context.Context) (_ iter.Seq[batch.Result], err e
 				pairs = total
 				b.StartProgress("finding overlaps", total)
 			}
-			b.SetProgress(done)
+			if b.SetProgress(done); done == total {
+				b.EndProgress()
+				b.Statusf("solving")
+			}
 		},
 	}, b.settings)
 	if err != nil {
@@ -154,8 +163,8 @@ func (b *balanceRun) summariseGroups() {
 		if group.Corners > 0 {
 			corners = fmt.Sprintf("; corners were %.1f stops dark", group.Corners)
 		}
-		b.Notef("group %d: %s, from %s to %s; overlaps differed by %.1f ΔE, now %.1f%s",
-			i+1, console.Count(len(names), "picture"), names[0], names[len(names)-1], group.Before, group.After, corners)
+		b.Notef("group %d: %s (%s); overlaps differed by %.1f ΔE, now %.1f%s",
+			i+1, console.Count(len(names), "picture"), someOf(names), group.Before, group.After, corners)
 		for k, picture := range group.Pictures {
 			list("  %s overlaps %s", names[k], strings.Join(b.names(b.set.Placement(picture).Neighbours), ", "))
 		}
@@ -163,4 +172,12 @@ func (b *balanceRun) summariseGroups() {
 			b.Warnf("no overlap leads from group %d to %s, so it keeps its own average", i+1, cli.Either(b.refs))
 		}
 	}
+}
+
+func someOf(names []string) string {
+	const shown = 3
+	if len(names) <= shown+1 {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
 }
