@@ -3,6 +3,7 @@ package look
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,7 +18,7 @@ import (
 // A look's tone curve keeps most of the contrast everywhere. That needs no
 // filter to put detail back, so it draws no halos and can be saved.
 var lookLimits = transport.Limits{
-	MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.6, Rare: 0.15, Keep: 0.35, Reached: 0.8, Slack: 0.67, Gap: 0.2, Rounds: 8,
+	MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.6, Rare: 0.15, Keep: 0.35, Reached: 0.8, Slack: 0.67, Gap: 0.1, Rounds: 8,
 }
 
 // lookSamples are enough for a map as smooth as a look's.
@@ -34,6 +35,8 @@ type brief struct {
 	// whole is the problem between the two pictures, skies and all, with its tone curve.
 	whole transport.Problem
 	guard faceGuard
+	// alike is how far, from 0 to 1, the two have the same colours.
+	alike float64
 }
 
 func newBrief(src, ref Sample, s transport.Settings) (_ *brief, err error) {
@@ -45,7 +48,7 @@ func newBrief(src, ref Sample, s transport.Settings) (_ *brief, err error) {
 	}
 	// A narrow source is stretched further, as it has little contrast to overdo.
 	b.whole.MaxSlope = num.Lerp(4, lookLimits.MaxSlope, num.Ramp(b.ownEnds[1]-b.ownEnds[0], 20, 40))
-	b.draw(&b.whole, 0, lookSamples)
+	b.alike = b.draw(&b.whole, 0, lookSamples)
 	if len(b.own) > 0 {
 		// The sky is no paint, but it is part of the light.
 		other := temper(ref.Colors, withoutSkin(ref.withoutSky(0), ref.Colors, b.others), tempering, lookSamples)
@@ -70,12 +73,12 @@ func (b *brief) wishes(dimming float64) []curve.Wish {
 }
 
 // draw gives a problem n colours of each picture, with a share of their skies left out.
-func (b *brief) draw(problem *transport.Problem, sky float64, n int) {
+func (b *brief) draw(problem *transport.Problem, sky float64, n int) (alike float64) {
 	power := num.Lerp(tempering, partTempering, sky)
 	problem.Source = temper(b.src.Colors, withoutSkin(b.src.withoutSky(sky), b.src.Colors, b.own), power, n)
 	problem.Reference = temper(b.paint, withoutSkin(b.ref.withoutSky(sky*b.ref.Sky.Certainty), b.ref.Colors, b.others), power, n)
 	problem.Keep = lookLimits.Keep
-	relax(problem)
+	return relax(problem)
 }
 
 // rest returns the problem for all but the sky, in n colours.
@@ -91,8 +94,8 @@ func (b *brief) sky(n int) *transport.Problem {
 	// A sky spans fewer colours than a picture, and has no texture to lose. It
 	// holds on to the colours of its rank, since its lightest are mere clouds.
 	problem.Zones, problem.Grid = (problem.Zones+1)/2, max(2*problem.Grid/3, 2)
-	problem.MinSlope, problem.Reached, problem.Keep = 0.42, 0.4, lookLimits.Keep
-	problem.Wishes = b.wishes(6)
+	problem.MinSlope, problem.Reached, problem.Keep = 0.38, 0.4, lookLimits.Keep
+	problem.Wishes = b.wishes(8)
 	problem.Source = temper(b.src.Colors, slices.Clone(b.src.Sky.In), partTempering, n)
 	problem.Reference = skyFor(problem.Source, &b.whole, b.ref)
 	return problem
@@ -115,10 +118,16 @@ func (b *brief) retone(problem *transport.Problem, share float64) error {
 		}
 	}
 	tone, err := problem.FitTone()
-	if err == nil {
-		problem.Tone = b.whole.Tone.Towards(tone, share)
+	if err != nil {
+		return err
 	}
-	return err
+	// Between like pictures, a small difference comes of what each happens to show, and not of its light.
+	apart := 0.0
+	for _, c := range problem.Source {
+		apart += math.Abs(tone.At(c.L)-b.whole.Tone.At(c.L)) / float64(len(problem.Source))
+	}
+	problem.Tone = b.whole.Tone.Towards(tone, share*(1-b.alike*num.Ramp(apart, 11, 3)))
+	return nil
 }
 
 // together solves for one map.

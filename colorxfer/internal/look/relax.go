@@ -37,7 +37,8 @@ func newHueMap(colors []colorspace.Lab) *hueMap {
 // relax discounts, in two pictures whose colours are much alike, the hues that
 // only one of them has. Those are things, such as a red parrot, and not a look.
 // Where the colours are unlike, the difference is the look, and nothing is discounted.
-func relax(problem *transport.Problem) {
+// It returns how far, from 0 to 1, they were taken to be alike.
+func relax(problem *transport.Problem) float64 {
 	from, to := newHueMap(problem.Source), newHueMap(problem.Reference)
 	alike := 0.0 // Bhattacharyya's coefficient
 	for i := range from {
@@ -45,9 +46,9 @@ func relax(problem *transport.Problem) {
 	}
 	// A hue counts in full if the other picture has an eighth as much of it.
 	const most, enough = 0.7, 1.0 / 8
-	share := most * num.Ramp(alike, 0.73, 0.82)
-	if share == 0 {
-		return
+	kinship := num.Ramp(alike, 0.73, 0.82)
+	if kinship == 0 {
+		return 0
 	}
 	// Between the same colours, the rare ones have no reason to fade.
 	problem.Keep = num.Lerp(problem.Keep, 1, num.Ramp(alike, 0.95, 0.99))
@@ -55,9 +56,10 @@ func relax(problem *transport.Problem) {
 		weights := make([]float64, len(colors))
 		for i, c := range colors {
 			square := hueSquare(c)
-			weights[i] = num.Lerp(1, min(other[square]/(enough*own[square]), 1), share)
+			weights[i] = num.Lerp(1, min(other[square]/(enough*own[square]), 1), most*kinship)
 		}
 		return transport.Resample(colors, weights, len(colors))
 	}
 	problem.Source, problem.Reference = discounted(problem.Source, from, to), discounted(problem.Reference, to, from)
+	return kinship
 }

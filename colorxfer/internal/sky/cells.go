@@ -48,16 +48,20 @@ func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspa
 	c.colors, c.texture, c.shown = make([]colorspace.Lab, len(sums)), make([]float64, len(sums)), make([]float64, len(sums))
 	// The slope of lightness along the greys gives the scale of texture in any space.
 	var slopes [64]float64
+	greyOf, peak := func(s sum) float64 { return float64(s.r+s.g) / (2 * 0xffff * float64(max(s.shown, 1))) }, 1e-6
+	for _, s := range sums {
+		peak = max(peak, greyOf(s))
+	}
 	for i := range slopes {
 		grey := func(v float64) float64 { return toLab([3]float64{v, v, v}).L }
-		low, high := square(float64(i)/64), square(float64(i+1)/64)
+		low, high := peak*square(float64(i)/64), peak*square(float64(i+1)/64)
 		slopes[i] = (grey(high) - grey(low)) / (high - low)
 	}
 	for i, s := range sums {
 		if s.shown > 0 {
 			unit := 1 / (0xffff * float64(s.shown))
 			c.colors[i] = toLab([3]float64{float64(s.r) * unit, float64(s.g) * unit, float64(s.b) * unit})
-			c.texture[i] = float64(s.bend) / 4 * unit * slopes[int(math.Sqrt(float64(s.r+s.g)/2*unit)*63.99)]
+			c.texture[i] = float64(s.bend) / 4 * unit * slopes[int(math.Sqrt(greyOf(s)/peak)*63.99)]
 			c.shown[i] = float64(s.shown) / float64(s.all)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 // have the colours of the sky as far above it, or darker shades of them.
 func (s *Sky) findMirror(looks []float64) {
 	// Water has some colour of its own.
-	const most = 0.75
+	const most = 0.65
 	s.mirrored = make([]float64, len(s.chance))
 	horizon := int(s.horizon()*float64(s.height) + 0.5)
 	for y := horizon; y < s.height; y++ {
