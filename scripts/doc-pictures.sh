@@ -28,9 +28,15 @@ strip docs/scene.jpg 3 240 source docs/shots/office.jpg reference docs/shots/day
 otcolor testdata/astronaut.png testdata/rocket.jpg -o "$work/look.png"
 strip docs/look.jpg 3 310 source testdata/astronaut.png reference testdata/rocket.jpg result "$work/look.png"
 
-otcolor testdata --ref testdata/chelsea.png -o "$work/graded"
-strip docs/folder.jpg 4 185 before testdata/astronaut.png before testdata/coffee.png before testdata/rocket.jpg reference testdata/chelsea.png \
-	after "$work/graded/astronaut.png" after "$work/graded/coffee.png" after "$work/graded/rocket.jpg"
+# Three framings, each under a light of its own.
+mkdir -p docs/shoot
+relight() { convert "$1" -resize x240 -colorspace RGB -color-matrix "$2 0 0 0 $3 0 0 0 $4" -colorspace sRGB -strip -quality 90 "docs/shoot/$5"; }
+relight "testdata/astronaut.png[400x330+30+0]" 0.9 0.6 0.3 lamp.jpg
+relight "testdata/astronaut.png[380x280+20+232]" 0.3 0.4 0.3 office.jpg
+relight "testdata/astronaut.png[360x300+152+20]" 0.4 0.55 0.85 shade.jpg
+otcolor docs/shoot --ref testdata/astronaut.png --match light -o "$work/graded"
+strip docs/folder.jpg 4 185 before docs/shoot/lamp.jpg before docs/shoot/office.jpg before docs/shoot/shade.jpg reference testdata/astronaut.png \
+	after "$work/graded/lamp.jpg" after "$work/graded/office.jpg" after "$work/graded/shade.jpg"
 
 # Twelve overlapping views of one photo, each with its own exposure, white balance and contrast, and all with dark corners.
 mkdir "$work/views"

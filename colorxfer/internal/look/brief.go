@@ -95,7 +95,7 @@ func (b *brief) sky(n int) *transport.Problem {
 	// holds on to the colours of its rank, since its lightest are mere clouds.
 	problem.Zones, problem.Grid = (problem.Zones+1)/2, max(2*problem.Grid/3, 2)
 	problem.MinSlope, problem.Reached, problem.Keep = 0.38, 0.4, lookLimits.Keep
-	problem.Wishes = b.wishes(8)
+	problem.Wishes = b.wishes(7)
 	problem.Source = temper(b.src.Colors, slices.Clone(b.src.Sky.In), partTempering, n)
 	problem.Reference = skyFor(problem.Source, &b.whole, b.ref)
 	return problem
