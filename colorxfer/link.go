@@ -15,14 +15,16 @@ type medium struct {
 	gain  gain
 }
 
+// A seam between stills shows more than a step between frames does, so it gets more pairs.
+const framePairs, seamPairs = 3000, 6000
+
 // link measures the overlap of two shots. It returns nil if masks and clipping leave too little.
 func (m medium) link(o *scene.Overlap, from, to *shot) *sets.Link {
 	weigh := func(own, other int) float64 { return from.weight(own, true) * to.weight(other, true) }
-	return m.measure(o, weigh, [2]*colorspace.Space{from.space, to.space}, [2]image.Point{from.area.Size(), to.area.Size()})
+	return m.measure(o, framePairs, weigh, [2]*colorspace.Space{from.space, to.space}, [2]image.Point{from.area.Size(), to.area.Size()})
 }
 
-func (m medium) measure(o *scene.Overlap, weigh func(own, other int) float64, spaces [2]*colorspace.Space, sizes [2]image.Point) *sets.Link {
-	const count = 3000
+func (m medium) measure(o *scene.Overlap, count int, weigh func(own, other int) float64, spaces [2]*colorspace.Space, sizes [2]image.Point) *sets.Link {
 	sampled := o.Pairs(count, weigh)
 	if len(sampled) < minPairs {
 		return nil

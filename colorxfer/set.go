@@ -147,7 +147,7 @@ func (m medium) linkAll(ctx context.Context, set *sets.Set, members []member, pr
 			return nil
 		}
 		weigh := func(own, other int) float64 { return sketches[a].Weight(own) * sketches[b].Weight(other) }
-		return m.measure(overlap, weigh, [2]*colorspace.Space{members[a].space, members[b].space}, [2]image.Point{members[a].size, members[b].size})
+		return m.measure(overlap, seamPairs, weigh, [2]*colorspace.Space{members[a].space, members[b].space}, [2]image.Point{members[a].size, members[b].size})
 	}
 	present := func(i int) bool { return sketches[i] != nil }
 	return sets.Search{Present: present, Likest: likeness.Likest, Link: link, Progress: progress}.Run(ctx, set)
