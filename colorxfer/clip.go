@@ -17,7 +17,7 @@ import (
 // the scene, if any shot shows it, and otherwise a look. [MatchLight] gives each
 // shot a map of its own. Nothing varies across a frame, and Regrain defaults to 0.
 //
-// A Clip keeps about 250 bytes a frame.
+// A Clip keeps under a kilobyte a frame.
 type Clip struct {
 	ref  *Palette
 	opts Options
