@@ -89,13 +89,22 @@ func (s *sampler) read(ctx context.Context, places []image.Point) (out sample, o
 			if c.A != 0xffff {
 				seeThrough.Store(true)
 			}
-			// Reversing the bits spreads every prefix over the whole picture.
-			slot := bits.Reverse32(uint32(i)) >> (32 - paletteBits)
+			slot := slotOf(uint32(i))
 			out.places[slot] = places[i]
 			out.colors[slot] = s.Space.ToLab([3]float64{float64(c.R) / 0xffff, float64(c.G) / 0xffff, float64(c.B) / 0xffff})
 		}
 	})
 	return out, !seeThrough.Load(), err
+}
+
+// slotOf orders the samples so that every prefix is spread over the whole picture.
+// Reversing the bits alone would draw the same columns from every row, where a row
+// has a round number of samples, so each bit is first flipped by those above it.
+func slotOf(i uint32) uint32 {
+	for shift := 1; shift < paletteBits; shift *= 2 {
+		i ^= i >> shift
+	}
+	return bits.Reverse32(i) >> (32 - paletteBits)
 }
 
 // stratum returns where, from 0 to 1 along the rows laid end to end, sample i
