@@ -3,6 +3,7 @@ package scene
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/otcolor/otcolor/internal/parallel"
 )
@@ -31,6 +32,10 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 			return f.best, nil
 		}
 	}
+	if mirrored(src, ref) {
+		// Spots would find whatever is symmetrical, and pair its lit side with its shaded one.
+		return nil, ctx.Err()
+	}
 	if err := onBoth(func(v *View) { v.spots() }); err != nil {
 		return nil, err
 	}
@@ -49,6 +54,23 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 		f.best = sharedChart(src, ref)
 	}
 	return f.best, ctx.Err()
+}
+
+// mirrored reports whether src is the whole of ref, flipped from left to right.
+func mirrored(src, ref *View) bool {
+	if src.Width != ref.Width || src.Height != ref.Height {
+		return false
+	}
+	a, b := src.textures[coarseLevel](), ref.textures[coarseLevel]()
+	var flipped, straight, own, other int64
+	for first := 0; first < len(a.pix); first += a.width {
+		row := b.pix[first:][:a.width]
+		for x, v := range a.pix[first:][:a.width] {
+			p, q := int64(v), int64(row[x])
+			flipped, straight, own, other = flipped+p*int64(row[len(row)-1-x]), straight+p*q, own+p*p, other+q*q
+		}
+	}
+	return flipped > 2*straight && float64(flipped) > minCorrelation*math.Sqrt(float64(own)*float64(other))
 }
 
 // A finder keeps the best of the overlaps that it has tried.

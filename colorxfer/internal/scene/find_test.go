@@ -117,6 +117,14 @@ func TestMasksLeaveOutANewObject(t *testing.T) {
 	}
 }
 
+func TestAMirrorImageIsNoScene(t *testing.T) {
+	cup := photo(t, "coffee.png", 512, 341)
+	flipped := imaging.FlipH(cup)
+	if find(t, drawn(512, 341, func(p point) [3]float64 { return graded(colourOf(flipped, p)) }), viewOf(cup)) != nil {
+		t.Error("a cup was paired with its other side")
+	}
+}
+
 // A logo, caption or frame matches perfectly, and is no scene.
 func TestUnrelatedPicturesShareNothing(t *testing.T) {
 	const width, height = 512, 341 // the size of a real thumbnail
