@@ -11,7 +11,7 @@ import (
 
 func TestRunGradesAllButTheBrokenFile(t *testing.T) {
 	t.Chdir(t.TempDir())
-	src, ref := testimage.Photo(t, "rocket.jpg", 96), testenv.Photo(t, "coffee.png")
+	src, ref := testimage.Photo(t, "coffee.png", 96), testenv.Photo(t, "rocket.jpg")
 	testimage.Write(t, "in/day 1/a.png", src)
 	if err := os.WriteFile("in/broken.jpg", []byte("no picture"), 0o666); err != nil {
 		t.Fatal(err)

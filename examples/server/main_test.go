@@ -15,9 +15,9 @@ import (
 )
 
 func setUp(t *testing.T) (g *grader, upload []byte) {
-	g, err := newGrader(t.Context(), testenv.Photo(t, "coffee.png"))
+	g, err := newGrader(t.Context(), testenv.Photo(t, "rocket.jpg"))
 	if err == nil {
-		upload, err = os.ReadFile(testenv.Photo(t, "rocket.jpg"))
+		upload, err = os.ReadFile(testenv.Photo(t, "coffee.png"))
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -29,7 +29,7 @@ func TestGradesAnUpload(t *testing.T) {
 	g, upload := setUp(t)
 	server := httptest.NewServer(g)
 	defer server.Close()
-	response, err := server.Client().Post(server.URL, "image/jpeg", bytes.NewReader(upload))
+	response, err := server.Client().Post(server.URL, "image/png", bytes.NewReader(upload))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -38,7 +38,7 @@ func TestGradesAnUpload(t *testing.T) {
 	if err != nil {
 		t.Fatalf("%s: %v", response.Status, err)
 	}
-	testimage.CheckGraded(t, got, testimage.Read(t, testenv.Photo(t, "rocket.jpg")), testimage.Photo(t, "coffee.png", 200))
+	testimage.CheckGraded(t, got, testimage.Read(t, testenv.Photo(t, "coffee.png")), testimage.Photo(t, "rocket.jpg", 200))
 }
 
 // leaving is the end of an upload whose sender then goes away.

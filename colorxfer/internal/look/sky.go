@@ -37,7 +37,7 @@ func (s Sample) withoutSky(share float64) []float64 {
 func (s Sample) paled(share float64) []colorspace.Lab {
 	const coolTint, warmTint = 15, 45
 	// A picture of nothing but sky was chosen for its colours.
-	if share *= s.Sky.Certainty * num.Ramp(floats.Sum(s.Sky.In)/float64(len(s.Colors)), 0.92, 0.78); share == 0 {
+	if share *= s.Sky.Certainty * num.Ramp(floats.Sum(s.Sky.In)/float64(len(s.Colors)), 0.9, 0.7); share == 0 {
 		return s.Colors
 	}
 	colors := slices.Clone(s.Colors)

@@ -65,5 +65,5 @@ func (t traits) certainty(face float64) float64 {
 	sitter := max(num.Ramp(face, 0.08, 0.16)*num.Ramp(t.horizon, 0.52, 0.62), num.Ramp(face, 0.24, 0.3))
 	backdrop := sitter * (1 - t.layered()) * num.Ramp(t.lightness, 85, 72) * num.Ramp(t.azure, 24, 16)
 	backdrop = max(backdrop, num.Ramp(t.bottom, 0.1, 0.3)*num.Ramp(t.downwards, 1, 0.5))
-	return num.Ramp(score, 0.1, 0.7) * num.Ramp(t.share, 0.015, 0.05) * num.Ramp(backdrop, 0.7, 0.2)
+	return num.Ramp(score, 0.2, 0.7) * num.Ramp(t.share, 0.015, 0.05) * num.Ramp(backdrop, 0.7, 0.2)
 }
