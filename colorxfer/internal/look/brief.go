@@ -18,7 +18,7 @@ import (
 // A look's tone curve keeps most of the contrast everywhere. That needs no
 // filter to put detail back, so it draws no halos and can be saved.
 var lookLimits = transport.Limits{
-	MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.6, Rare: 0.15, Keep: 0.35, Reached: 0.8, Slack: 0.67, Gap: 0.1, Rounds: 8,
+	MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.6, Twist: 1.6, Rare: 0.15, Keep: 0.35, Reached: 0.8, Slack: 0.67, Gap: 0.1, Rounds: 7,
 }
 
 // lookSamples are enough for a map as smooth as a look's.
