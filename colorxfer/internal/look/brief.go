@@ -18,7 +18,7 @@ import (
 // A look's tone curve keeps most of the contrast everywhere. That needs no
 // filter to put detail back, so it draws no halos and can be saved.
 var lookLimits = transport.Limits{
-	MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.6, Twist: 1.6, Rare: 0.15, Keep: 0.35, Reached: 0.8, Slack: 0.67, Gap: 0.1, Rounds: 7,
+	MinSlope: 0.57, MaxSlope: 2.5, ChromaGain: 2.8, Twist: 1.5, Rare: 0.15, Keep: 0.35, Reached: 0.8, Slack: 0.67, Gap: 0.1, Rounds: 7,
 }
 
 // lookSamples are enough for a map as smooth as a look's.
@@ -138,7 +138,8 @@ func (b *brief) together(ctx context.Context) ([]*transport.Model, error) {
 		share := b.src.Sky.Certainty * num.Clamp(inSky/(inSky+floats.Sum(b.src.Sky.Out)), 0.3, 0.9)
 		sky := b.sky(max(int(share*lookSamples), 16))
 		problem = b.rest(lookSamples - len(sky.Source))
-		problem.Split = len(problem.Source)
+		// One map can often tell sky from ground only by lightness, so it may twist more.
+		problem.Split, problem.Twist = len(problem.Source), problem.Twist+0.2*b.src.Sky.Certainty
 		problem.Source, problem.Reference = append(problem.Source, sky.Source...), append(problem.Reference, sky.Reference...)
 		if err := b.retone(problem, b.ref.Sky.Certainty); err != nil {
 			return nil, err

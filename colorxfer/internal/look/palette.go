@@ -12,14 +12,14 @@ import (
 const minSkinSlope = 0.7
 
 // paletteSamples match as closely as any more do.
-const paletteSamples = 12288
+const paletteSamples = 8192
 
 // Palette fits the map that gives src the colours of ref, in the same
 // proportions. The two are equally long, and any prefix of each is a fair sample.
 func Palette(ctx context.Context, src, ref []colorspace.Lab, s transport.Settings) (*transport.Model, error) {
 	n := min(len(src), paletteSamples)
 	problem := transport.Problem{Settings: s, Limits: transport.Loose(), Source: src[:n], Reference: ref[:n]}
-	problem.Slack = 0.75
+	problem.Slack = 0.5
 	problem.Align()
 	if skin := newSkinGuard(problem.Source, problem.Reference); skin.weight > 0 {
 		problem.Protect = skin.protect
