@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
@@ -167,18 +169,21 @@ func (c *Clip) decode(ctx context.Context, seek []string, filter string, size im
 	output := []string{"-map", c.picture.specifier(), "-vf", strings.Join(append([]string{filter, scale}, c.turn.upright()...), ","),
 		"-enc_time_base", c.picture.TimeBase, "-pix_fmt", "rgba64be", "-f", "rawvideo", "pipe:1"}
 	_, err := ffmpeg([]string{"-noautorotate"}, seek, c.opening(), c.file.everyFrame(), limit, output, others).run(ctx, func(r io.Reader) error {
+		// The next frame is read while one is taken, or ffmpeg would stand waiting.
+		var taking errgroup.Group
 		for {
 			frame := image.NewNRGBA64(image.Rectangle{Max: size})
 			_, err := io.ReadFull(r, frame.Pix)
 			if err == io.EOF {
-				return nil
+				return taking.Wait()
 			}
-			if err := cmp.Or(err, c.develop(ctx, frame)); err != nil {
+			if err == nil {
+				err = c.develop(ctx, frame)
+			}
+			if err := cmp.Or(taking.Wait(), err); err != nil {
 				return err
 			}
-			if err := take(frame); err != nil {
-				return err
-			}
+			taking.Go(func() error { return take(frame) })
 		}
 	})
 	return err
