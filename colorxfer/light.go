@@ -10,6 +10,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/light"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/internal/parallel"
 )
 
 // Light is a change of exposure and white balance. It is what a transform does
@@ -57,15 +58,15 @@ func (t *Transform) fitLight(ctx context.Context, src, ref *Palette, shared shar
 			return err
 		}
 	} else {
-		from, err := src.lightSample(ctx, t.keepBlank)
+		var samples [2]light.Sample
+		err := parallel.For(ctx, 2, func(_, side int) (err error) {
+			samples[side], err = [...]*Palette{src, ref}[side].lightSample(ctx, t.keepBlank)
+			return err
+		})
 		if err != nil {
 			return err
 		}
-		to, err := ref.lightSample(ctx, t.keepBlank)
-		if err != nil {
-			return err
-		}
-		t.model, t.report.Match = light.Fit(from, to), MatchLight
+		t.model, t.report.Match = light.Fit(samples[0], samples[1]), MatchLight
 	}
 	grey, l := src.middleGrey(t.keepBlank), &t.report.Light
 	l.Stops, l.Warmth, l.Tint = light.Change(grey, t.mapModel(grey))

@@ -17,6 +17,8 @@
 package light
 
 import (
+	"sync"
+
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
@@ -41,10 +43,19 @@ func Fit(src, ref Sample) *transport.Model {
 	// A monochrome picture has no white balance to give or take.
 	toning := toningOf(ref.Spots)
 	grey := toning != nil || toningOf(src.Spots) != nil
-	own, other := read(src, grey), read(ref, grey)
+	own, other := onBoth(src, ref, func(s Sample) *picture { return read(s, grey) })
 	ownBlack, otherBlack := own.black(), other.black()
 	own.veil, other.veil = ownBlack.veilOver(otherBlack), otherBlack.veilOver(ownBlack)
-	from, to := own.survey(), other.survey()
+	from, to := onBoth(own, other, (*picture).survey)
 	slide := slideBetween(from, to)
 	return newGrade(from, to, slide, trimBetween(from, to, slide), toning).model()
+}
+
+// onBoth applies f to two values at once.
+func onBoth[T, R any](a, b T, f func(T) R) (first, second R) {
+	var other sync.WaitGroup
+	other.Go(func() { second = f(b) })
+	first = f(a)
+	other.Wait()
+	return first, second
 }

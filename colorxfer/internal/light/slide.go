@@ -21,7 +21,7 @@ func levelAt(i int) float64 { return float64(i-levelReach) * levelStep }
 func slideBetween(from, to *survey) point {
 	// Overlap counts only where it is well above what unlike pictures reach by chance.
 	const byChance, sharpness = 0.15, 10
-	own, other := from.cast(), to.cast()
+	own, other := onBoth(from, to, (*survey).cast)
 	casts, overlaps := difference(own, other), overlaps(from, to)
 	levels := levelOdds(from, to, from.white.minus(own.mean()).minus(to.white.minus(other.mean())).length())
 	power, negligible := sharpness*min(from.variety, to.variety), 2e-4*floats.Max(casts[:])
@@ -69,8 +69,9 @@ func overlaps(from, to *survey) []float64 {
 		slices.SortFunc(bins, func(a, b bin) int { return cmp.Or(a.cell[1]-b.cell[1], a.cell[2]-b.cell[2], a.cell[0]-b.cell[0]) })
 		return bins
 	}
-	grid, others := make([]float64, len(odds{})*levelSide), fine(to)
-	for _, p := range fine(from) {
+	own, others := onBoth(from, to, fine)
+	grid := make([]float64, len(odds{})*levelSide)
+	for _, p := range own {
 		for i := range others {
 			q := &others[i]
 			l, r, b := uint(q.cell[0]-p.cell[0]+levelReach), uint(q.cell[1]-p.cell[1]+hueReach), uint(q.cell[2]-p.cell[2]+hueReach)
