@@ -213,6 +213,23 @@ func TestResolutionAndTextAreKept(t *testing.T) {
 	}
 }
 
+func TestOnlyEXIFIsTakenFromAPNGsAPP1Text(t *testing.T) {
+	block := exif.New()
+	block.Root.SetUints(274, ifd.Short, 1)
+	want := block.Marshal()
+	withAPP1 := func(png, data []byte) []byte {
+		return withChunk(png, "tEXt", fmt.Appendf(nil, "Raw profile type app1\x00\napp1\n%d\n%x\n", len(data), data))
+	}
+	plain := encodeAs(t, &imagefile.File{Image: image.NewGray(image.Rect(0, 0, 2, 2))}, imagefile.PNG)
+	for _, prefix := range []string{"", "Exif\x00\x00"} {
+		// The chunk added last comes first.
+		png := withAPP1(withAPP1(plain, append([]byte(prefix), want...)), []byte("FLIR\x00 thermal data"))
+		if got := decode(t, png).Metadata.EXIF; !bytes.Equal(got, want) {
+			t.Errorf("prefix %q: EXIF is %q, want %q", prefix, got, want)
+		}
+	}
+}
+
 func TestMetadataThatCannotBeCarriedIsAWarning(t *testing.T) {
 	block := exif.New()
 	block.Root.Set(ifd.Entry{Tag: 315, Type: ifd.ASCII, Data: []byte("an artist\x00")})

@@ -44,7 +44,7 @@ func (r *pngReader) readText(kind string, body []byte) error {
 	switch rawType = strings.ToLower(rawType); {
 	case !isRaw || isXMP || rawType == "xmp":
 		m.XMP = packet
-	case (rawType == "exif" || rawType == "app1") && m.EXIF == nil:
+	case (rawType == "exif" || rawType == "app1" && startsAsEXIF(text)) && m.EXIF == nil:
 		m.EXIF = text
 	case (rawType == "iptc" || rawType == "8bim") && m.IPTC == nil:
 		m.IPTC = iptc.Unwrap(text)
@@ -52,6 +52,11 @@ func (r *pngReader) readText(kind string, body []byte) error {
 		m.ICC = text
 	}
 	return nil
+}
+
+// startsAsEXIF tells EXIF from the other things that an APP1 segment can hold.
+func startsAsEXIF(data []byte) bool {
+	return slices.ContainsFunc([]string{exifPrefix, "II", "MM"}, func(start string) bool { return bytes.HasPrefix(data, []byte(start)) })
 }
 
 // text returns the text of a chunk, given what follows its keyword.
