@@ -25,7 +25,7 @@ is the image or clip whose colours to take: the last argument, or else --ref.`,
 		Examples: []string{
 			"otcolor portrait.jpg sunset.jpg -o warm.jpg",
 			"otcolor portrait.jpg sunset.jpg -o warm.jpg --strength 0.6 --luminance 0",
-			"otcolor -r wedding/ --ref hero.jpg -o graded/",
+			"otcolor -r wedding/ --ref hero.jpg --match light -o graded/",
 			"otcolor retouched/ --ref originals/ --pair -o matched/",
 			"otcolor clip.mp4 film.jpg -o graded.mp4",
 			"otcolor frames/ film.jpg --shared --lut film.cube",
