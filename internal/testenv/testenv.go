@@ -41,7 +41,11 @@ func Shared(t testing.TB, elem ...string) string {
 	if dir == "" {
 		dir = filepath.Join(Root(t), "..", "shared")
 	}
-	path := filepath.Join(append([]string{dir}, elem...)...)
+	// A test may start a program in another folder, or on another drive.
+	path, err := filepath.Abs(filepath.Join(append([]string{dir}, elem...)...))
+	if err != nil {
+		t.Fatal(err)
+	}
 	if _, err := os.Stat(path); err != nil {
 		Missing(t, "outside test data "+path)
 	}
