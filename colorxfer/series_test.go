@@ -44,8 +44,8 @@ func flickering(frames []*image.RGBA, exposure, gamma float64) (out []*image.RGB
 	return out
 }
 
-// steadied takes nil for a frame that cannot be read.
-func steadied(t *testing.T, frames []*image.RGBA, window int) (out []*image.RGBA, cuts []int) {
+// seriesOf takes nil for a frame that cannot be read.
+func seriesOf(t *testing.T, frames []*image.RGBA) *colorxfer.Series {
 	var series colorxfer.Series
 	for _, frame := range frames {
 		var palette *colorxfer.Palette
@@ -56,15 +56,24 @@ func steadied(t *testing.T, frames []*image.RGBA, window int) (out []*image.RGBA
 			t.Fatal(err)
 		}
 	}
-	out = make([]*image.RGBA, len(frames))
-	for k, frame := range frames {
-		transform, err := series.Steady(k, window, colorxfer.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if frame != nil {
-			out[k] = opaque(apply(t, transform, colorxfer.Picture{Image: frame}))
-		}
+	return &series
+}
+
+func steadiedFrame(t *testing.T, series *colorxfer.Series, frames []*image.RGBA, k, window int) *image.RGBA {
+	transform, err := series.Steady(k, window, colorxfer.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if frames[k] == nil {
+		return nil
+	}
+	return opaque(apply(t, transform, colorxfer.Picture{Image: frames[k]}))
+}
+
+func steadied(t *testing.T, frames []*image.RGBA, window int) (out []*image.RGBA, cuts []int) {
+	series := seriesOf(t, frames)
+	for k := range frames {
+		out = append(out, steadiedFrame(t, series, frames, k, window))
 	}
 	return out, series.Cuts()
 }
@@ -149,10 +158,10 @@ func TestWindowSetsWhatIsSlow(t *testing.T) {
 		stops := 0.3 * math.Sin(2*math.Pi*float64(k)/16)
 		wave = append(wave, exposed(still, [3]float64{stops, stops, stops}, 1))
 	}
-	kept, _ := steadied(t, wave, 3)
-	removed, _ := steadied(t, wave, 48)
-	atMost(t, "change at a crest, with a short window", meanError(kept[20], wave[20]), 0.6) // of 5
-	atMost(t, "wave left at a crest, with a long one", meanError(removed[20], still), 0.6)
+	series := seriesOf(t, wave)
+	kept, removed := steadiedFrame(t, series, wave, 20, 3), steadiedFrame(t, series, wave, 20, 48)
+	atMost(t, "change at a crest, with a short window", meanError(kept, wave[20]), 0.6) // of 5
+	atMost(t, "wave left at a crest, with a long one", meanError(removed, still), 0.6)
 }
 
 func TestAShortYearKeepsItsSeasons(t *testing.T) {
@@ -163,8 +172,8 @@ func TestAShortYearKeepsItsSeasons(t *testing.T) {
 		summer := -0.4 * math.Cos(2*math.Pi*float64(k)/24)
 		year = append(year, exposed(still, [3]float64{summer - 0.5, summer - 0.5, summer/2 - 0.5}, 1))
 	}
-	out, _ := steadied(t, flickering(year, 0.08, 0), 0)
-	atMost(t, "error at midsummer", meanError(out[12], year[12]), 1) // of about 5
+	given := flickering(year, 0.08, 0)
+	atMost(t, "error at midsummer", meanError(steadiedFrame(t, seriesOf(t, given), given, 12, 0), year[12]), 1) // of about 5
 }
 
 func TestSteadyRefusesBadArguments(t *testing.T) {

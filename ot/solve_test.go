@@ -138,7 +138,7 @@ func TestEasyProblemsNeedNoIterations(t *testing.T) {
 }
 
 func TestStoppingRules(t *testing.T) {
-	p := unevenProblem(rand.New(rand.NewPCG(4, 0)), 37, 29)
+	p := unevenProblem(rand.New(rand.NewPCG(4, 0)), 23, 19)
 	const never = 1e-14
 
 	for _, limit := range []int{1, 2, 51, 400} {
@@ -160,11 +160,11 @@ func TestStoppingRules(t *testing.T) {
 }
 
 func TestProgressAndCancellation(t *testing.T) {
-	p := unevenProblem(rand.New(rand.NewPCG(5, 0)), 30, 50)
+	p := unevenProblem(rand.New(rand.NewPCG(5, 0)), 18, 26)
 	var reports []ot.Progress
 	result := mustSolve(t, p, ot.Options{Progress: func(p ot.Progress) { reports = append(reports, p) }})
 	first, last := reports[0], reports[len(reports)-1]
-	if first.Rows >= 30 || last.Rows != 30 || last.Cols != 50 || last.Iterations != result.Iterations || last.Gap() > 1e-3 {
+	if first.Rows >= 18 || last.Rows != 18 || last.Cols != 26 || last.Iterations != result.Iterations || last.Gap() > 1e-3 {
 		t.Errorf("the reports run from %+v to %+v", first, last)
 	}
 
