@@ -145,6 +145,15 @@ func TestFindsTheAstronaut(t *testing.T) {
 	ground.with(s.scaled(0.375), 20, 100).with(s.scaled(0.1875), 300, 120).with(s.scaled(0.1875), 500, 110).check(t, "tiny, beside a small one", 0.2)
 }
 
+func TestAThumbnailIsEnlargedOnlySoFar(t *testing.T) {
+	if v := wholeView(image.Pt(32, 21), fullSide, fullArea, 32); v.size != image.Pt(96, 64) {
+		t.Errorf("the view is %v", v.size)
+	}
+	s := astronaut(t)
+	head := s.moved(imaging.Crop(s.img, image.Rect(129, 29, 321, 221)), 1, func(p Point) Point { return Point{p.X - 129, p.Y - 29} })
+	head.scaled(1.0/6).check(t, "an avatar of 32 pixels", 0.15)
+}
+
 func TestAgreesWithTheLabelledPortraits(t *testing.T) {
 	file, err := os.Open(testenv.Shared(t, "photos", "portraits", "faces.csv"))
 	if err != nil {

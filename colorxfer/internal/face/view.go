@@ -19,12 +19,14 @@ var level = Point{1, 0}
 
 // wholeView returns the most detailed view of all of a picture that has at most
 // side pixels each way and area in all, with sides that are multiples of step.
+// A thumbnail gets the smallest view that is enlarged enough.
 func wholeView(picture image.Point, side, area, step int) view {
+	const finest = 1.0 / 3 // enlarging further costs time and shows nothing more
 	width, height := float64(picture.X), float64(picture.Y)
 	best := view{centre: Point{width / 2, height / 2}, right: level, scale: math.Inf(1)}
 	for x := step; x <= side; x += step {
 		for y := step; y <= side && x*y <= area; y += step {
-			if scale := max(width/float64(x), height/float64(y)); scale < best.scale {
+			if scale := max(width/float64(x), height/float64(y)); scale < best.scale && best.scale > finest {
 				best.scale, best.size = scale, image.Pt(x, y)
 			}
 		}
