@@ -70,10 +70,10 @@ func steadiedFrame(t *testing.T, series *colorxfer.Series, frames []*image.RGBA,
 	return opaque(apply(t, transform, colorxfer.Picture{Image: frames[k]}))
 }
 
-func steadied(t *testing.T, frames []*image.RGBA, window int) (out []*image.RGBA, cuts []int) {
+func steadied(t *testing.T, frames []*image.RGBA) (out []*image.RGBA, cuts []int) {
 	series := seriesOf(t, frames)
 	for k := range frames {
-		out = append(out, steadiedFrame(t, series, frames, k, window))
+		out = append(out, steadiedFrame(t, series, frames, k, 0))
 	}
 	return out, series.Cuts()
 }
@@ -98,7 +98,7 @@ func TestFlickerGoesAndDuskStays(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			out, cuts := steadied(t, flickering(steady, c.exposure, c.gamma), 0)
+			out, cuts := steadied(t, flickering(steady, c.exposure, c.gamma))
 			atMost(t, "error in the worst frame", worstError(out, steady), c.limit)
 			atMost(t, "cuts", float64(len(cuts)), 0)
 		})
@@ -108,7 +108,7 @@ func TestFlickerGoesAndDuskStays(t *testing.T) {
 func TestNothingIsSmoothedAcrossACut(t *testing.T) {
 	long(t)
 	steady := slices.Concat(dusk(t, "chelsea.png")[16:], dusk(t, "rocket.jpg")[:16])
-	out, cuts := steadied(t, flickering(steady, 0.2, 0), 0)
+	out, cuts := steadied(t, flickering(steady, 0.2, 0))
 	atMost(t, "error in the worst frame", worstError(out, steady), 1.2)
 	if !slices.Equal(cuts, []int{16}) {
 		t.Errorf("the cuts are at %v", cuts)
@@ -123,7 +123,7 @@ func TestBadFramesDoNotHarmTheirNeighbours(t *testing.T) {
 	given[5], given[11], given[17] = nil, flat(size.X, size.Y, black), resized(photo(t, "rocket.jpg"), size.X, size.Y)
 	steady[11], steady[17] = given[11], given[17]
 	given[24] = exposed(steady[24], [3]float64{-2, -2, -2}, 1)
-	out, _ := steadied(t, given, 0)
+	out, _ := steadied(t, given)
 	atMost(t, "error in the frame that dropped out", meanError(out[24], steady[24]), 1.5)
 	out[24] = nil
 	atMost(t, "error in the worst other frame", worstError(out, steady), 1)
@@ -132,7 +132,7 @@ func TestBadFramesDoNotHarmTheirNeighbours(t *testing.T) {
 func TestFramesWithoutTextureAreSteadied(t *testing.T) {
 	long(t)
 	steady := slices.Repeat([]*image.RGBA{sky(120, 80, 60)}, 16)
-	out, _ := steadied(t, flickering(steady, 0.2, 0), 0)
+	out, _ := steadied(t, flickering(steady, 0.2, 0))
 	atMost(t, "error in the worst frame", worstError(out, steady), 1)
 }
 
@@ -142,7 +142,7 @@ func TestAClippedSkyDoesNotBlink(t *testing.T) {
 	for k := range frames {
 		frames[k] = pasted(frames[k], flat(1, 1, white), image.Rect(20, 5, 120, 30))
 	}
-	out, _ := steadied(t, frames, 0)
+	out, _ := steadied(t, frames)
 	for k, frame := range out {
 		if v := rgbAt(frame, 60, 15); min(v[0], v[1], v[2]) < 0.99 {
 			t.Errorf("the sky of frame %d is %v", k, v)
