@@ -5,6 +5,8 @@
 package testenv
 
 import (
+	"cmp"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -50,6 +52,22 @@ func Shared(t testing.TB, elem ...string) string {
 		Missing(t, "outside test data "+path)
 	}
 	return path
+}
+
+// SharedFiles returns the paths that match pattern in a folder of the outside
+// test data. If none does, the test fails, since it would check nothing.
+func SharedFiles(t testing.TB, pattern string, folder ...string) []string {
+	t.Helper()
+	dir := Shared(t, folder...)
+	// Unlike filepath.Glob, this takes no bracket in the folder's name for a wildcard.
+	paths, err := fs.Glob(os.DirFS(dir), pattern)
+	if len(paths) == 0 {
+		t.Fatalf("nothing in %s matches %s: %v", dir, pattern, cmp.Or(err, fs.ErrNotExist))
+	}
+	for i, name := range paths {
+		paths[i] = filepath.Join(dir, name)
+	}
+	return paths
 }
 
 // Program returns the path of an installed program.

@@ -207,7 +207,7 @@ func TestFindsNoFaceWhereThereIsNone(t *testing.T) {
 
 func TestFindsNoFaceInTheOutsidePhotos(t *testing.T) {
 	for _, folder := range []string{".", "kodak", "views"} {
-		paths, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "photos", folder), "*.*g"))
+		paths := testenv.SharedFiles(t, "*.*g", "photos", folder)
 		if testing.Short() {
 			paths = paths[len(paths)*5/6:]
 		}

@@ -8,7 +8,6 @@ import (
 	"image/draw"
 	"math"
 	"math/rand/v2"
-	"path/filepath"
 	"slices"
 	"testing"
 
@@ -167,7 +166,10 @@ func TestLikePhotosWithOneLogoAreNotAScene(t *testing.T) {
 	}
 	logo := photo(t, "coffee.png", 100, 76)
 	for folder, size := range map[string]image.Point{"portraits": {420, 512}, "outdoors": {512, 288}} {
-		names, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "photos", folder), "*.jpg"))
+		names := testenv.SharedFiles(t, "*.jpg", "photos", folder)
+		if len(names) < 2 {
+			t.Fatalf("%s has no pair of photos to compare", folder)
+		}
 		var views []*View
 		for i, name := range names {
 			img := imaging.Fill(testimage.Read(t, name), size.X, size.Y, imaging.Center, imaging.Box)
