@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 // A Command is one of the program's jobs. Its help, its part of the manual and
@@ -55,17 +56,23 @@ func (a *App) Execute(ctx context.Context, args []string, commands ...*Command) 
 	if len(args) > 0 && args[0] == "help" {
 		args = append(args[1:len(args):len(args)], "--help")
 	}
+	var err error
 	switch name := commandName(args); {
-	case a.named(name):
+	case a.named(name) != nil:
 		a.running += " " + name
+		err = checkDashes(a.flags(a.named(name).Groups), args)
 	case strings.HasPrefix(name, cobra.ShellCompRequestCmd):
 		acceptAnyValue(root)
 	default:
 		// Anywhere else, a command's name is a file's.
 		root.ResetCommands()
+		err = checkDashes(a.flags(a.commands[0].Groups), args)
+	}
+	if err != nil {
+		return err
 	}
 	root.SetArgs(append([]string{}, args...))
-	err := root.ExecuteContext(ctx)
+	err = root.ExecuteContext(ctx)
 	return cmp.Or(err, helpErr)
 }
 
@@ -79,8 +86,19 @@ func commandName(args []string) string {
 	return flags.Arg(0)
 }
 
-func (a *App) named(name string) bool {
-	return slices.ContainsFunc(a.commands[1:], func(c *Command) bool { return c.Name == name })
+// named returns the command of that name, or nil. The main job has no name.
+func (a *App) named(name string) *Command {
+	for _, c := range a.commands[1:] {
+		if c.Name == name {
+			return c
+		}
+	}
+	return nil
+}
+
+// flags returns the common flags and those of the groups.
+func (a *App) flags(groups []Group) *pflag.FlagSet {
+	return flagSet(append(slices.Clip(groups), a.commonFlags())...)
 }
 
 func (a *App) declare(cmd *cobra.Command, c *Command) {
@@ -96,7 +114,7 @@ func (a *App) declare(cmd *cobra.Command, c *Command) {
 			return a.Print(a.versionLine())
 		case a.Quiet && a.Verbose:
 			return Usagef("--quiet and --verbose contradict each other; drop one")
-		case c.Name == "" && len(args) > 0 && a.named(args[0]) && !Exists(args[0]):
+		case c.Name == "" && len(args) > 0 && a.named(args[0]) != nil && !Exists(args[0]):
 			return Usagef("%s must come before its flags; try 'otcolor %[1]s ...'", args[0])
 		}
 		args, err := expandWildcards(args...)
@@ -109,7 +127,10 @@ func (a *App) declare(cmd *cobra.Command, c *Command) {
 
 // Parse sets the common flags and those of the groups from args, and runs nothing.
 func (a *App) Parse(groups []Group, args []string) error {
-	flags := flagSet(append(slices.Clip(groups), a.commonFlags())...)
+	flags := a.flags(groups)
+	if err := checkDashes(flags, args); err != nil {
+		return err
+	}
 	if err := flags.Parse(args); err != nil {
 		return flagError(flags, err)
 	}
