@@ -9,7 +9,7 @@ type Level int
 
 const (
 	Go     Level = iota // no assembly
-	AVX2                // AVX2 and BMI2
+	AVX2                // AVX, AVX2, BMI1, BMI2 and F16C
 	AVX512              // AVX-512 F, DQ, BW and VL
 )
 
