@@ -66,6 +66,16 @@ func TestBalance(t *testing.T) {
 	}
 }
 
+func TestBalanceNamesAKeyThatAGroupDoesNotReach(t *testing.T) {
+	w := newWorkshop(t)
+	w.put("key.png", testimage.Photo(t, "rocket.jpg", 96))
+	w.put("in/1.png", testimage.Land(image.Rect(0, 0, 128, 96)))
+	w.put("in/2.png", testimage.Land(image.Rect(40, 0, 168, 96)))
+	if out := w.run("otcolor", "balance", "in", "--ref", "key.png", "-o", "out"); !strings.Contains(out, "from group 1 to key.png, so") {
+		t.Errorf("got %s", out)
+	}
+}
+
 func TestAMixedBatchPointsToBalance(t *testing.T) {
 	w := newWorkshop(t)
 	cup := testimage.Photo(t, "coffee.png", 128)

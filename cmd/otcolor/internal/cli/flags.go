@@ -84,6 +84,9 @@ func Choice(set func([]byte) error, name, value string, choices []string, text s
 // Either returns a phrase such as "a, b or c".
 func Either(words []string) string {
 	last := len(words) - 1
+	if last < 1 {
+		return strings.Join(words, "")
+	}
 	return strings.Join(words[:last], ", ") + " or " + words[last]
 }
 
