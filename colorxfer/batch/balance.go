@@ -36,9 +36,10 @@ type Balanced struct {
 	// are not among those.
 	Files []string
 	// Keys are the indexes of the keys.
-	Keys  []int
-	jobs  int
-	index map[Job]int
+	Keys      []int
+	jobs      int
+	index     map[Job]int
+	checksums Checksums
 }
 
 // Balance reads the jobs' sources, finds which overlap, and solves for all of them at
@@ -68,6 +69,7 @@ func Balance(ctx context.Context, jobs []Job, balance BalanceOptions, o Options)
 		return nil, err
 	}
 	var set colorxfer.Set
+	o.Checksums = &b.checksums
 	if err := b.read(ctx, &set, balance.Read, o); err != nil {
 		return nil, err
 	}
@@ -124,7 +126,9 @@ func (b *Balanced) Index(job Job) int {
 // Run is the function [Run] for any of the balanced jobs, such as one [Shard]. A
 // picture that overlaps none has a warning. One that is not to change is copied, so
 // that it loses nothing, unless o asks for another format or quality, or for Strip.
+// One that is no longer what was measured fails with [ErrChanged].
 func (b *Balanced) Run(ctx context.Context, jobs []Job, o Options) iter.Seq[Result] {
+	o.Checksums = &b.checksums
 	unchanged := map[string]string{} // sources, by output
 	for _, job := range jobs {
 		if b.Placement(b.Index(job)).Unchanged {

@@ -83,6 +83,9 @@ type Options struct {
 	// need; a file that needs more runs alone. The default is 256 MiB for each
 	// of GOMAXPROCS, at least 1 GiB, and at most half of GOMEMLIMIT.
 	Memory int64
+	// Checksums, if shared by [Analyze] and a later [Run], make a source that has
+	// changed in between fail with [ErrChanged]. [Balance] and [Measure] need none.
+	Checksums *Checksums
 }
 
 // A Result says how a job ended.

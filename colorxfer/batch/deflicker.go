@@ -45,9 +45,10 @@ func compareNaturally(a, b string) int {
 
 // Frames are jobs whose sources have been measured as a series.
 type Frames struct {
-	series colorxfer.Series
-	jobs   []Job
-	index  map[Job]int
+	series    colorxfer.Series
+	jobs      []Job
+	index     map[Job]int
+	checksums Checksums
 }
 
 // Measure reads the jobs' sources in order, in the memory of a few pictures, to
@@ -58,6 +59,7 @@ type Frames struct {
 // result, in order and on the caller's goroutine.
 func Measure(ctx context.Context, jobs []Job, o Options, report func(Result)) (*Frames, error) {
 	f := &Frames{jobs: slices.Clone(jobs), index: make(map[Job]int, len(jobs))}
+	o.Checksums = &f.checksums
 	// Each palette waits in its slot until the results before it are in.
 	palettes := make([]*colorxfer.Palette, len(jobs))
 	keep := func(index int, p *colorxfer.Palette) error {
@@ -89,8 +91,10 @@ func (f *Frames) Cuts() (jobs []Job) {
 }
 
 // Deflicker is [Run] for any of the measured jobs, such as one [Shard], with
-// the transforms of [colorxfer.Series.Steady].
+// the transforms of [colorxfer.Series.Steady]. A frame that is no longer what
+// was measured fails with [ErrChanged].
 func (f *Frames) Deflicker(ctx context.Context, jobs []Job, window int, steady colorxfer.Options, o Options) iter.Seq[Result] {
+	o.Checksums = &f.checksums
 	choose := func(_ context.Context, job Job, _ colorxfer.Picture) (*colorxfer.Transform, error) {
 		i, ok := f.index[job]
 		if !ok {

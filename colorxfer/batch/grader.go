@@ -36,7 +36,7 @@ type Grader struct {
 func (g Grader) Grade(ctx context.Context, job Job) Result {
 	r, t := Result{Job: job}, g.task()
 	if t.before(&r); r.Err == nil && !r.Skipped {
-		r.Err = r.readAndDo(ctx, 0, g.Read, t)
+		r.Err = r.readAndDo(ctx, 0, g.Options, t)
 	}
 	return r
 }
@@ -91,6 +91,9 @@ func (g Grader) do(ctx context.Context, _ int, file *imagefile.File, r *Result) 
 		}
 	}
 	defer measure(&r.Times.Write)()
+	if err := g.Checksums.verify(r.Source); err != nil { // again, since Save may replace it
+		return err
+	}
 	warnings, err := g.Save(ctx, r.Output, file, g.Write)
 	r.Warnings = append(r.Warnings, warnings...)
 	return err

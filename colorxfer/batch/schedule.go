@@ -69,7 +69,7 @@ func dispatch(ctx context.Context, jobs []Job, o Options, t task, queue chan<- c
 			return
 		}
 		go func() {
-			r.Err = r.readAndDo(ctx, index, o.Read, t)
+			r.Err = r.readAndDo(ctx, index, o, t)
 			memory.Release(need)
 			workers.Release(1)
 			pending <- r
@@ -78,9 +78,12 @@ func dispatch(ctx context.Context, jobs []Job, o Options, t task, queue chan<- c
 	}
 }
 
-func (r *Result) readAndDo(ctx context.Context, index int, o imagefile.ReadOptions, t task) error {
+func (r *Result) readAndDo(ctx context.Context, index int, o Options, t task) error {
+	if err := o.Checksums.verify(r.Source); err != nil {
+		return err
+	}
 	stop := measure(&r.Times.Read)
-	file, err := t.open(ctx, r.Source, o)
+	file, err := t.open(ctx, r.Source, o.Read)
 	stop()
 	if err != nil {
 		return err

@@ -213,7 +213,7 @@ func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colo
 	start := time.Now()
 	b.StartProgress("sampling", len(b.sampled)+len(b.clips))
 	defer b.EndProgress()
-	b.spaces = map[string]*colorspace.Space{}
+	b.spaces, b.settings.Checksums = map[string]*colorspace.Space{}, new(batch.Checksums)
 	src, err := b.sampleAll(ctx, func(r batch.Result) {
 		if r.Err == nil {
 			b.spaces[lut.SpaceName(r.Space)] = r.Space
