@@ -4,9 +4,6 @@ import (
 	"context"
 	"fmt"
 	"sort"
-
-	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/light"
 )
 
 // A Clip matches the frames of a video to a reference, shot by shot. Add them
@@ -41,6 +38,8 @@ type clipFrame struct {
 type clipShot struct {
 	Shot
 	measured int
+	// opening and closing are from the first and the last measured frame.
+	opening, closing meterSample
 	// It has either of these, once the clip is finished.
 	followed *followed
 	fixed    *Transform
@@ -53,7 +52,7 @@ type Shot struct {
 	// Report is that of its transforms.
 	Report Report
 	// Follows says that the grade changes with the frames. Start and End are then
-	// what it does to a mid grey in the first and the last.
+	// what it does to the first and the last.
 	Follows    bool
 	Start, End Light
 }
@@ -99,6 +98,9 @@ func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
 	}
 	shot := c.shots[len(c.shots)-1]
 	c.frames = append(c.frames, clipFrame{place: shot.measured})
+	if shot.closing = frame.meterSample(c.opts.settings().keepBlank, meteredColors/4); shot.measured == 0 {
+		shot.opening = shot.closing
+	}
 	if shot.measured++; c.opts.Match == MatchLight {
 		err = c.pool.Add(shot.measured-1, frame)
 	}
@@ -173,7 +175,7 @@ func (c *Clip) Finish(ctx context.Context) (err error) {
 		}
 		if shot.followed != nil {
 			shot.Follows, shot.Report = true, Report{Match: MatchScene, Shared: shot.followed.share}
-			shot.Start, shot.End = lightOf(c.transform(shot, 0)), lightOf(c.transform(shot, shot.measured-1))
+			shot.Start, shot.End = c.transform(shot, 0).lightChange(shot.opening), c.transform(shot, shot.measured-1).lightChange(shot.closing)
 			continue
 		}
 		if shot.fixed == nil && common == nil {
@@ -209,12 +211,6 @@ func (c *Clip) absorbFlashes() {
 		}
 	}
 	c.shots = kept
-}
-
-func lightOf(t *Transform) (l Light) {
-	grey := colorspace.Lab{L: 50}
-	l.Stops, l.Warmth, l.Tint = light.Change(grey, t.mapModel(grey))
-	return l
 }
 
 // Shots returns those of a finished clip, in order. There are none if every frame is blank.

@@ -9,12 +9,11 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/light"
-	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
-// Light is a change of exposure and white balance. It is what a transform does
-// to a grey as light as the source is on average.
+// Light is a change of exposure and white balance. It compares the source's mean
+// colour in linear light before and after a transform, as an averaging meter would.
 type Light struct {
 	// Stops is the change of exposure: 1 is twice the light, and -1 half.
 	Stops float64
@@ -68,18 +67,38 @@ func (t *Transform) fitLight(ctx context.Context, src, ref *Palette, shared shar
 		}
 		t.model, t.report.Match = light.Fit(samples[0], samples[1]), MatchLight
 	}
-	grey, l := src.middleGrey(t.keepBlank), &t.report.Light
-	l.Stops, l.Warmth, l.Tint = light.Change(grey, t.mapModel(grey))
+	t.report.Light = t.lightChange(src.meterSample(t.keepBlank, meteredColors))
 	return ctx.Err()
 }
 
-// middleGrey is as light as the palette on average, but well clear of black and white.
-func (p *Palette) middleGrey(withoutBlank bool) colorspace.Lab {
-	colors, sum := p.sample(withoutBlank), 0.0
-	for _, c := range colors {
-		sum += c.L
+// meteredColors are enough to give a change of light to a fiftieth of a stop.
+const meteredColors = 1024
+
+// A meterSample is a fair sample of a picture's colours, and its colour space.
+type meterSample struct {
+	colors []colorspace.Lab
+	space  *colorspace.Space
+}
+
+func (p *Palette) meterSample(withoutBlank bool, n int) (s meterSample) {
+	if s.colors = p.colors; withoutBlank && p.content != nil {
+		s.colors = p.content
 	}
-	return p.gain.dim(colorspace.Lab{L: num.Clamp(sum/float64(len(colors)), 15, 65)})
+	if s.colors = slices.Clone(s.colors[:n]); len(p.shots) > 0 {
+		s.space = p.shots[0].space
+	}
+	return s
+}
+
+// lightChange measures what t does to a picture. A grey would not do as a probe:
+// a map may darken greys and brighten all that the picture holds.
+func (t *Transform) lightChange(s meterSample) (l Light) {
+	before, after := make([]colorspace.Lab, len(s.colors)), make([]colorspace.Lab, len(s.colors))
+	for i, c := range s.colors {
+		before[i], after[i] = s.space.ToLab(intoGamut(c, s.space)), s.space.ToLab(intoGamut(t.mapModel(c), s.space))
+	}
+	l.Stops, l.Warmth, l.Tint = light.Change(before, after)
+	return l
 }
 
 // lightSpots are sampled from a palette's pictures in all.

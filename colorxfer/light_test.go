@@ -2,6 +2,7 @@ package colorxfer_test
 
 import (
 	"encoding/csv"
+	"errors"
 	"image"
 	"image/color"
 	"math"
@@ -52,9 +53,10 @@ func TestLightRemovesACastInEverySpace(t *testing.T) {
 	plain := fitted(t, colorxfer.Picture{Image: warm}, ref, byLight)
 	want := labs(apply(t, plain, colorxfer.Picture{Image: warm}), nil)
 	atMost(t, "the share left", meanDistance(want, labs(truth, nil))/meanError(warm, truth), 1.0/3)
-	if r := plain.Report(); r.Match != colorxfer.MatchLight || math.Abs(r.Light.Stops-1.15) > 0.3 || math.Abs(r.Light.Warmth+96) > 30 || math.Abs(r.Light.Tint) > 5 {
-		t.Errorf("got %s, want about 1.15 stops brighter and 96 mireds cooler", r.Findings())
+	if r := plain.Report(); r.Match != colorxfer.MatchLight {
+		t.Errorf("got %s, want a light match", r.Findings())
 	}
+	reportedAs(t, "the warm picture", plain.Report().Light, metered(warm, apply(t, plain, colorxfer.Picture{Image: warm})))
 	for name, src := range map[string]colorxfer.Picture{
 		"16 bits": deepIn(warm, nil, 0xffff), "12 bits in 16": deepIn(warm, nil, 0xfff),
 		"Display P3": deepIn(warm, colorspace.DisplayP3(), 0xffff), "ProPhoto": deepIn(warm, colorspace.ProPhoto(), 0xffff),
@@ -115,13 +117,64 @@ func TestLightReportsSharedContent(t *testing.T) {
 	t.Parallel()
 	truth := part(photo(t, "coffee.png"), 0.2, 0.2, 0.7, 0.8)
 	src, ref := colorxfer.Picture{Image: truth}, colorxfer.Picture{Image: underLamp(truth, 0.5, 0.4, 0.5)}
-	r := fitted(t, src, ref, byLight).Report()
-	if l := r.Light; r.Match != colorxfer.MatchScene || math.Abs(l.Stops+1.22) > 0.05 || math.Abs(l.Warmth) > 3 || math.Abs(l.Tint-9.7) > 1 {
-		t.Errorf("got %s, want a scene 1.22 stops darker and 9.7 CC more magenta", r.Findings())
+	r, stops := fitted(t, src, ref, byLight).Report(), metered(truth, ref.Image).Stops
+	if l := r.Light; r.Match != colorxfer.MatchScene || math.Abs(l.Stops-stops) > 0.05 || math.Abs(l.Warmth) > 3 || math.Abs(l.Tint-9.7) > 1 {
+		t.Errorf("got %s, want a scene %.2f stops darker and 9.7 CC more magenta", r.Findings(), -stops)
 	}
 	if l := fitted(t, src, ref, colorxfer.Options{Match: colorxfer.MatchLight, Strength: new(0.0)}).Report().Light; l != (colorxfer.Light{}) {
 		t.Errorf("at no strength the change is %+v", l)
 	}
+}
+
+// metered is the change of a picture's mean linear light, from all its pixels.
+func metered(before, after image.Image) colorxfer.Light {
+	var logs [4]float64 // of the gains in red, green, blue and luminance
+	for sign, img := range map[float64]image.Image{-1: before, 1: after} {
+		var sum [3]float64
+		for _, c := range labs(img, nil) {
+			v := colorspace.SRGB().LinearFromLab(c)
+			sum = [3]float64{sum[0] + v[0], sum[1] + v[1], sum[2] + v[2]}
+		}
+		for i, v := range append(sum[:], 0.2126*sum[0]+0.7152*sum[1]+0.0722*sum[2]) {
+			logs[i] += sign * math.Log(v)
+		}
+	}
+	return colorxfer.Light{Stops: logs[3] / math.Ln2, Warmth: 100 * (logs[0] - logs[2]), Tint: 100 * (0.61*logs[0] + 0.39*logs[2] - logs[1]) / math.Ln10}
+}
+
+func reportedAs(t *testing.T, name string, got, want colorxfer.Light) {
+	t.Helper()
+	if math.Abs(got.Stops-want.Stops) > 0.05 || math.Abs(got.Warmth-want.Warmth) > 5 || math.Abs(got.Tint-want.Tint) > 2 {
+		t.Errorf("%s is reported as %v, but became %v", name, got, want)
+	}
+}
+
+func TestLightReportsWhatHappenedToThePicture(t *testing.T) {
+	t.Parallel()
+	left, right := twoShots(t)
+	coffee := part(photo(t, "coffee.png"), 0.2, 0.2, 0.7, 0.8)
+	// This grade leaves every grey as it is.
+	richer := recoloured(coffee, func(c [3]float64) [3]float64 { return [3]float64{c[0] + 0.3*(c[0]-c[1]), c[1], c[2]} })
+	for name, pair := range map[string][2]*image.RGBA{
+		"the office":          {decode(t, "../docs/shots/office.jpg"), decode(t, "../docs/shots/daylight.jpg")},
+		"a blown-out picture": {underLamp(left, 2.5, 2, 1.2), right},
+		"a richer grade":      {coffee, richer},
+	} {
+		src := colorxfer.Picture{Image: pair[0]}
+		transform := fitted(t, src, colorxfer.Picture{Image: pair[1]}, byLight)
+		reportedAs(t, name, transform.Report().Light, metered(pair[0], apply(t, transform, src)))
+	}
+
+	clip, err := colorxfer.NewClip(analyze(t, colorxfer.Picture{Image: richer}), colorxfer.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	frame := analyze(t, colorxfer.Picture{Image: coffee})
+	if err := errors.Join(clip.Add(t.Context(), frame, colorxfer.Fade{}), clip.Add(t.Context(), frame, colorxfer.Fade{}), clip.Finish(t.Context())); err != nil {
+		t.Fatal(err)
+	}
+	reportedAs(t, "a shot's start", clip.Shots()[0].Start, metered(coffee, richer))
+	reportedAs(t, "a shot's end", clip.Shots()[0].End, metered(coffee, richer))
 }
 
 func TestLightFromNothingChangesLittle(t *testing.T) {

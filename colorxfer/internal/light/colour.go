@@ -63,17 +63,30 @@ func (p point) linear() rgb {
 	return rgb{math.Exp(green + p.red), math.Exp(green), math.Exp(green + p.blue)}
 }
 
-// Change says how the light on a grey differs between two colours of it: in
+// Change says how the mean linear light of some colours differs after a grade: in
 // stops, in mireds warmer, and in CC units more magenta.
-func Change(before, after colorspace.Lab) (stops, warmth, tint float64) {
-	const miredsPerWarmth, darkest = 100, 1e-9
-	from, to := srgb.ToLinear(srgb.FromLab(before)), srgb.ToLinear(srgb.FromLab(after))
-	hueOf := func(c rgb) hue {
-		y := max(luminance(c), darkest)
-		return pointOf(rgb{c[0] / y, c[1] / y, c[2] / y}).hue
+func Change(before, after []colorspace.Lab) (stops, warmth, tint float64) {
+	const (
+		miredsPerWarmth = 100
+		darkest         = 1e-9
+		// A channel that is nearly empty, as in a picture of one pure hue, counts as
+		// this share of the luminance, or its noise would read as a large cast.
+		emptyChannel = 0.02
+	)
+	meter := func(colors []colorspace.Lab) (float64, hue) {
+		var sum rgb
+		for _, c := range colors {
+			for i, v := range srgb.LinearFromLab(c) {
+				sum[i] += v
+			}
+		}
+		y := max(luminance(sum), darkest)
+		return y, pointOf(rgb{max(sum[0]/y, emptyChannel), max(sum[1]/y, emptyChannel), max(sum[2]/y, emptyChannel)}).hue
 	}
-	h := hueOf(to).minus(hueOf(from))
-	return math.Log2(max(luminance(to), darkest) / max(luminance(from), darkest)), miredsPerWarmth * h.warmth(), 100 * h.tint() / math.Ln10
+	fromLuminance, from := meter(before)
+	toLuminance, to := meter(after)
+	h := to.minus(from)
+	return math.Log2(toLuminance / fromLuminance), miredsPerWarmth * h.warmth(), 100 * h.tint() / math.Ln10
 }
 
 func square(x float64) float64 { return x * x }

@@ -111,7 +111,7 @@ func TestContrastLeansTheRightWay(t *testing.T) {
 		ref := graded(shot(2, daylight, street...), func(c rgb) rgb { return rgb{math.Pow(c[0], power), math.Pow(c[1], power), math.Pow(c[2], power)} })
 		m := Fit(shot(1, daylight, street...), ref)
 		stops := func(l float64) float64 {
-			stops, _, _ := Change(colorspace.Lab{L: l}, m.Map(colorspace.Lab{L: l}))
+			stops, _, _ := changeOfOne(colorspace.Lab{L: l}, m.Map(colorspace.Lab{L: l}))
 			return stops
 		}
 		// The two greys are three stops apart.
@@ -235,15 +235,19 @@ func TestChangeIsInPhotographersUnits(t *testing.T) {
 		return seen(rgb{3.2406*X - 1.5372*Y - 0.4986*Z, -0.9689*X + 1.8758*Y + 0.0415*Z, 0.0557*X - 0.2040*Y + 1.0570*Z})
 	}
 	for kelvins := range planck {
-		stops, warmth, tint := Change(lamp(6500), lamp(kelvins))
+		stops, warmth, tint := changeOfOne(lamp(6500), lamp(kelvins))
 		if want := 1e6/kelvins - 1e6/6500; math.Abs(warmth-want) > 0.1*math.Abs(want) || math.Abs(stops) > 0.01 || math.Abs(tint) > 1.5 {
 			t.Errorf("to %v K is %v stops, %v mireds and %v CC, want %v mireds alone", kelvins, stops, warmth, tint, want)
 		}
 	}
-	if stops, _, _ := Change(seen(rgb{0.1, 0.1, 0.1}), seen(rgb{0.4, 0.4, 0.4})); math.Abs(stops-2) > 1e-3 {
+	if stops, _, _ := changeOfOne(seen(rgb{0.1, 0.1, 0.1}), seen(rgb{0.4, 0.4, 0.4})); math.Abs(stops-2) > 1e-3 {
 		t.Errorf("four times the light is %v stops", stops)
 	}
-	if _, warmth, tint := Change(seen(concrete), seen(product(concrete, rgb{1, 0.5, 1}))); math.Abs(tint-30.1) > 0.1 || math.Abs(warmth) > 0.1 {
+	if _, warmth, tint := changeOfOne(seen(concrete), seen(product(concrete, rgb{1, 0.5, 1}))); math.Abs(tint-30.1) > 0.1 || math.Abs(warmth) > 0.1 {
 		t.Errorf("half the green is %v mireds and %v CC", warmth, tint)
 	}
+}
+
+func changeOfOne(before, after colorspace.Lab) (stops, warmth, tint float64) {
+	return Change([]colorspace.Lab{before}, []colorspace.Lab{after})
 }
