@@ -39,13 +39,6 @@ var (
 	ErrNothingShared = errors.New("the source and the reference show nothing in common")
 )
 
-// MaxSide and MaxPixels limit the size of an image or mask. They also turn an
-// image without bounds, such as an [image.Uniform], into an error.
-const (
-	MaxSide   = 1 << 20
-	MaxPixels = 1<<31 - 1
-)
-
 // A Picture is an image with what is needed to read its colours. Images are
 // read from several goroutines at once.
 type Picture struct {
@@ -65,36 +58,9 @@ type Picture struct {
 	NoData color.Color
 }
 
-func (p Picture) validate() error {
-	if p.Image == nil {
-		return fmt.Errorf("%w: the image is nil", ErrInvalid)
-	}
-	for i, img := range []image.Image{p.Image, p.Mask, p.SampleMask} {
-		if img == nil {
-			continue
-		}
-		if err := checkSize([...]string{"image", "mask", "sample mask"}[i], img.Bounds()); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // sampleMasks returns the masks that weigh the picture's samples.
 func (p Picture) sampleMasks() []image.Image {
 	return slices.DeleteFunc([]image.Image{p.Mask, p.SampleMask}, func(m image.Image) bool { return m == nil })
-}
-
-func checkSize(name string, bounds image.Rectangle) error {
-	width, height := bounds.Dx(), bounds.Dy()
-	if width <= 0 || height <= 0 {
-		return fmt.Errorf("%w: the %s is %d×%d pixels", ErrInvalid, name, width, height)
-	}
-	if width > MaxSide || height > MaxSide || width > MaxPixels/height {
-		return fmt.Errorf("%w: the %s is %d×%d, past the limit of %d pixels a side and %d in all",
-			ErrInvalid, name, width, height, MaxSide, MaxPixels)
-	}
-	return nil
 }
 
 // Transfer returns a copy of src with the colours of ref. It takes both to be
