@@ -71,11 +71,17 @@ func NewClip(ref *Palette, opts Options) (*Clip, error) {
 
 // Add measures the next frame, for which 400 pixels a side are enough. One that
 // lies in a fade, as a [FadeFinder] tells, is not looked at, and may be nil. So may
-// one that could not be read. Add must not be called at the same time as any other method.
+// one that could not be read. If ctx has ended, the frame is not counted and may be
+// added again. Add must not be called at the same time as any other method.
 func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
 	if c.finished {
 		return fmt.Errorf("%w: the clip is finished", ErrInvalid)
 	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	// A frame takes a moment, and half of one would leave the tracker out of step.
+	ctx = context.WithoutCancel(ctx)
 	index := len(c.frames)
 	if frame == nil || len(frame.shots) == 0 || fade.Depth > 0 {
 		place := 0
@@ -159,7 +165,10 @@ func (c *Clip) Finish(ctx context.Context) (err error) {
 	if c.finished {
 		return nil
 	}
-	if err := c.closeShot(ctx); err != nil {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if err := c.closeShot(context.WithoutCancel(ctx)); err != nil {
 		return err
 	}
 	c.open, c.pool = nil, nil

@@ -1,12 +1,14 @@
 package colorxfer_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"image"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer"
@@ -223,5 +225,53 @@ func TestClipRefusesBadUse(t *testing.T) {
 		if !errors.Is(err, colorxfer.ErrInvalid) {
 			t.Errorf("misuse %d gave %v", i, err)
 		}
+	}
+}
+
+// endsAfter is a context that is cancelled once it has been asked so many times.
+type endsAfter struct {
+	context.Context
+	asks atomic.Int64
+}
+
+func (c *endsAfter) Err() error {
+	if c.asks.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestACancelledFrameIsNotCounted(t *testing.T) {
+	t.Parallel()
+	frames := changed(panAcross(t, "coffee.png", 100, 12, 8), func(i int, v [3]float64) [3]float64 { return drifted(v, float64(i)/7) })
+	var results [2][][3]float64
+	for run := range results {
+		clip, err := colorxfer.NewClip(analyze(t, colorxfer.Picture{Image: frames[0]}), colorxfer.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, frame := range frames {
+			palette := analyze(t, colorxfer.Picture{Image: frame})
+			// The second run is cancelled later and later, until the frame is taken.
+			for asks := int64(1-run) << 40; ; asks += 1 + asks/4 {
+				ctx := &endsAfter{Context: t.Context()}
+				if ctx.asks.Store(asks); clip.Add(ctx, palette, colorxfer.Fade{}) == nil {
+					break
+				}
+			}
+		}
+		if err := clip.Finish(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		if shots := clip.Shots(); len(shots) != 1 || shots[0].Last != len(frames)-1 {
+			t.Fatalf("the shots are %+v", shots)
+		}
+		for i := range frames {
+			transform, _ := clip.Transform(i)
+			results[run] = append(results[run], transform.Map(grey(128), nil))
+		}
+	}
+	if !slices.Equal(results[0], results[1]) {
+		t.Errorf("after retries a grey becomes %.3f, want %.3f", results[1], results[0])
 	}
 }
