@@ -53,15 +53,18 @@ func (t *Transform) bakeModel(ctx context.Context, space *colorspace.Space) (pix
 		ChromaGain: num.Lerp(1, min(t.model.ChromaGain, maxGain), t.strength*t.chroma),
 	}
 	grade, size := t.withRange(grade, space), tableSize(space)
-	colors := nodeColours(grade, size, space)
+	colors := nodeColours(grade, t.fade, size, space)
 	table := func(t *Transform) (*pixel.Table, error) {
+		if t.fade.depth > 0 {
+			return pixel.NewTable(ctx, size, t.inTable(grade, space))
+		}
 		return pixel.TableOf(ctx, size, func(node int) [3]float64 { return toTable(&grade, intoGamut(t.mapModel(colors[node]), space)) })
 	}
 	var err error
 	if grade.Table, err = table(t); err != nil || t.across == nil || t.across.second == nil {
 		return grade, err
 	}
-	second, err := table(&Transform{settings: t.settings, model: t.across.second, gains: t.gains})
+	second, err := table(&Transform{settings: t.settings, model: t.across.second, gains: t.gains, fade: t.fade})
 	if err == nil {
 		grade.Second = t.second(grade.Table, second, colors)
 	}
@@ -69,20 +72,20 @@ func (t *Transform) bakeModel(ctx context.Context, space *colorspace.Space) (pix
 }
 
 // nodeColours returns the colour for which each node of a grade's table stands.
-func nodeColours(grade pixel.Grade, size int, space *colorspace.Space) []colorspace.Lab {
-	if space == nil && grade.InGain == 0 {
+func nodeColours(grade pixel.Grade, fade fading, size int, space *colorspace.Space) []colorspace.Lab {
+	if space == nil && grade.InGain == 0 && fade.depth == 0 {
 		return srgbNodeColours()
 	}
-	return coloursAt(grade, size, space)
+	return coloursAt(grade, fade, size, space)
 }
 
-var srgbNodeColours = sync.OnceValue(func() []colorspace.Lab { return coloursAt(pixel.Grade{}, srgbTableSize, nil) })
+var srgbNodeColours = sync.OnceValue(func() []colorspace.Lab { return coloursAt(pixel.Grade{}, fading{}, srgbTableSize, nil) })
 
-func coloursAt(grade pixel.Grade, size int, space *colorspace.Space) []colorspace.Lab {
+func coloursAt(grade pixel.Grade, fade fading, size int, space *colorspace.Space) []colorspace.Lab {
 	colors := make([]colorspace.Lab, size*size*size)
 	parallel.Blocks(len(colors), size*size, func(from, to int) {
 		for node := from; node < to; node++ {
-			colors[node] = space.ToLab(clip(fromTable(&grade, pixel.NodeColour(node, size))))
+			colors[node] = space.ToLab(fade.undo(fromTable(&grade, pixel.NodeColour(node, size))))
 		}
 	})
 	return colors
@@ -111,8 +114,13 @@ func (t *Transform) bakeLook(ctx context.Context, space *colorspace.Space) (grad
 		return grade, err
 	}
 	// In its own space a look is applied as it is, never resampled.
-	look := func(rgb [3]float64) [3]float64 { return t.mapLook(rgb, own) }
+	look := func(rgb [3]float64) [3]float64 {
+		return t.fade.around(rgb, func(rgb [3]float64) [3]float64 { return t.mapLook(rgb, own) })
+	}
 	size := t.look.Size()
+	if t.fade.depth > 0 {
+		size = max(size, srgbTableSize) // a fade bends even a coarse look
+	}
 	if !t.look.Uniform() || size < lut.MinSize || size > pixel.MaxTableSize {
 		grade.Exact, size = look, srgbTableSize
 	}

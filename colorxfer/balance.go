@@ -99,7 +99,7 @@ func (b *Balance) lightenCorners(t *Transform, p *balanced) {
 		return p.space.ToLinear(p.space.FromLab(grey))[1]
 	}
 	g := p.falloff.Gains(p.size, light)
-	t.across = &departures{cover: p.cover, gains: g}
+	t.across, t.report.Local = &departures{cover: p.cover, gains: g}, true
 
 	// Corners that the curves will darken must not clip before they get there. So the
 	// gains do some of the darkening, and the map begins by taking that back.

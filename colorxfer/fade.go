@@ -5,7 +5,6 @@ import (
 	"image"
 	"sync"
 
-	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/blank"
 )
 
@@ -66,29 +65,36 @@ func (t *Transform) Faded(f Fade) *Transform {
 	if !(f.Depth > 0) || t.validate() != nil {
 		return t
 	}
-	faded := &Transform{settings: t.settings, report: t.report}
-	if faded.idle(); f.Depth >= 1 || t.strength == 0 {
-		return faded
+	faded := &Transform{settings: t.settings, model: t.model, look: t.look, gains: t.gains, report: t.report, areas: t.areas, across: t.across}
+	if f.Depth >= 1 {
+		return faded.idle()
 	}
-	faded.strength, faded.luminance, faded.chroma = 1, 1, 1
-	if t.model != nil {
-		*faded.model = *t.model
-	}
-	srgb, left, towards := colorspace.SRGB(), 1-f.Depth, 0.0
+	faded.fade = fading{depth: 1 - (1-f.Depth)*(1-t.fade.depth), floor: (1 - f.Depth) * t.fade.floor}
 	if f.White {
-		towards = 1
-	}
-	faded.model.Map = func(c colorspace.Lab) colorspace.Lab {
-		rgb := srgb.FromLab(c)
-		var whole [3]float64
-		for ch, v := range rgb {
-			whole[ch] = towards + (v-towards)/left
-		}
-		whole = clip(whole)
-		for ch, v := range t.Map(whole, srgb) {
-			rgb[ch] += left * (v - whole[ch])
-		}
-		return srgb.ToLab(rgb)
+		faded.fade.floor += f.Depth
 	}
 	return faded
+}
+
+// fading has turned each of a picture's values v into floor + (1 − depth)·v.
+type fading struct{ depth, floor float64 }
+
+// undo returns what a colour was before the fade.
+func (f fading) undo(rgb [3]float64) [3]float64 {
+	for ch, v := range rgb {
+		rgb[ch] = (v - f.floor) / (1 - f.depth)
+	}
+	return clip(rgb)
+}
+
+// around gives a faded colour the faded share of what grade makes of the whole one.
+func (f fading) around(rgb [3]float64, grade func([3]float64) [3]float64) [3]float64 {
+	if f.depth == 0 {
+		return grade(rgb)
+	}
+	whole := f.undo(rgb)
+	for ch, v := range grade(whole) {
+		rgb[ch] += (1 - f.depth) * (v - whole[ch])
+	}
+	return rgb
 }

@@ -179,7 +179,10 @@ func TestSetsAreBalancedWhateverTheirFaults(t *testing.T) {
 		"moving things":   {spoiltButFirst(busy), busy, 0.8},
 		"dark corners":    {spoiltButFirst(cornered), land, 0.8},
 	} {
-		out, _ := balanced(t, c.given, firstAsKey)
+		out, balance := balanced(t, c.given, firstAsKey)
+		if local := balance.Transform(1).Report().Local; local != (name == "dark corners") {
+			t.Errorf("%s: Local is %v", name, local)
+		}
 		atMost(t, name+": error in the worst view", worstError(out, c.truth), c.limit)
 	}
 	if out, _ := balanced(t, cornered, colorxfer.SetOptions{Keys: []int{0}}); !samePixels(out[0], cornered[0]) {

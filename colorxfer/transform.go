@@ -25,6 +25,7 @@ type Transform struct {
 	model  *transport.Model
 	look   *lut.LUT
 	gains  gains // under which the model was fitted
+	fade   fading
 	report Report
 	// These are pointers, so that Transform stays comparable.
 	areas  *areaPair
@@ -52,7 +53,7 @@ func FromLUT(look *lut.LUT, opts Options) (*Transform, error) {
 
 // idle makes t change nothing, and returns it.
 func (t *Transform) idle() *Transform {
-	t.model, t.strength = transport.Identity(), 0
+	t.model, t.look, t.strength = transport.Identity(), nil, 0
 	return t
 }
 
@@ -82,9 +83,9 @@ func (t *Transform) Map(rgb [3]float64, space *colorspace.Space) [3]float64 {
 	rgb = clip(rgb)
 	switch {
 	case t.model != nil:
-		return intoGamut(t.mapModel(space.ToLab(rgb)), space)
+		return clip(t.fade.around(rgb, func(rgb [3]float64) [3]float64 { return intoGamut(t.mapModel(space.ToLab(rgb)), space) }))
 	case t.look != nil:
-		return clip(t.mapLook(rgb, space))
+		return clip(t.fade.around(rgb, func(rgb [3]float64) [3]float64 { return clip(t.mapLook(rgb, space)) }))
 	}
 	return rgb
 }
