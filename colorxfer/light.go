@@ -110,9 +110,9 @@ func (p *Palette) lightSample(ctx context.Context, keepBlank bool) (sample light
 	if sample.Faces, err = p.skin(ctx); err != nil {
 		return sample, err
 	}
-	for _, s := range p.shots {
+	for i, s := range p.shots {
 		faces, _ := s.faces()
-		sample.Spots = append(sample.Spots, s.spots(lightSpots/len(p.shots), p.gain, keepBlank, faces)...)
+		sample.Spots = append(sample.Spots, s.spots(portion(lightSpots, p.shares[i]), p.gain, keepBlank, faces)...)
 	}
 	return sample, nil
 }

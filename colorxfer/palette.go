@@ -23,6 +23,8 @@ type Palette struct {
 	// grounds are the dark and the light ground, where there is one.
 	grounds [2]*colorspace.Lab
 	shots   []*shot
+	// shares say how much each shot counts, and add up to 1.
+	shares []float64
 }
 
 // Colors returns a copy of the sampled colours, which all have the same
@@ -56,7 +58,7 @@ func Analyze(ctx context.Context, pic Picture) (_ *Palette, err error) {
 	if p.blank = s.blank; s.area.Empty() {
 		return p, nil
 	}
-	p.shots = []*shot{s}
+	p.shots, p.shares = []*shot{s}, []float64{1}
 	if s.ground != nil {
 		p.grounds[min(int(s.ground.Colour.L/50), 1)] = &s.ground.Colour
 	}

@@ -79,3 +79,28 @@ func TestPoolerIgnoresOrder(t *testing.T) {
 	}
 	atMost(t, "error in the share", math.Abs(shareOfWhite(forwards)-0.2), 0.015)
 }
+
+func TestAPoolWithinAPoolCountsOnce(t *testing.T) {
+	t.Parallel()
+	pool := func(palettes ...*colorxfer.Palette) *colorxfer.Palette {
+		p, err := colorxfer.Pool(palettes...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return p
+	}
+	frame := analyze(t, colorxfer.Picture{Image: outdoors(blueSky, grass, 0.4)})
+	still := analyze(t, colorxfer.Picture{Image: underLamp(outdoors(duskSky, sand, 0.4), 0.5, 0.4, 0.2)})
+	src := analyze(t, colorxfer.Picture{Image: outdoors(greySky, stone, 0.5)})
+	for _, match := range []colorxfer.Match{colorxfer.MatchLook, colorxfer.MatchLight} {
+		var results [2]lab
+		for i, ref := range []*colorxfer.Palette{pool(frame, still), pool(pool(slices.Repeat([]*colorxfer.Palette{frame}, 16)...), still)} {
+			transform, err := colorxfer.Fit(t.Context(), src, ref, colorxfer.Options{Match: match})
+			if err != nil {
+				t.Fatal(err)
+			}
+			results[i] = colorspace.SRGB().ToLab(transform.Map(colorspace.SRGB().FromLab(stone), nil))
+		}
+		atMost(t, match.String()+": ΔE between a still and a clip of it", results[0].Distance(results[1]), 1.5)
+	}
+}

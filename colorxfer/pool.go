@@ -33,7 +33,7 @@ const maxShots = 16
 type Pooler struct {
 	mu              sync.Mutex
 	colors, content lottery
-	shots           []ranked[*shot]
+	shots           []pooledShot
 	grounds         [2]ranked[*colorspace.Lab]
 	// These leave out the wholly blank pictures, as a fade has.
 	count  int64
@@ -49,6 +49,13 @@ const blankUnits = 1 << 20
 type ranked[T any] struct {
 	value T
 	rank  uint64
+}
+
+// A pooledShot is one of a palette's, with its place and its share among those.
+type pooledShot struct {
+	ranked[*shot]
+	place int
+	share float64
 }
 
 // In a lottery, every palette draws a lot for every slot, and the lowest fills it.
@@ -98,10 +105,11 @@ func (pool *Pooler) Add(index int, p *Palette) error {
 			*kept = ranked[*colorspace.Lab]{new(*ground), rank}
 		}
 	}
-	for _, s := range p.shots {
-		pool.shots = append(pool.shots, ranked[*shot]{s, rank})
+	for i, s := range p.shots {
+		pool.shots = append(pool.shots, pooledShot{ranked[*shot]{s, rank}, i, p.shares[i]})
 	}
-	slices.SortStableFunc(pool.shots, func(a, b ranked[*shot]) int { return cmp.Compare(a.rank, b.rank) })
+	// Every palette keeps one shot before any keeps two.
+	slices.SortStableFunc(pool.shots, func(a, b pooledShot) int { return cmp.Or(cmp.Compare(a.place, b.place), cmp.Compare(a.rank, b.rank)) })
 	pool.shots = slices.Delete(pool.shots, min(len(pool.shots), maxShots), len(pool.shots))
 	return nil
 }
@@ -126,8 +134,15 @@ func (pool *Pooler) Palette() (*Palette, error) {
 		p.blank.Picture = pool.inside
 	}
 	p.grounds = [2]*colorspace.Lab{pool.grounds[0].value, pool.grounds[1].value}
+	kept := map[uint64]float64{} // of each palette
 	for _, s := range pool.shots {
-		p.shots = append(p.shots, s.value)
+		kept[s.rank] += s.share
+	}
+	for _, s := range pool.shots {
+		p.shots, p.shares = append(p.shots, s.value), append(p.shares, s.share/kept[s.rank]/float64(len(kept)))
 	}
 	return p, nil
 }
+
+// portion returns a share of n, rounded down unless rounding alone made it fall short.
+func portion(n int, share float64) int { return int(float64(n)*share + 1e-6) }

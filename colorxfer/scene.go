@@ -63,13 +63,19 @@ func gatherShared(ctx context.Context, src, ref *Palette, keepBlank bool, find f
 		return shared, err
 	}
 	shared.small = true
-	shares := make([]float64, len(src.shots))
+	weight := func(i int) float64 { return src.shares[i/len(ref.shots)] * ref.shares[i%len(ref.shots)] }
+	shares, total := make([]float64, len(src.shots)), 0.0
+	for i, o := range overlaps {
+		if o != nil {
+			total += weight(i)
+		}
+	}
 	for i, o := range overlaps {
 		if o == nil {
 			continue
 		}
 		from, to := shots(i)
-		shared.pairs = append(shared.pairs, pairsOf(o, from, to, pairCount/found, gains{src.gain, ref.gain}, keepBlank)...)
+		shared.pairs = append(shared.pairs, pairsOf(o, from, to, max(portion(pairCount, weight(i)/total), 1), gains{src.gain, ref.gain}, keepBlank)...)
 		inSource, inReference := o.Masks()
 		inSource, inReference = from.overWhole(inSource, 0), to.overWhole(inReference, 0)
 		share := &shares[i/len(ref.shots)]
@@ -89,7 +95,7 @@ func gatherShared(ctx context.Context, src, ref *Palette, keepBlank bool, find f
 	if len(shared.pairs) < minPairs {
 		return sharedContent{}, nil
 	}
-	shared.source, shared.share = src.shots[0], floats.Sum(shares)/float64(len(shares))
+	shared.source, shared.share = src.shots[0], floats.Dot(shares, src.shares)
 	return shared, nil
 }
 

@@ -54,21 +54,30 @@ func (p *Palette) skies(ctx context.Context) ([]*skySighting, error) {
 	})
 }
 
-// divided returns a sample to which each picture gives equally, with its skies.
+// divided returns a sample to which each picture gives its share, with its skies.
 // share is that of sky in the pictures.
 func (p *Palette) divided(skies []*skySighting) (sample look.Sample, share float64) {
-	for _, s := range skies {
+	for i, s := range skies {
 		if s != nil {
 			sample.Sky.Certainty = max(sample.Sky.Certainty, s.divides.Certainty)
-			share += s.Share / float64(len(skies))
+			share += s.Share * p.shares[i]
 		}
 	}
 	if sample.Sky.Certainty == 0 {
 		return sample, 0
 	}
 	sample.Colors, sample.Sky.In, sample.Sky.Out = make([]colorspace.Lab, paletteSize), make([]float64, paletteSize), make([]float64, paletteSize)
+	taken := make([]int, len(skies))
 	for i := range sample.Colors {
-		shot, at := i%len(skies), i/len(skies)
+		// The picture that is furthest behind its share is next, so every prefix is fair.
+		shot := 0
+		for k, n := range taken {
+			if (float64(n)+0.5)/p.shares[k] < (float64(taken[shot])+0.5)/p.shares[shot] {
+				shot = k
+			}
+		}
+		at := taken[shot]
+		taken[shot]++
 		sample.Colors[i], sample.Sky.Out[i] = p.gain.brighten(p.shots[shot].sample.colors[at]), 1
 		if s := skies[shot]; s != nil {
 			sure := s.divides.Certainty / sample.Sky.Certainty
