@@ -177,7 +177,9 @@ func analysis(o Options, take func(index int, p *colorxfer.Palette) error) task 
 
 // Shard returns part index, counting from 0, of count parts that differ in
 // length by at most one. [List] gives the same order on every machine, so the
-// parts need no coordination.
+// parts need no coordination. They give the same bytes as one run if the machines
+// have the same binary and outside codecs and, on amd64, all or none of them have
+// fused multiply-add, which [math.Exp] uses unless GODEBUG has cpu.fma=off.
 func Shard(jobs []Job, index, count int) ([]Job, error) {
 	if index < 0 || index >= count {
 		return nil, fmt.Errorf("%w: there is no shard %d of %d", colorxfer.ErrInvalid, index, count)

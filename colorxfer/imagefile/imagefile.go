@@ -12,7 +12,7 @@
 // AVIF and lossy WebP need github.com/gen2brain/avif and github.com/gen2brain/webp,
 // which register their formats with [image.Decode]. At start-up they also search
 // for the system's libavif and libwebp, and prefer those to their built-in copies.
-// Build with -tags nodynamic to stop that, and to get the same results on every machine.
+// Build with -tags nodynamic to stop that, so that results do not depend on those libraries.
 //
 // Reading HEIC or AVIF runs heif-dec, heif-convert or avifdec from PATH, on a copy
 // in the temporary folder.
