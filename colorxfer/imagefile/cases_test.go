@@ -4,6 +4,7 @@ import (
 	"image"
 	"testing"
 
+	"github.com/otcolor/otcolor/colorxfer/imagefile"
 	"github.com/otcolor/otcolor/internal/testenv"
 )
 
@@ -21,6 +22,9 @@ func TestOutsideCases(t *testing.T) {
 	if wantWarnings(t, cut.Warnings, "truncated"); !cut.CutShort {
 		t.Error("the JPEG is not marked as cut short")
 	}
+
+	wantWarnings(t, read(t, path("motion-trailer.jpg")).Warnings, "motion photo")
+	wantError(t, path("claims-22000.png"), imagefile.ReadOptions{}, imagefile.ErrMalformed, "too little data")
 
 	needConverter(t)
 	wantWarnings(t, read(t, path("srgb-profile.heic")).Warnings)

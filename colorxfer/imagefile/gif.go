@@ -18,11 +18,17 @@ func (s *source) openGIF(data []byte) error {
 	}
 	s.width, s.height, s.Lossless = config.Width, config.Height, true
 	s.decode = func(ctx context.Context, _ func([]raster.Pixel)) (raster.Raster, error) {
+		if err := fault.CheckClaim(s.width, s.height, int64(len(data))*fault.LZWExpansion); err != nil {
+			return raster.Raster{}, err
+		}
 		// Given a reader of single bytes, the decoder stops right after the first frame.
 		r := bytes.NewReader(data)
 		m, err := interruptible(ctx, func() (image.Image, error) { return gif.Decode(r) })
 		if err != nil {
 			return raster.Raster{}, gifError(data, err)
+		}
+		if err := fault.CheckClaim(s.width, s.height, int64(m.Bounds().Dx())*int64(m.Bounds().Dy())); err != nil {
+			return raster.Raster{}, err
 		}
 		s.MoreFrames = frameFollows(r)
 		return raster.Of(m).OnCanvas(s.width, s.height, m.Bounds().Min), nil

@@ -34,7 +34,7 @@ func (s *source) openHEIF(data []byte) error {
 	if p.Gray {
 		s.model = icc.Gray
 	}
-	s.MoreFrames = p.More
+	s.MoreFrames, s.video = p.More, p.Video
 	s.sandboxed = s.Format == AVIF && !external.HasPlanes(p)
 	if p.Truncated {
 		return fault.ErrTruncated
@@ -42,6 +42,9 @@ func (s *source) openHEIF(data []byte) error {
 	// The container alone orients the picture; its EXIF data only repeats that.
 	s.orientation = &p.Orientation
 	s.decode = func(ctx context.Context, _ func([]raster.Pixel)) (raster.Raster, error) {
+		if err := fault.CheckClaim(p.Width, p.Height, p.CodedPixels); err != nil {
+			return raster.Raster{}, err
+		}
 		pixels, err := s.decodeHEIF(ctx, data, p)
 		if err != nil || !p.Premultiplied || !pixels.Alpha {
 			return pixels, err

@@ -41,7 +41,7 @@ func (s *source) readMetadata() (*exif.Block, *xmp.Packet) {
 		packet = new(xmp.Packet) // writing warns of it
 	}
 	s.gainMap = s.gainMap || packet.IsUltraHDR() || packet.IsAppleHDR()
-	if packet.HasVideo() {
+	if s.video || packet.HasVideo() || hasVideoTrailer(s.jpegFile) {
 		s.MoreFrames, s.framesWarning = true, "the motion photo's video is dropped"
 	}
 	// In EXIF data 72 stands for "unknown".

@@ -162,11 +162,14 @@ func TestWhatIsLeftBehindIsNamed(t *testing.T) {
 		return withSegment(jpeg, 0xe2, "MPF\x00"+string(ifd.Marshal(index)))
 	}
 	motion := xmpPacket(`xmlns:c="http://ns.google.com/photos/1.0/camera/" c:MotionPhoto="1"`, "")
+	const mp4Start = "\x00\x00\x00\x10ftypisom\x00\x00\x02\x00"
 	wantWarnings(t, decode(t, indexed(1)).Warnings) // a preview
+	wantWarnings(t, decode(t, slices.Concat(withSegment(jpeg, 0xfe, mp4Start), []byte("Image_UTC_Data ftyp SEFT"))).Warnings)
 	wantWarnings(t, decode(t, append(indexed(1), "http://ns.apple.com/HDRGainMap/1.0/"...)).Warnings, "gain map")
 	for want, data := range map[string][]byte{
 		"only the first": indexed(2),
 		"video":          withSegment(jpeg, 0xe1, "http://ns.adobe.com/xap/1.0/\x00"+string(motion)),
+		"motion photo":   slices.Concat(jpeg, []byte("\x00\x000\n\x10\x00\x00\x00MotionPhoto_Data"+mp4Start)),
 		"layers": tinyTIFF(func(d *ifd.Dir) {
 			d.Set(ifd.Entry{Tag: ifd.PhotoshopLayers, Type: ifd.Undefined, Data: make([]byte, 9)})
 		}),
@@ -176,6 +179,13 @@ func TestWhatIsLeftBehindIsNamed(t *testing.T) {
 		if back := decode(t, encodeAs(t, f, f.Format)); !f.MoreFrames || back.MoreFrames {
 			t.Errorf("%s: MoreFrames is %v, and then %v", want, f.MoreFrames, back.MoreFrames)
 		}
+	}
+}
+
+func TestMotionPhotoInHEIFIsNamed(t *testing.T) {
+	still := contents(t, shared(t, "libavif/sofa_grid1x5_420.avif"))
+	for _, box := range []string{"\x00\x00\x00\x08mpvd", "\x00\x00\x00\x18sefdMotionPhoto_Data"} {
+		wantWarnings(t, decode(t, slices.Concat(still, []byte(box))).Warnings, "motion photo")
 	}
 }
 

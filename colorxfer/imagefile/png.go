@@ -79,6 +79,16 @@ func (r *pngReader) readEssential(kind string, body []byte, intact bool) error {
 }
 
 func (r *pngReader) decodePixels(ctx context.Context, _ func([]raster.Pixel)) (raster.Raster, error) {
+	var compressed [][]byte
+	var length int64
+	for _, chunk := range r.essential {
+		if string(chunk[4:8]) == "IDAT" {
+			compressed, length = append(compressed, chunk[8:len(chunk)-4]), length+int64(len(chunk))
+		}
+	}
+	if err := fault.CheckClaim(r.width, r.height, 8*length*fault.DeflateExpansion/png.PixelBits(r.header)); err != nil {
+		return raster.Raster{}, err
+	}
 	layout, ordinary := png.Layout(r.header)
 	if !ordinary || r.keyed {
 		m, err := stdpng.Decode(cancellable{ctx, joined(slices.Insert(r.essential, 0, []byte(pngSignature)))})
@@ -86,12 +96,6 @@ func (r *pngReader) decodePixels(ctx context.Context, _ func([]raster.Pixel)) (r
 			return raster.Raster{}, malformed(err)
 		}
 		return raster.Of(m), nil
-	}
-	var compressed [][]byte
-	for _, chunk := range r.essential {
-		if string(chunk[4:8]) == "IDAT" {
-			compressed = append(compressed, chunk[8:len(chunk)-4])
-		}
 	}
 	pixels := raster.New(r.width, r.height, layout)
 	if err := png.Decode(ctx, joined(compressed), pixels); err != nil {

@@ -39,6 +39,8 @@ type source struct {
 	// gainMap says that the file announces one. It is looked for in jpegFile, which is nil for other formats.
 	gainMap  bool
 	jpegFile []byte
+	// video says that the container holds the video of a motion photo.
+	video bool
 	// compact is [ReadOptions.Compact].
 	compact bool
 	// sandboxed says that the decoder runs in WebAssembly, which takes much more memory.

@@ -116,6 +116,14 @@ func (s *source) openWebP(data []byte) error {
 		return cmp.Or(truncation, fault.Malformed("the WebP's picture does not fit its canvas"))
 	}
 	s.decode = func(ctx context.Context, _ func([]raster.Pixel)) (raster.Raster, error) {
+		// Lossless coding can fill a frame with no bits at all. Lossy spends at least one on each block of 16×16.
+		filled := int64(size.X) * int64(size.Y)
+		if !s.Lossless {
+			filled = min(filled, 8*16*16*int64(len(still["VP8 "])))
+		}
+		if err := fault.CheckClaim(s.width, s.height, filled); err != nil {
+			return raster.Raster{}, err
+		}
 		pixels, err := interruptible(ctx, func() (raster.Raster, error) { return decodeWebP(ctx, joinWebP(still)) })
 		if err != nil {
 			return pixels, err

@@ -102,7 +102,15 @@ func (b *Bitmap) readMasks(fields []byte, hasAlpha bool) {
 // Decode returns the pixels. The width and height must be positive.
 func (b *Bitmap) Decode(ctx context.Context) (raster.Raster, error) {
 	data, depth, stride := b.data, b.depth, (b.Width*b.depth+31)/32*4
-	if b.compression == runs8 || b.compression == runs4 {
+	const longestRun = 255 // in two bytes
+	inRuns, filled := b.compression == runs8 || b.compression == runs4, 8*int64(len(data))/int64(depth)
+	if inRuns {
+		filled = int64(len(data)) / 2 * longestRun
+	}
+	if err := fault.CheckClaim(b.Width, b.Height, filled); err != nil {
+		return raster.Raster{}, err
+	}
+	if inRuns {
 		data, depth, stride = b.expandRuns(), 8, b.Width
 	}
 	if len(data)/stride < b.Height {

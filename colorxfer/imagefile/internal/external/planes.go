@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/heif"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/raster"
@@ -73,13 +74,16 @@ func decodeLayer(ctx context.Context, l *heif.Layer) (planes *ycc.Picture, said 
 	d, _ := planeDecoderFor(l)
 	workers := parallel.Workers(len(l.Tiles))
 	runs := slices.Collect(slices.Chunk(l.Tiles, min(d.maxTiles, (len(l.Tiles)+workers-1)/workers)))
-	planes, said = ycc.New(l.Sampling, l.Size), make([]string, len(runs))
+	said = make([]string, len(runs))
+	// Headers can claim any size, so the planes wait until the program has decoded something.
+	allocate := sync.OnceFunc(func() { planes = ycc.New(l.Sampling, l.Size) })
 	err = parallel.For(ctx, len(runs), func(_, run int) (err error) {
 		tiles := runs[run]
 		said[run], err = d.convert(ctx, l.Pack(tiles), d.args, ".y4m", func(paths []string) error {
 			if len(paths) != len(tiles) {
 				return fmt.Errorf("it wrote %d of %d tiles", len(paths), len(tiles))
 			}
+			allocate()
 			for i, path := range paths {
 				if err := readTile(planes, path, tiles[i].Place); err != nil {
 					return err

@@ -2,6 +2,7 @@
 package heif
 
 import (
+	"bytes"
 	"image"
 	"math"
 	"slices"
@@ -29,6 +30,10 @@ type Picture struct {
 	// More says that the file has other pictures or frames.
 	More    bool
 	GainMap bool
+	// Video says that the file is a motion photo.
+	Video bool
+	// CodedPixels is the most pixels that the coded data has, whatever Width and Height claim.
+	CodedPixels int64
 	// Truncated says that the file ends before the picture's data does.
 	Truncated bool
 
@@ -55,6 +60,9 @@ func Parse(file []byte) (*Picture, error) {
 	}
 	p.Premultiplied = len(m.primary.links["prem"]) > 0
 	p.More = len(m.otherPictures()) > 0 || isSequence(file)
+	// Google's box holds the video, and Samsung's a list of trailers that may.
+	p.Video = hasBox(file, "mpvd", "") || hasBox(file, "sefd", "MotionPhoto_Data")
+	p.CodedPixels = m.codedPixels(m.primary)
 	p.Color, p.Opacity = m.layers(p)
 	return p, nil
 }
@@ -83,10 +91,13 @@ func setOf(items []*item) map[*item]bool {
 	return set
 }
 
-func isSequence(file []byte) bool {
+func isSequence(file []byte) bool { return hasBox(file, "moov", "") }
+
+// hasBox reports whether the file has, at its top, a box of that kind that contains text.
+func hasBox(file []byte, kind, text string) bool {
 	top := cursor{file, new(bool)}
 	for b := range top.boxes() {
-		if b.is("moov") {
+		if b.is(kind) && bytes.Contains(b.data, []byte(text)) {
 			return true
 		}
 	}

@@ -143,7 +143,7 @@ func (l *Layer) readSignal(declared *ycc.Signal) bool {
 			coded = signal
 		}
 	} else {
-		coded = readHEVCSignal(l.Tiles[0].config.data)
+		_, coded = readHEVCHeader(l.Tiles[0].config.data)
 	}
 	if declared == nil {
 		declared = coded

@@ -124,9 +124,9 @@ func (r *bitReader) skipAV1MotionTools() {
 	}
 }
 
-// readHEVCSignal returns the signal in the sequence parameters of an "hvcC"
-// box, or nil if they have none. iPhones state it nowhere else.
-func readHEVCSignal(config []byte) *ycc.Signal {
+// readHEVCHeader returns the frame size and the signal in the sequence parameters
+// of an "hvcC" box. The signal is nil if they have none; iPhones state it nowhere else.
+func readHEVCHeader(config []byte) (image.Point, *ycc.Signal) {
 	const sequenceParameters = 33
 	c := cursor{config, new(bool)}
 	c.take(22)
@@ -135,25 +135,32 @@ func readHEVCSignal(config []byte) *ycc.Signal {
 		for range c.times(c.uint(2)) {
 			if unit := c.take(c.uint(2)); kind == sequenceParameters {
 				r := bitReader{data: bytes.ReplaceAll(unit, []byte{0, 0, 3}, []byte{0, 0})}
-				return r.hevcSignal()
+				if size := r.hevcSize(); size != (image.Point{}) && r.ok() {
+					return size, r.hevcSignal()
+				}
+				return image.Point{}, nil
 			}
 		}
 	}
-	return nil
+	return image.Point{}, nil
 }
 
-// hevcSignal follows H.265, sections 7.3.2.2 and E.2.1.
-func (r *bitReader) hevcSignal() *ycc.Signal {
+// hevcSize follows H.265, section 7.3.2.2. It gives zero for the layers of a video.
+func (r *bitReader) hevcSize() image.Point {
 	r.skip(16 + 4)
 	if moreLayers := r.uint(3); moreLayers > 0 {
-		return nil
+		return image.Point{}
 	}
 	r.skip(1 + 96) // profile, tier and level
 	r.golomb()
 	if chroma := r.golomb(); chroma == 3 {
 		r.skip(1)
 	}
-	r.skipGolombs(2) // size
+	return image.Pt(r.golomb(), r.golomb())
+}
+
+// hevcSignal reads on from the size, and into section E.2.1.
+func (r *bitReader) hevcSignal() *ycc.Signal {
 	if cropped := r.flag(); cropped {
 		r.skipGolombs(4)
 	}

@@ -22,6 +22,13 @@ func Layout(header [13]byte) (raster.Layout, bool) {
 		(depth == 8 || depth == 16) && (kind == trueColor || kind == withAlpha) && methods == [3]byte{}
 }
 
+// PixelBits returns the bits that a pixel takes before compression, and at least 1.
+func PixelBits(header [13]byte) int64 {
+	const grayAlpha, trueColor, withAlpha = 4, 2, 6
+	channels := max(1, map[byte]int64{grayAlpha: 2, trueColor: 3, withAlpha: 4}[header[9]])
+	return channels * max(1, int64(header[8]))
+}
+
 // Decode fills pixels from the contents of the IDAT chunks.
 func Decode(ctx context.Context, compressed io.Reader, pixels raster.Raster) error {
 	stream, err := zlib.NewReader(compressed)

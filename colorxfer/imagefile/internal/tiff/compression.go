@@ -55,6 +55,30 @@ func (p *Page) checkCompression() error {
 	return fault.Unsupported("a TIFF with %s compression; save it with LZW or ZIP", name)
 }
 
+// expansion is the most bytes that one byte of each compression can stand for.
+var expansion = map[uint64]int64{
+	uncompressed: 1,
+	packBits:     64,
+	deflated:     fault.DeflateExpansion,
+	oldDeflated:  fault.DeflateExpansion,
+	lzwCoded:     fault.LZWExpansion,
+	jpegCoded:    8 * 32 * 32, // a bit for each block, which subsampling can spread over 32×32 pixels
+	zstandard:    32 << 10,    // four bytes for a run of 128 KiB
+}
+
+// mostPixels returns the most pixels that the data of the page's pieces could fill.
+func (p *Page) mostPixels() (pixels int64) {
+	width, area := float64(p.tileWidth), float64(p.tileWidth)*float64(p.tileHeight)
+	perByte := float64(8*expansion[p.compression]) / float64(p.bits*p.samples/p.planes)
+	if p.compression == fax3 || p.compression == fax4 {
+		perByte = 8 * width // a blank row takes one bit
+	}
+	for _, length := range p.lengths[:p.tiles()] {
+		pixels += int64(min(area, float64(length)*perByte))
+	}
+	return pixels
+}
+
 // A stream decompresses one piece after another, reusing its buffers.
 type stream struct {
 	io.Reader

@@ -23,6 +23,9 @@ func (p *Page) Decode(ctx context.Context, inks func([]raster.Pixel)) (pixels ra
 	if int64(p.tileWidth)*int64(p.samples) > maxRowSamples {
 		return pixels, false, fault.TooLarge("a TIFF row of more than %d samples", maxRowSamples)
 	}
+	if err := fault.CheckClaim(p.Width, p.Height, p.mostPixels()); err != nil {
+		return pixels, false, err
+	}
 	pixels = raster.New(p.Width, p.Height, raster.Layout{Gray: p.Colors == 1 && p.alpha == 0, Deep: p.Deep, Alpha: p.alpha > 0})
 	var anyClipped atomic.Bool
 	decoders := make([]*decoder, parallel.Workers(p.tiles()))
