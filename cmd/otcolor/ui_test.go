@@ -4,7 +4,9 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"encoding/json"
+	"hash/crc32"
 	"image"
 	"image/color"
 	"image/gif"
@@ -15,8 +17,11 @@ import (
 	"os/exec"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/disintegration/imaging"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/internal/testenv"
@@ -191,4 +196,43 @@ func TestPageArchiveSaysWhatFailed(t *testing.T) {
 		t.Errorf("the messages are %q, want %q", got, want)
 	}
 	w.get("unzipped/graded/here.png")
+}
+
+// A result has its source's name, but in the archive it replaces nothing.
+func TestPageArchiveTakesWhatMustNotBeReplaced(t *testing.T) {
+	w := newWorkshop(t)
+	for _, name := range []string{"moving.png", "cut.jpg", "ref.png"} {
+		w.put(name, testimage.Photo(t, "chelsea.png", 40))
+	}
+	p := pageRun{workshop: w}
+	twoFrames := []byte("\x00\x00\x00\x08acTL\x00\x00\x00\x02\x00\x00\x00\x00")
+	twoFrames = binary.BigEndian.AppendUint32(twoFrames, crc32.ChecksumIEEE(twoFrames[4:]))
+	w.putText("moving.png", string(slices.Insert(p.read("moving.png"), 33, twoFrames...)))
+	whole := p.read("cut.jpg")
+	w.putText("cut.jpg", string(whole[:len(whole)-8]))
+
+	p = w.startPage("moving.png", "cut.jpg", "ref.png")
+	data, _ := p.ask("GET", "sources/2/graded.zip", nil)
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	p.must(err)
+	p.must(os.CopyFS(w.path("unzipped"), archive))
+	if said := string(p.read("unzipped/messages.txt")); strings.Contains(said, "failed") || strings.Count(said, "warning") != 2 {
+		t.Fatalf("the messages are %q", said)
+	}
+	w.get("unzipped/graded/moving.png")
+}
+
+// The command keeps a JPEG of over half a megapixel in its planes.
+func TestPageShowsALargeJPEG(t *testing.T) {
+	w := newWorkshop(t)
+	w.put("large.jpg", imaging.Resize(testimage.Photo(t, "coffee.png", 600), 1000, 667, imaging.Linear))
+	p := w.startPage("large.jpg", "large.jpg")
+	for query, width := range map[string]int{"side=1000": 1000, "side=500": 500, "x=700&y=300&width=300&height=200": 300} {
+		for _, side := range []string{"before?", "after?match=light&"} {
+			data, _ := p.ask("GET", "sources/2/"+side+query, nil)
+			if config, _, err := image.DecodeConfig(bytes.NewReader(data)); err != nil || config.Width != width {
+				t.Errorf("%s%s is %d wide (%v)", side, query, config.Width, err)
+			}
+		}
+	}
 }

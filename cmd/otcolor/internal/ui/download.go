@@ -32,7 +32,12 @@ func (j job) grade(ctx context.Context, src source, output string, w io.Writer) 
 	return batch.Grader{
 		Options: src.mask.addTo(j.batch),
 		Open: func(ctx context.Context, _ string, o imagefile.ReadOptions) (*imagefile.File, error) {
-			return src.read(ctx, o)
+			file, err := src.read(ctx, o)
+			if err == nil {
+				// These would stop a file from being replaced, but a download replaces nothing.
+				file.MoreFrames, file.CutShort = false, false
+			}
+			return file, err
 		},
 		Choose: func(ctx context.Context, _ batch.Job, pic colorxfer.Picture) (*colorxfer.Transform, error) {
 			return look(ctx, pic)
@@ -119,15 +124,19 @@ func (j job) archive(ctx context.Context, w io.Writer, explain func(error) strin
 	var messages []string
 	for i, name := range j.outputNames() {
 		data.Reset()
-		result := j.grade(ctx, j.sources[i], name, &data)
+		var result batch.Result
+		failure := recovering(func() error {
+			result = j.grade(ctx, j.sources[i], name, &data)
+			return result.Err
+		})
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		for _, warning := range j.sources[i].about(result.Warnings) {
 			messages = append(messages, "warning: "+warning+"\n")
 		}
-		if result.Err != nil {
-			messages = append(messages, "failed: "+explain(result.Err)+"\n")
+		if failure != nil {
+			messages = append(messages, "failed: "+explain(failure)+"\n")
 		} else if err := add(folder+name, data.Bytes()); err != nil {
 			return err
 		}

@@ -32,9 +32,13 @@ func (p *picture) read(ctx context.Context, o imagefile.ReadOptions) (*imagefile
 	if err != nil {
 		return nil, p.blame(err)
 	}
-	// This guards against replacing a source, and would look the name up on disk.
-	file.MoreFrames = false
 	return file, nil
+}
+
+// readToShow never leaves a JPEG compact, since that is slow to reduce and to crop.
+func (p *picture) readToShow(ctx context.Context, o imagefile.ReadOptions) (*imagefile.File, error) {
+	o.Compact = false
+	return p.read(ctx, o)
 }
 
 func (p *picture) blame(err error) error { return fmt.Errorf("%s: %w", p.name, err) }
@@ -88,7 +92,7 @@ const thumbnailSide = 560
 // does one at a time, which bounds the memory that a strip of large files takes.
 func (s *Server) inspect(ctx context.Context, p *picture, use func(*imagefile.File) error) error {
 	return s.reading.take(ctx, func() error {
-		file, err := p.read(ctx, s.defaults.batch.Read)
+		file, err := p.readToShow(ctx, s.defaults.batch.Read)
 		if err != nil {
 			return err
 		}

@@ -4,12 +4,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log"
 	"net/http"
 	"net/url"
+	"runtime/debug"
 	"strconv"
 )
 
-// A refusal is a fault in a request, which the page itself never makes.
+// A refusal is a fault in a request, or in the server, and not in the user's files.
 type refusal struct {
 	status int
 	reason string
@@ -24,6 +26,22 @@ func (r refusal) Error() string { return r.reason }
 // A handler returns an error only before it has begun its reply.
 type handler func(w http.ResponseWriter, r *http.Request) error
 
+// recovering turns a panic in do into an error. Left to net/http it would drop
+// the connection, which looks to the page like a server that has ended.
+func recovering(do func() error) (err error) {
+	defer func() {
+		switch fault := recover(); fault {
+		case nil:
+		case http.ErrAbortHandler:
+			panic(fault)
+		default:
+			log.Printf("otcolor: internal error: %v\n%s", fault, debug.Stack())
+			err = refuse(http.StatusInternalServerError, "internal error in otcolor: %v; please report it, with the details from the terminal", fault)
+		}
+	}()
+	return do()
+}
+
 // problemType marks a reply that holds only a message for the user.
 const problemType = "application/problem+json"
 
@@ -32,7 +50,7 @@ const problemType = "application/problem+json"
 // browser does not log it as a fault of the page.
 func (s *Server) handle(h handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		err := h(w, r)
+		err := recovering(func() error { return h(w, r) })
 		if err == nil {
 			return
 		}

@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"image"
+	"image/png"
 	"io"
+	"log"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -14,9 +17,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/disintegration/imaging"
+
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/internal/testenv"
+	"github.com/otcolor/otcolor/internal/testimage"
 )
 
 // A fixture is a server at 127.0.0.1:8080 with source 1 and a reference. The
@@ -181,5 +187,36 @@ func TestAWithdrawnViewStopsAndSpoilsNothing(t *testing.T) {
 	j.settings = settings{}
 	if err := draw(t.Context()); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestAPanicReachesThePageAsAnInternalError(t *testing.T) {
+	var terminal bytes.Buffer
+	log.SetOutput(&terminal)
+	defer log.SetOutput(os.Stderr)
+	f := newFixture(t)
+	f.config.Parse = func([]string) (colorxfer.Options, batch.Options, error) { panic("out of step") }
+	w := f.want(http.StatusInternalServerError, f.request("GET", "sources/1", nil))
+	if w.Header().Get("Content-Type") != problemType || !strings.Contains(w.Body.String(), "internal error in otcolor: out of step") {
+		t.Errorf("the reply is %s, with %v", w.Body, w.Header())
+	}
+	if !strings.Contains(terminal.String(), t.Name()) {
+		t.Errorf("the terminal has no stack: %s", &terminal)
+	}
+}
+
+func TestAnyKindOfImageCanBeShown(t *testing.T) {
+	photo := testimage.Photo(t, "coffee.png", 60)
+	bare, part := struct{ image.Image }{photo}, image.Rect(5, 7, 30, 20)
+	if whole, err := showQuickly(t.Context(), bare, nil); err != nil || whole.mediaType != "image/jpeg" {
+		t.Errorf("the whole gives %v", err)
+	}
+	cut, err := showExactly(t.Context(), bare, part, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := png.Decode(bytes.NewReader(cut.data))
+	if err != nil || testimage.Difference(t, got, imaging.Crop(photo, part)) > 1e-3 {
+		t.Errorf("the part has other pixels (%v)", err)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"image"
+	"image/draw"
 	"net/http"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
@@ -18,16 +19,26 @@ type shown struct {
 	data      []byte
 }
 
-// decoded is what every image that imagefile reads, and that Apply makes of one, can do.
-type decoded interface {
+// A bitmap is an image that holds all its pixels, as the standard types do.
+type bitmap interface {
 	image.Image
 	Opaque() bool
 	SubImage(image.Rectangle) image.Image
 }
 
+// bitmapOf returns img itself or, if it is of another kind, a copy.
+func bitmapOf(img image.Image) bitmap {
+	if held, ok := img.(bitmap); ok {
+		return held
+	}
+	copied := image.NewNRGBA64(img.Bounds())
+	draw.Draw(copied, copied.Rect, img, copied.Rect.Min, draw.Src)
+	return copied
+}
+
 // showQuickly uses a fine JPEG, with colour at full resolution, unless img has transparency.
 func showQuickly(ctx context.Context, img image.Image, space *colorspace.Space) (*shown, error) {
-	if !img.(decoded).Opaque() {
+	if !bitmapOf(img).Opaque() {
 		return showExactly(ctx, img, img.Bounds(), space)
 	}
 	return encode(ctx, &imagefile.File{Image: img, Space: space, Format: imagefile.JPEG}, "image/jpeg")
@@ -38,7 +49,7 @@ func showExactly(ctx context.Context, img image.Image, part image.Rectangle, spa
 	if !part.In(img.Bounds()) {
 		return nil, refuse(http.StatusBadRequest, "%v is not within the picture", part)
 	}
-	return encode(ctx, &imagefile.File{Image: img.(decoded).SubImage(part), Space: space, Format: imagefile.PNG}, "image/png")
+	return encode(ctx, &imagefile.File{Image: bitmapOf(img).SubImage(part), Space: space, Format: imagefile.PNG}, "image/png")
 }
 
 func encode(ctx context.Context, file *imagefile.File, mediaType string) (*shown, error) {

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"net/netip"
 	"time"
 
 	"github.com/otcolor/otcolor/colorxfer"
@@ -66,8 +67,12 @@ func (s *Server) Address(listener net.Listener) string {
 
 // Serve answers requests until ctx ends, and then returns nil.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	address, err := netip.ParseAddrPort(listener.Addr().String())
+	if err != nil {
+		return err
+	}
 	server := &http.Server{
-		Handler:           guard(s.token, listener.Addr().(*net.TCPAddr).Port, s.routes()),
+		Handler:           guard(s.token, int(address.Port()), s.routes()),
 		BaseContext:       func(net.Listener) context.Context { return ctx },
 		ReadHeaderTimeout: time.Minute,
 	}

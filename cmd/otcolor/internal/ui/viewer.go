@@ -64,7 +64,7 @@ func (v *viewer) open(ctx context.Context, j job) (file *imagefile.File, err err
 	err = v.turn.take(ctx, func() error {
 		file, err = v.file.get(j.source.picture, func() (*imagefile.File, error) {
 			v.full = memo[*colorxfer.Transform, image.Image]{}
-			return j.source.read(ctx, j.batch.Read)
+			return j.source.readToShow(ctx, j.batch.Read)
 		})
 		return err
 	})

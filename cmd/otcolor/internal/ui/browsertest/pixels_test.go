@@ -3,10 +3,12 @@ package browsertest
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 	"image"
 	"image/color"
 	"image/draw"
+	"image/jpeg"
 	"image/png"
 	"math"
 	"slices"
@@ -62,6 +64,65 @@ func TestTheViewShowsTheSourceAndTheDownload(t *testing.T) {
 	want(0.3, "result", after)
 	v.press("#divider", kb.End)
 	want(0.8, "source", before)
+}
+
+// enlarged returns a test photo stretched to a size.
+func (v *visit) enlarged(name string, width, height int) *image.RGBA {
+	small, _, err := image.Decode(bytes.NewReader(v.read(name)))
+	v.check(err)
+	photo, large := image.NewRGBA(small.Bounds()), image.NewRGBA(image.Rect(0, 0, width, height))
+	draw.Draw(photo, photo.Rect, small, image.Point{}, draw.Src)
+	for y := range height {
+		for x := range width {
+			large.SetRGBA(x, y, photo.RGBAAt(x*photo.Rect.Dx()/width, y*photo.Rect.Dy()/height))
+		}
+	}
+	return large
+}
+
+func (v *visit) writeJPEG(name string, img image.Image) {
+	var data bytes.Buffer
+	v.check(jpeg.Encode(&data, img, nil))
+	v.write(name, data.Bytes())
+}
+
+// otcolor reads a JPEG of over half a megapixel in another way than a small one.
+func TestLargeJPEGsAreShownWholeAndAtFullSize(t *testing.T) {
+	for _, size := range []image.Point{{1000, 667}, {4242, 2828}} {
+		t.Run(fmt.Sprint(size.X), func(t *testing.T) {
+			v := newVisit(t)
+			v.writeJPEG("large.jpg", v.enlarged("coffee.png", size.X, size.Y))
+			v.open("large.jpg", "rocket.jpg")
+			v.do(chromedp.EmulateViewport(1400, 900)) // in which the smaller is not reduced
+			v.wantText("#findings", "look match")
+			for _, line := range []string{"-o before.png --strength 0", "-o after.png"} {
+				if out, err := v.shell("otcolor large.jpg rocket.jpg " + line); err != nil {
+					t.Fatal(out)
+				}
+			}
+			sides := map[float64]image.Image{0.2: v.decode(v.read("before.png")), 0.8: v.decode(v.read("after.png"))}
+			for across, img := range sides {
+				if got, want := meanAt(v.seen(), across, 0.8), meanAt(img, across, 0.8); apart(got, want) > 3 {
+					t.Errorf("at %v the whole view has %.0f, want %.0f", across, got, want)
+				}
+			}
+
+			v.click("#zoom")
+			v.drag("#view", 0.9, 0.9, 0.8, 0.7)
+			seen, frame := v.seen(), v.box("#after")
+			if int(frame.Width) != size.X {
+				t.Fatalf("at 100%% the picture lies at %v", frame)
+			}
+			b := seen.Bounds()
+			for across, img := range sides {
+				for x, y := b.Min.X+int(across*float64(b.Dx())), b.Min.Y+60; y < b.Max.Y-4; y++ { // beneath the labels
+					if got, want := levels(seen.At(x, y)), levels(img.At(x-int(frame.X), y-int(frame.Y))); got != want {
+						t.Fatalf("at %d,%d the screen has %v, want %v", x, y, got, want)
+					}
+				}
+			}
+		})
+	}
 }
 
 func TestZoomShowsTheDownloadsOwnPixels(t *testing.T) {

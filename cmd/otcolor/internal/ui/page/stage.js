@@ -74,9 +74,9 @@ export function show(picture, before, after) {
   layOut();
 }
 
-/** Returns the part to fetch at full size, if the reduced copy is too coarse. */
+/** Returns the part to fetch at full size and without loss, if any. */
 export function wantedDetail() {
-  return zoomed && previewSide(size) < Math.max(size.width, size.height) ? visible : undefined;
+  return zoomed ? visible : undefined;
 }
 
 /**
