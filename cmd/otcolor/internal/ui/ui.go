@@ -3,6 +3,18 @@
 // The server holds the pictures and their masks. The page holds the settings,
 // and sends them with each request as the command's own flags, so that one
 // parser reads both and the command shown is the one that was run.
+//
+// A request passes through the files in this order:
+//   - launch.go is the command, and ui.go the server that it starts.
+//   - guard.go admits the request, routes.go picks its handler, and reply.go
+//     words the answer or the error.
+//   - upload.go receives pictures and masks, which album.go and picture.go
+//     hold. settings.go reads the flags.
+//   - viewer.go draws the view, which reduce.go scales and shown.go encodes.
+//   - download.go makes the files, and command.go the commands that make the
+//     same ones, with names.go and quote.go.
+//
+// The folder page is what the browser runs, and browsertest drives it.
 package ui
 
 import (
