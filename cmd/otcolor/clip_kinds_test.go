@@ -15,6 +15,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 	"github.com/otcolor/otcolor/internal/testenv"
+	"github.com/otcolor/otcolor/internal/testimage"
 )
 
 // streams gives the number of frames, and each stream's codec, size, tags and side data.
@@ -158,4 +159,19 @@ func TestClipInDolbyVisionAloneIsRefused(t *testing.T) {
 	record[2], record[4] = 5<<1, 0 // the profile, and what its base is compatible with
 	w.putText("five.mov", string(data))
 	w.refused("five.mov: Dolby Vision profile 5 is not supported", "five.mov", "ref.png", "-o", "out.mov")
+}
+
+func TestClipOfOneRowOrColumn(t *testing.T) {
+	for _, size := range []string{"1:1", "16:1", "1:16"} {
+		t.Run(size, func(t *testing.T) {
+			w := newStudio(t)
+			w.ffmpeg("-f lavfi -i color=c=0x4080c0:d=0.12:s=16x16,format=yuv444p,scale=%s -c:v ffv1 clip.mkv", size)
+			if said := w.otcolor("apply look.cube clip.mkv -o out.mkv"); said != "" {
+				t.Errorf("the warnings are %q", said)
+			}
+			w.ffmpeg("-i out.mkv -frames:v 1 out.png")
+			want := w.get("out.png").Bounds()
+			w.within(1.5, "the frame against the look's colour", w.get("out.png"), testimage.Flat(want.Dx(), want.Dy(), color.NRGBA{128, 145, 58, 255}))
+		})
+	}
 }

@@ -33,22 +33,74 @@ func TestClipNamesStayNames(t *testing.T) {
 	}
 }
 
+// beforeFFmpeg returns a run of otcolor in which a line of shell comes before each
+// ffmpeg whose arguments hold a word. It makes the folders out and tmp.
+func (w workshop) beforeFFmpeg(word, line, args string) *exec.Cmd {
+	for _, dir := range []string{"bin", "out", "tmp"} {
+		os.Mkdir(w.path(dir), 0o777)
+	}
+	real, _ := exec.LookPath("ffmpeg")
+	script := "#!/bin/sh\ncase \"$*\" in *" + word + "*) " + line + ";; esac\nexec \"$FFMPEG\" \"$@\"\n"
+	if err := os.WriteFile(w.path("bin/ffmpeg"), []byte(script), 0o777); err != nil {
+		w.Fatal(err)
+	}
+	cmd := w.command("otcolor", strings.Fields(args)...)
+	cmd.Env = append(cmd.Env, "PATH="+w.path("bin")+string(filepath.ListSeparator)+os.Getenv("PATH"),
+		"TMPDIR="+w.path("tmp"), "STUDIO="+w.dir, "FFMPEG="+real)
+	return cmd
+}
+
+// failsAndKeeps fails the test unless cmd exits with 1, says want, and leaves an older output as it was.
+func (w workshop) failsAndKeeps(cmd *exec.Cmd, output, want string) {
+	w.Helper()
+	w.putText(output, "older")
+	said, _ := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() != cli.ExitFailed || !strings.Contains(string(said), want) {
+		w.Errorf("exit code %d and %q, want 1 and %q", cmd.ProcessState.ExitCode(), said, want)
+	}
+	if kept, _ := os.ReadFile(w.path(output)); string(kept) != "older" {
+		w.Errorf("%s was replaced", output)
+	}
+}
+
+// A limit on the size of files stands for the disk, since it needs no privileges.
+func TestClipOnAFullDisk(t *testing.T) {
+	const full = "trap '' XFSZ; ulimit -f 2"
+	for _, c := range []struct{ name, word, line, output, want string }{
+		{"mp4", "bitexact", full, "x.mp4", "cannot write out/x.mp4: file too large"},
+		{"mov", "bitexact", full, "x.mov", "cannot write out/x.mov: file too large"},
+		{"mkv", "bitexact", full, "x.mkv", "cannot write out/x.mkv: file too large"},
+		{"webm", "bitexact", full, "x.webm", "cannot write out/x.webm: file too large"},
+		{"unreported", "bitexact", "trap '' XFSZ; ulimit -f 6; \"$FFMPEG\" \"$@\" 2>/dev/null; exit 0", "x.mkv", "its disk may be full"},
+		{"temporary", "framecrc", "trap '' XFSZ; ulimit -f 0", "x.mkv", "cannot write to the temporary folder"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			w := newStudio(t)
+			w.ffmpeg("-f lavfi -i testsrc2=d=0.4:s=96x64 clip.mp4")
+			w.failsAndKeeps(w.beforeFFmpeg(c.word, c.line, "clip.mp4 ref.png --grid 8 -o out/"+c.output), "out/"+c.output, c.want)
+		})
+	}
+}
+
+func TestClipThatChangesBetweenPassesFails(t *testing.T) {
+	for word, args := range map[string]string{
+		"bitexact": "deflicker clip.mp4 -o out/clip.mp4",
+		"selected": "clip.mp4 ref.png -o out/clip.mp4",
+	} {
+		t.Run(args, func(t *testing.T) {
+			w := newStudio(t)
+			w.ffmpeg("%s,format=yuv420p clip.mp4 -frames:v 3 -s 160x120 -pix_fmt yuv420p other.mp4", small)
+			cmd := w.beforeFFmpeg(word, `cp "$STUDIO/other.mp4" "$STUDIO/clip.mp4"`, args)
+			w.failsAndKeeps(cmd, "out/clip.mp4", "clip.mp4: the file changed")
+		})
+	}
+}
+
 func TestInterruptStopsFFmpeg(t *testing.T) {
 	w := newStudio(t)
 	w.ffmpeg("-f lavfi -i testsrc2=d=0.2:s=1280x720 -preset ultrafast short.mp4")
 	w.ffmpeg("-stream_loop 500 -i short.mp4 -c copy long.mp4")
-	for _, dir := range []string{"bin", "out", "tmp"} {
-		os.Mkdir(w.path(dir), 0o777)
-	}
-	// This stands before ffmpeg, to tell the process that grades.
-	real, _ := exec.LookPath("ffmpeg")
-	script := "#!/bin/sh\ncase \"$*\" in *haldclut*) echo $$ > \"$PID_FILE\";; esac\nexec \"$FFMPEG\" \"$@\"\n"
-	if err := os.WriteFile(w.path("bin/ffmpeg"), []byte(script), 0o777); err != nil {
-		t.Fatal(err)
-	}
-	cmd := w.command("otcolor", "apply", "look.cube", "long.mp4", "-o", "out/x.mp4")
-	cmd.Env = append(cmd.Env, "PATH="+w.path("bin")+string(filepath.ListSeparator)+os.Getenv("PATH"),
-		"TMPDIR="+w.path("tmp"), "PID_FILE="+w.path("pid"), "FFMPEG="+real)
+	cmd := w.beforeFFmpeg("haldclut", `echo $$ >"$STUDIO/pid"`, "apply look.cube long.mp4 -o out/x.mp4")
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}

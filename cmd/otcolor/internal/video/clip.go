@@ -39,6 +39,8 @@ type Clip struct {
 	HDR string
 	// Frames is the number of frames, or an estimate if the file does not say.
 	Frames int
+	// Stamp is the file's as it was opened.
+	Stamp Stamp
 
 	path    string // absolute
 	file    *description
@@ -78,6 +80,7 @@ type stream struct {
 	TimeBase    string `json:"time_base"`
 	Rate        string `json:"avg_frame_rate"`
 	Frames      string `json:"nb_frames"`
+	Packets     string `json:"nb_read_packets"`
 	Duration    string
 	Tags        map[string]string
 	Disposition struct {
@@ -120,6 +123,7 @@ func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 	if !filemode.IsFile(info.Mode()) {
 		return nil, c.blame(errors.New("a clip is read more than once, so it must be a regular file"))
 	}
+	c.Stamp = stampOf(c.path)
 	if err := findPrograms(); err != nil {
 		return nil, c.blame(err)
 	}

@@ -11,7 +11,11 @@ import (
 // Frames are graded as 16-bit planes of R′G′B′. ffmpeg makes those as if the
 // range were full, which leaves room for the levels beyond black and white, and
 // the tables allow for that.
-type coding struct{ matrix, levels string }
+type coding struct {
+	matrix, levels string
+	// thin frames are one pixel high or wide, and so have no two fields.
+	thin bool
+}
 
 // lumas are the shares of red, green and blue in Y′, for each matrix.
 var lumas = map[string][3]float64{
@@ -22,7 +26,7 @@ var lumas = map[string][3]float64{
 // codingOf guesses what the tags leave out as players do: limited range, and
 // the matrix of standard or high definition by the size.
 func codingOf(s stream, l layout) (coding, error) {
-	c := coding{matrix: "bt601", levels: "tv"}
+	c := coding{matrix: "bt601", levels: "tv", thin: min(s.Width, s.Height) == 1}
 	if s.Range == "pc" || l.isRGB() || strings.HasPrefix(l.Name, "yuvj") || l.isGrey() && !isSet(s.Range) {
 		c.levels = "pc"
 	}
@@ -43,16 +47,23 @@ func codingOf(s stream, l layout) (coding, error) {
 }
 
 // scaling keeps greys neutral and interpolates chroma, which the defaults do not.
-const scaling = "flags=bicubic+accurate_rnd+full_chroma_int+full_chroma_inp:interl=-1"
+// The fields of an interlaced frame are scaled apart.
+func (c coding) scaling() string {
+	const flags = "flags=bicubic+accurate_rnd+full_chroma_int+full_chroma_inp"
+	if c.thin {
+		return flags
+	}
+	return flags + ":interl=-1"
+}
 
 // toPlanes returns the filters that give planes of the given format.
 func (c coding) toPlanes(format string) string {
-	return fmt.Sprintf("scale=%s:in_color_matrix=%s:in_range=pc,format=%s", scaling, c.matrix, format)
+	return fmt.Sprintf("scale=%s:in_color_matrix=%s:in_range=pc,format=%s", c.scaling(), c.matrix, format)
 }
 
 // fromPlanes returns the filters that lead back.
 func (c coding) fromPlanes(format string) string {
-	return fmt.Sprintf("scale=%s:out_color_matrix=%s:out_range=pc,format=%s", scaling, c.matrix, format)
+	return fmt.Sprintf("scale=%s:out_color_matrix=%s:out_range=pc,format=%s", c.scaling(), c.matrix, format)
 }
 
 // A ranging says where colours lie in the planes, whose values run from 0 to 1.

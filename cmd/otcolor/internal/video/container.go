@@ -3,6 +3,7 @@ package video
 import (
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -120,11 +121,10 @@ func (j *job) sideTracks(ctx context.Context) (kept []track, err error) {
 	return kept, nil
 }
 
-// holds reports whether ffmpeg can start a file with the tracks.
+// holds reports whether ffmpeg can start a file with the tracks. It writes
+// nowhere, so that a full disk cannot pass for a track that does not fit.
 func (j *job) holds(ctx context.Context, tracks ...track) bool {
-	trial := ffmpeg(input(j.path), mapTracks(tracks), []string{"-t", "0.1", "-f", j.box.muxer, "trial"})
-	trial.dir = j.scratch
-	_, err := trial.output(ctx)
+	_, err := ffmpeg(input(j.path), mapTracks(tracks), []string{"-t", "0.1", "-f", j.box.muxer, url(os.DevNull)}).output(ctx)
 	return err == nil
 }
 

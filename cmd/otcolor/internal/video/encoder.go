@@ -33,7 +33,7 @@ var encoders = map[string]encoder{
 	"av1":    {"libsvtav1", "-crf", 63, 12, "-preset 8"},
 	"prores": {"prores_ks", "-qscale", 32, 1, "-vendor apl0"},
 	"dnxhd":  {name: "dnxhd"},
-	"ffv1":   {name: "ffv1", options: "-level 3"},
+	"ffv1":   {name: "ffv1"},
 	"png":    {name: "png"},
 	"qtrle":  {name: "qtrle"},
 }
@@ -105,6 +105,8 @@ func (e encoding) options(s stream, box container, quality int) []string {
 	switch {
 	case e.codec == "hevc" && box.quickTime:
 		args = append(args, "-tag", "hvc1") // Apple's players take no other
+	case e.codec == "ffv1" && min(s.Width, s.Height) > 1: // version 3 needs room for two slices each way
+		args = append(args, "-level", "3")
 	case e.codec == "prores":
 		profile := map[string]string{"apco": "proxy", "apcs": "lt", "apcn": "standard", "ap4x": "4444xq"}[s.Tag]
 		if e.layout.HalvedX == 0 {

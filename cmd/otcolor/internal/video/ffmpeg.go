@@ -10,8 +10,11 @@ package video
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
 	"os/exec"
 	"regexp"
 	"runtime"
@@ -48,6 +51,25 @@ func input(path string) []string {
 
 // url keeps an absolute path from being read as an option or a protocol.
 func url(path string) string { return "file:" + path }
+
+// inTemp restates a failure to write a temporary file, whose name tells the user nothing.
+func inTemp(err error) error {
+	var refused diskError
+	var failed *fs.PathError
+	switch {
+	case errors.As(err, &refused):
+		err = refused
+	case errors.As(err, &failed):
+		err = failed.Err
+	default:
+		return err
+	}
+	variable := "TMPDIR"
+	if runtime.GOOS == "windows" {
+		variable = "TMP"
+	}
+	return fmt.Errorf("cannot write to the temporary folder %s: %w; make room there, or name another folder in %s", os.TempDir(), err, variable)
+}
 
 // A process is one run of ffmpeg or ffprobe.
 type process struct {
@@ -86,6 +108,8 @@ func (p process) run(ctx context.Context, read func(io.Reader) error) (complaint
 	switch {
 	case ctx.Err() != nil:
 		return "", ctx.Err()
+	case log.failedWrite != "": // after which ffmpeg may still exit with 0
+		return "", log.failedWrite
 	case err != nil && log.String() != "":
 		return "", fmt.Errorf("%s: %s", p.program, log.String())
 	case readErr != nil:
@@ -148,12 +172,26 @@ func number(text string) float64 {
 
 // An errorLog keeps the two ends of a program's standard error. The first
 // line is usually the cause, and the last says why the program gave up.
-type errorLog struct{ head, tail []byte }
+type errorLog struct {
+	head, tail []byte
+	// failedWrite is kept wherever it was said, as a damaged source can fill both ends.
+	failedWrite diskError
+}
+
+// A diskError is the system's reason for refusing what ffmpeg wrote.
+type diskError string
+
+func (e diskError) Error() string { return string(e) }
+
+var failedWrite = regexp.MustCompile(`(?i)(?:writ|clos|mux).*: (no space left on device|dis[ck] quota exceeded|file too large)`)
 
 func (l *errorLog) Write(p []byte) (int, error) {
 	const keep = 1024
 	l.head = append(l.head, p[:min(len(p), keep-len(l.head))]...)
 	l.tail = append(l.tail, p...)
+	if found := failedWrite.FindSubmatch(l.tail); found != nil {
+		l.failedWrite = diskError(strings.ToLower(string(found[1])))
+	}
 	l.tail = l.tail[max(0, len(l.tail)-keep):]
 	return len(p), nil
 }

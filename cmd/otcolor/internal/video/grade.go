@@ -2,6 +2,7 @@ package video
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,14 +66,15 @@ func (c *Clip) Grade(ctx context.Context, output string, o Options) (warnings []
 	}
 	j := &job{Clip: c, Options: o, box: box}
 	if j.scratch, err = os.MkdirTemp("", "otcolor-"); err != nil {
-		return nil, err
+		return nil, c.blame(inTemp(err))
 	}
 	defer os.RemoveAll(j.scratch)
 	err = atomicfile.Delegate(ctx, output, func(draft string) error {
-		if err := j.write(ctx, draft); err != nil {
-			return c.blame(fmt.Errorf("cannot write %s: %w", output, err))
+		err := j.write(ctx, draft)
+		if err != nil {
+			err = fmt.Errorf("cannot write %s: %w", output, err)
 		}
-		return nil
+		return c.endPass(err)
 	})
 	if err != nil {
 		return nil, err
@@ -121,16 +123,16 @@ func (j *job) write(ctx context.Context, draft string) error {
 			return err
 		}
 	}
-	return j.review(ctx, draft, encoding, complaint)
+	return j.review(ctx, draft, encoding, end.frames, complaint)
 }
 
 func (j *job) putScratch(name string, fill func(io.Writer) error) error {
 	file, err := os.Create(filepath.Join(j.scratch, name))
 	if err != nil {
-		return err
+		return inTemp(err)
 	}
 	w := bufio.NewWriter(file)
-	return errors.Join(fill(w), w.Flush(), file.Close())
+	return inTemp(cmp.Or(fill(w), w.Flush(), file.Close()))
 }
 
 // muxing returns the options for the file as a whole.
@@ -166,16 +168,19 @@ func (j *job) muxing(tracks []track) []string {
 
 // review reads the result back, since ffmpeg can succeed with less than it was
 // asked for.
-func (j *job) review(ctx context.Context, draft string, e encoding, complaint string) error {
-	file, err := describe(ctx, draft)
+func (j *job) review(ctx context.Context, draft string, e encoding, encoded int, complaint string) error {
+	file, err := describe(ctx, draft, "-count_packets")
 	if err != nil {
-		return err
+		return fmt.Errorf("what ffmpeg wrote cannot be read back: %w", err)
 	}
 	at := slices.IndexFunc(file.Streams, stream.isMoving)
 	if at < 0 {
 		return errors.New("ffmpeg wrote no video")
 	}
 	written := file.Streams[at]
+	if stored := int(number(written.Packets)); stored < encoded {
+		return fmt.Errorf("only %d of the %d frames that ffmpeg encoded reached the file; its disk may be full", stored, encoded)
+	}
 	if complaint != "" {
 		if written.length() < j.seconds-max(0.25, 5*j.beat) {
 			return fmt.Errorf("only %.1f of its %.1f seconds can be read: ffmpeg: %s; to keep those, copy them out with 'ffmpeg -i IN -c copy OUT'",

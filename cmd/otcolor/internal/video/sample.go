@@ -62,10 +62,7 @@ func (c *Clip) Sample(ctx context.Context, among []int, take func(index int, fra
 	if err == nil && taken == 0 {
 		err = errNoFrames
 	}
-	if err != nil {
-		return c.blame(err)
-	}
-	return nil
+	return c.endPass(err)
 }
 
 // spread returns the frames to sample, and their times in seconds from the first.
@@ -99,7 +96,7 @@ func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *i
 	}
 	list, err := os.CreateTemp("", "otcolor-")
 	if err != nil {
-		return err
+		return c.blame(inTemp(err))
 	}
 	defer os.Remove(list.Name())
 	defer list.Close()
@@ -114,15 +111,17 @@ func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *i
 		c.times, err = readTimes(list)
 	}
 	switch {
+	case errors.As(err, new(diskError)):
+		err = inTemp(err)
 	case err != nil:
-		return c.blame(err)
 	case frames == 0:
-		return c.blame(errNoFrames)
+		err = errNoFrames
 	case frames != len(c.times):
-		return c.blame(fmt.Errorf("ffmpeg gave %d frames, but the times of %d", frames, len(c.times)))
+		err = fmt.Errorf("ffmpeg gave %d frames, but the times of %d", frames, len(c.times))
+	default:
+		c.Frames = frames
 	}
-	c.Frames = frames
-	return nil
+	return c.endPass(err)
 }
 
 // clockwork returns an output that only keeps the sound in use. A camcorder's

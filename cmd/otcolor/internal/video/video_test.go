@@ -109,12 +109,12 @@ func TestCoding(t *testing.T) {
 		tags          colourTags
 		want          coding
 	}{
-		{720, 576, "yuv420p", colourTags{}, coding{"bt601", "tv"}},
-		{1280, 536, "yuv420p", colourTags{Matrix: "unknown"}, coding{"bt709", "tv"}},
-		{720, 1280, "yuv420p", colourTags{Range: "pc"}, coding{"bt709", "pc"}},
-		{640, 360, "yuv420p", colourTags{Matrix: "bt709"}, coding{"bt709", "tv"}},
-		{1920, 1080, "yuvj422p", colourTags{Matrix: "bt470bg"}, coding{"bt601", "pc"}},
-		{3840, 2160, "yuv420p10le", colourTags{Matrix: "bt2020nc"}, coding{"bt2020", "tv"}},
+		{720, 576, "yuv420p", colourTags{}, coding{matrix: "bt601", levels: "tv"}},
+		{1280, 536, "yuv420p", colourTags{Matrix: "unknown"}, coding{matrix: "bt709", levels: "tv"}},
+		{720, 1280, "yuv420p", colourTags{Range: "pc"}, coding{matrix: "bt709", levels: "pc"}},
+		{640, 360, "yuv420p", colourTags{Matrix: "bt709"}, coding{matrix: "bt709", levels: "tv"}},
+		{1920, 1080, "yuvj422p", colourTags{Matrix: "bt470bg"}, coding{matrix: "bt601", levels: "pc"}},
+		{3840, 2160, "yuv420p10le", colourTags{Matrix: "bt2020nc"}, coding{matrix: "bt2020", levels: "tv"}},
 	} {
 		l := layout{Name: c.layout, Components: make([]component, 3)}
 		if got, err := codingOf(stream{Width: c.width, Height: c.height, colourTags: c.tags}, l); got != c.want || err != nil {
@@ -172,7 +172,7 @@ func TestAFailureOnAnOldFFmpegSaysSo(t *testing.T) {
 
 // The truth is the definition of limited range, read as if it were full.
 func TestRanging(t *testing.T) {
-	r := coding{"bt709", "tv"}.ranging(layout{})
+	r := coding{matrix: "bt709", levels: "tv"}.ranging(layout{})
 	const y, cb, cr = 200.0, 90.0, 150.0
 	rgb := func(y, cb, cr float64) [3]float64 {
 		return [3]float64{y + 1.5748*cr, y - 0.187324*cb - 0.468124*cr, y + 1.8556*cb}
