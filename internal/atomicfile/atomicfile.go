@@ -113,8 +113,7 @@ func stream(ctx context.Context, path string, fill func(io.Writer) error) error 
 
 func openStream(ctx context.Context, path string) (*os.File, error) {
 	for {
-		// Without O_NONBLOCK, opening a pipe would wait for a reader beyond recall.
-		file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|syscall.O_NONBLOCK, 0)
+		file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|nonBlocking, 0)
 		if err == nil && file.SetWriteDeadline(time.Time{}) != nil {
 			// The runtime does not poll this file, as with pipes on macOS, so writes must block.
 			setBlocking(file)

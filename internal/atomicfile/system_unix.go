@@ -11,6 +11,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// nonBlocking keeps the opening of a pipe from waiting for a reader beyond recall.
+const nonBlocking = syscall.O_NONBLOCK
+
 func realFolder(dir string) (string, error) { return filepath.EvalSymlinks(dir) }
 
 // lock reports false if another writer holds file. On a file system without

@@ -10,6 +10,9 @@ import (
 	"golang.org/x/sys/windows"
 )
 
+// nonBlocking is no flag here, since opening a pipe does not wait.
+const nonBlocking = 0
+
 // realFolder leaves to the system what EvalSymlinks cannot pass: junctions,
 // mounted volumes and some virtual drives. A junction on a share must be left
 // to it in any case, since it names a folder of the server's.
