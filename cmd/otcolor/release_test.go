@@ -29,6 +29,17 @@ var releases = map[string]map[string]string{
 		"distance.json":  "distance a.csv b.csv --solver exact",
 		"hot.json":       "distance a.csv b.csv",
 	},
+	"release-d0ec43a": {
+		"face.json":      "face.png rocket.png -o o.png",
+		"scene.json":     "warm.png face.png -o o.png",
+		"light.json":     "face.png rocket.png -o o.png --match light",
+		"apply.json":     "apply p3.cube source.png -o o.png",
+		"failure.json":   "missing.png source.png -o o.png",
+		"balance.json":   "balance dim.png face.png warm.png -o balanced -j 1",
+		"deflicker.json": "deflicker dim.png face.png warm.png -o steady -j 1",
+		"distance.json":  "distance a.csv b.csv --solver exact",
+		"hot.json":       "distance a.csv b.csv",
+	},
 }
 
 // eachRelease runs check in a workshop with the files of each release.
