@@ -1,6 +1,11 @@
 // Package look gives a picture the colours of an unrelated one, by setting up a
-// transport problem. [Palette] matches their proportions too; [Look] holds back
-// where that would harm the photograph or the people in it, and sends sky to sky.
+// regularised optimal transport problem. [Palette] matches their proportions too; [Look]
+// holds back where that would harm the photograph or the people in it, and sends sky to sky.
+//
+// fitter.go builds and solves a look's problems. Their colours come from sample.go
+// (tempered resampling), overlap.go (hues that one picture lacks) and sky.go.
+// faceguard.go anchors the skin that complexion.go finds, under the light that
+// illuminant.go estimates. palette.go and palette_skin.go are Palette alone.
 package look
 
 import (
@@ -20,7 +25,7 @@ type Sample struct {
 // Look fits the one map that gives src the colours of an unrelated picture, and
 // leaves it a good photograph. skin is how far, from 0 to 1, faces keep their complexion.
 func Look(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (*transport.Model, error) {
-	models, err := guarded(ctx, src, ref, skin, s, (*brief).together)
+	models, err := guarded(ctx, src, ref, skin, s, (*fitter).solveSingle)
 	if err != nil {
 		return nil, err
 	}
@@ -29,7 +34,7 @@ func Look(ctx context.Context, src, ref Sample, skin float64, s transport.Settin
 
 // Apart is [Look] with a map for the sky, which src must have, and one for the rest.
 func Apart(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (rest, sky *transport.Model, err error) {
-	models, err := guarded(ctx, src, ref, skin, s, (*brief).apart)
+	models, err := guarded(ctx, src, ref, skin, s, (*fitter).solveSplit)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -37,12 +42,12 @@ func Apart(ctx context.Context, src, ref Sample, skin float64, s transport.Setti
 }
 
 // guarded blends the models that solve gives with and without a care for faces.
-func guarded(ctx context.Context, src, ref Sample, skin float64, s transport.Settings, solve func(*brief, context.Context) ([]*transport.Model, error)) ([]*transport.Model, error) {
-	b, err := newBrief(src, ref, s)
+func guarded(ctx context.Context, src, ref Sample, skin float64, s transport.Settings, solve func(*fitter, context.Context) ([]*transport.Model, error)) ([]*transport.Model, error) {
+	f, err := newFitter(src, ref, s)
 	if err != nil {
 		return nil, err
 	}
-	models, err := solve(b, ctx)
+	models, err := solve(f, ctx)
 	if err != nil || len(src.Faces) == 0 || skin == 1 {
 		return models, err
 	}

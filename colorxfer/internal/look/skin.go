@@ -34,6 +34,15 @@ const (
 	skinKeep, skinChroma = 0.7, 20.0
 	// It may turn towards yellow until its hue is this tangent past skinHue.
 	skinYellowing = 0.15
+
+	// Each pair is where a cue is 0 and 1.
+	flatRef, shadedRef      = 1, 6      // the deviation of L*: a flat reference asks for a flat result
+	blueRef, neutralRef     = -8, -2    // b*: warming a blue one would give a purple that neither picture has
+	monoRef, colourRef      = 2, 18     // the deviation of chroma: a monochrome one asks for no colour
+	greyWarmth, skinWarmth  = 5, 11     // chroma along skinHue
+	vividWarmth, richWarmth = 60, 45    // no skin is so vivid
+	offSkinHue, onSkinHue   = 0.7, 0.35 // tangents of the angle from skinHue
+	blackL, darkSkinL       = 12, 25    // hue means little near black
 )
 
 var (
@@ -51,13 +60,10 @@ func newSkinGuard(src, ref []colorspace.Lab) skinGuard {
 	a, aSpread := stat.PopMeanStdDev(axes[1], nil)
 	b, bSpread := stat.PopMeanStdDev(axes[2], nil)
 	cast := transport.Chroma{A: a, B: b}.Times(1 - neutralMean/max(math.Hypot(a, b), neutralMean))
-	// A flat reference asks for a flat result, a blue one for blue (warming
-	// that would give a purple which neither picture has), and a monochrome
-	// one for no colour.
-	shaded, notBlue := num.Ramp(stat.PopStdDev(axes[0], nil), 1, 6), num.Ramp(cast.B, -8, -2)
+	shaded, notBlue := num.Ramp(stat.PopStdDev(axes[0], nil), flatRef, shadedRef), num.Ramp(cast.B, blueRef, neutralRef)
 	return skinGuard{
 		weight: chanceOfPeople(src) * shaded * notBlue,
-		keep:   skinKeep * num.Ramp(math.Hypot(aSpread, bSpread), 2, 18),
+		keep:   skinKeep * num.Ramp(math.Hypot(aSpread, bSpread), monoRef, colourRef),
 		cast:   cast,
 	}
 }
@@ -68,24 +74,30 @@ func newSkinGuard(src, ref []colorspace.Lab) skinGuard {
 // portrait. One answer holds for the whole picture, since guarding only some of
 // its browns would leave them in patches.
 func chanceOfPeople(colors []colorspace.Lab) float64 {
+	const (
+		darkBrown, lightBrown, fewLight, mostLight = 45, 60, 0.25, 0.6 // L*, and the share of the browns that are light
+		landscapeLimit, portraitLimit, wellUnder   = 0.33, 0.6, 0.7    // the share of the picture that skin can fill
+		flat, modelled, trace                      = 2, 6, 0.02        // the deviation of skin's L*, and its least share
+		allWarm, partWarm                          = 0.7, 0.5          // guarding most of a picture would undo the palette
+	)
 	lightness, likeness := make([]float64, len(colors)), make([]float64, len(colors))
 	var all, light, guarded float64
 	for i, c := range colors {
 		lightness[i], likeness[i] = c.L, skinLikeness(c)
-		all, light, guarded = all+likeness[i], light+likeness[i]*num.Ramp(c.L, 45, 60), guarded+nearSkinHue(c)
+		all, light, guarded = all+likeness[i], light+likeness[i]*num.Ramp(c.L, darkBrown, lightBrown), guarded+nearSkinHue(c)
 	}
 	if all == 0 {
 		return 0
 	}
-	share, limit := all/float64(len(colors)), num.Lerp(0.33, 0.6, num.Ramp(light/all, 0.25, 0.6))
-	shaded, present := num.Ramp(stat.PopStdDev(lightness, likeness), 2, 6), num.Ramp(share, 0, 0.02)
-	return shaded * present * num.Ramp(share, limit, 0.7*limit) * num.Ramp(guarded/float64(len(colors)), 0.7, 0.5)
+	share, limit := all/float64(len(colors)), num.Lerp(landscapeLimit, portraitLimit, num.Ramp(light/all, fewLight, mostLight))
+	shaded, present := num.Ramp(stat.PopStdDev(lightness, likeness), flat, modelled), num.Ramp(share, 0, trace)
+	return shaded * present * num.Ramp(share, limit, wellUnder*limit) * num.Ramp(guarded/float64(len(colors)), allWarm, partWarm)
 }
 
 // skinLikeness is 1 for colours that skin has in ordinary light, and falls
 // smoothly to 0 away from them.
 func skinLikeness(c colorspace.Lab) float64 {
-	return nearSkinHue(c) * num.Ramp(transport.ChromaOf(c).Dot(warmAxis), 60, 45)
+	return nearSkinHue(c) * num.Ramp(transport.ChromaOf(c).Dot(warmAxis), vividWarmth, richWarmth)
 }
 
 // nearSkinHue also takes in the more vivid colours of that hue. Were those not
@@ -97,7 +109,7 @@ func nearSkinHue(c colorspace.Lab) float64 {
 		return 0
 	}
 	offHue := math.Abs(chroma.Dot(greenAxis)) / warmth // the tangent of the angle
-	return num.Ramp(warmth, 5, 11) * num.Ramp(offHue, 0.7, 0.35) * num.Ramp(c.L, 12, 25)
+	return num.Ramp(warmth, greyWarmth, skinWarmth) * num.Ramp(offHue, offSkinHue, onSkinHue) * num.Ramp(c.L, blackL, darkSkinL)
 }
 
 // protect returns the chroma that c should take in place of goal.
@@ -114,7 +126,7 @@ func (g skinGuard) protect(c colorspace.Lab, goal transport.Chroma) transport.Ch
 // presence returns, for each step of the tone curve, how far it shades skin: 1
 // where a fifth or more of its colours are held.
 func (g skinGuard) presence(colors []colorspace.Lab) (present [curve.Knots]float64) {
-	const fewColors = 200 // below which a share says little
+	const fewColors, fullShare = 200, 0.2 // a share of fewer colours says little
 	var count [curve.Knots]float64
 	for _, c := range colors {
 		knot, _ := curve.KnotBelow(c.L)
@@ -122,7 +134,7 @@ func (g skinGuard) presence(colors []colorspace.Lab) (present [curve.Knots]float
 		count[knot]++
 	}
 	for knot, held := range present {
-		present[knot] = num.Ramp(held/max(count[knot], fewColors), 0, 0.2)
+		present[knot] = num.Ramp(held/max(count[knot], fewColors), 0, fullShare)
 	}
 	return present
 }

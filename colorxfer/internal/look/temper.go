@@ -8,9 +8,10 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
-// endsOf returns the black and white points.
-func endsOf(colors []colorspace.Lab) [2]float64 {
-	return [2]float64{quantile(colors, 0.005, lightnessOf), quantile(colors, 0.995, lightnessOf)}
+// blackAndWhitePoints returns the black and white points.
+func blackAndWhitePoints(colors []colorspace.Lab) [2]float64 {
+	const tail = 0.005 // leaves out glints and noise
+	return [2]float64{quantile(colors, tail, lightnessOf), quantile(colors, 1-tail, lightnessOf)}
 }
 
 // tempering is the power of its commonness by which a lightness is discounted.
@@ -25,11 +26,12 @@ func (s Sample) sorted() Sample {
 	for i := range order {
 		order[i] = int32(i)
 	}
+	const bandL, bandA = 4, 3 // a radix sort: by bands of L*, then of a*, then by b*
 	keys := make([]uint8, len(s.Colors))
 	for _, key := range []func(colorspace.Lab) float64{
 		func(c colorspace.Lab) float64 { return c.B + 128 },
-		func(c colorspace.Lab) float64 { return c.A/3 + 128 },
-		func(c colorspace.Lab) float64 { return c.L / 4 },
+		func(c colorspace.Lab) float64 { return c.A/bandA + 128 },
+		func(c colorspace.Lab) float64 { return c.L / bandL },
 	} {
 		var starts [257]int32
 		for i, c := range s.Colors {
@@ -71,7 +73,7 @@ func withoutSkin(weights []float64, colors []colorspace.Lab, people []complexion
 // or a dark room counts for less. It goes by lightness alone: tempering whole
 // colours would spread a small accent over the picture.
 func temper(colors []colorspace.Lab, weights []float64, power float64, n int) []colorspace.Lab {
-	const blur, rarest = 3.0, 5e-4
+	const blur, rarest = 3.0, 5e-4 // the density's Gaussian kernel in L*, and a floor that keeps specks from counting
 	level := func(c colorspace.Lab) int { return int(num.Clamp(c.L, 0, 100) + 0.5) }
 	var counts, discount [101]float64
 	total := 0.0

@@ -10,7 +10,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-// A Blend says how far each pixel goes with the sky. It goes by the sum of a
+// A Blend is a soft matte: how far each pixel goes with the sky. It is the sum of a
 // vote for its colour and one for its place, never by an outline. Both are
 // smooth, so there is no edge to make a halo, and a patch that was missed still
 // follows the sky around it.
@@ -27,7 +27,10 @@ type Blend struct {
 
 // Colour returns a colour's vote. It can keep a bird out of the deepest sky, but
 // cannot bring in a blue door far below it.
-func (b *Blend) Colour(c colorspace.Lab) float64 { return num.Clamp(b.odds.at(c)/5, -2.5, 0.9) }
+func (b *Blend) Colour(c colorspace.Lab) float64 {
+	const logOddsToVote, mostAgainst, mostFor = 5, -2.5, 0.9
+	return num.Clamp(b.odds.at(c)/logOddsToVote, mostAgainst, mostFor)
+}
 
 // Weight returns the sky's share, from 0 to 1, in a colour at a place from 0 to 1.
 func (b *Blend) Weight(c colorspace.Lab, x, y float64) float64 {
@@ -41,34 +44,36 @@ func (b *Blend) placeAt(x, y float64) float64 {
 	return num.Lerp(num.Lerp(above[0], above[1], x-float64(col)), num.Lerp(below[0], below[1], x-float64(col)), y-float64(row))
 }
 
-// cellsToNode is the spacing of a blend's grid.
-const cellsToNode = 4
-
-// newBlend fits the votes to the sky and what mirrors it.
+// newBlend fits the votes to the sky and what reflects it.
 func (s *Sky) newBlend() *Blend {
+	const (
+		cellsToNode           = 4         // the spacing of the grid
+		gradedBlur, placeBlur = 0.07, 0.1 // shares of the long side, wide enough to leave no halo
+		fullRow               = 0.9       // a row with this share of the fullest's sky is all the sky's
+		farWeight             = 0.05      // colour has to decide mostly where both sides are near
+		nearSlope, farVote    = 0.8, 0.7  // place's vote changes slowly across the skyline, and is firm far from it
+	)
 	b := &Blend{Cols: s.width/cellsToNode + 2, Rows: s.height/cellsToNode + 2}
-	long, mask := float64(max(b.Cols, b.Rows)-1), floats.AddTo(make([]float64, len(s.chance)), s.chance, s.mirrored)
-	for row := range slices.Chunk(b.smooth(s.cells, s.chance, 0.07*long), b.Cols) {
+	long, mask := float64(max(b.Cols, b.Rows)-1), floats.AddTo(make([]float64, len(s.probability)), s.probability, s.reflected)
+	for row := range slices.Chunk(b.smooth(s.cells, s.probability, gradedBlur*long), b.Cols) {
 		b.Graded = append(b.Graded, floats.Sum(row))
 	}
 	fullest := floats.Max(b.Graded)
 	for row, share := range b.Graded {
-		b.Graded[row] = num.Ease(share, 0, 0.9*fullest)
+		b.Graded[row] = num.Ease(share, 0, fullRow*fullest)
 	}
 
-	// Colour has to decide mostly where both sides are near.
-	b.Place = b.smooth(s.cells, mask, 0.1*long)
+	b.Place = b.smooth(s.cells, mask, placeBlur*long)
 	sky, rest := make([]float64, len(mask)), make([]float64, len(mask))
 	for i, m := range mask {
 		near := b.placeAt(s.placeOf(i))
-		weight := s.shown[i] * (0.05 + 4*near*(1-near))
+		weight := s.shown[i] * (farWeight + 4*near*(1-near))
 		sky[i], rest[i] = m*weight, (1-m)*weight
 	}
 	b.odds = newColourOdds(s.colors, sky, rest)
 	for n, near := range b.Place {
-		// The vote changes slowly across the skyline, and is firm far from it.
 		lean := 2*near - 1
-		b.Place[n] = 0.5 + lean*(0.8+0.7*square(lean*lean*lean))
+		b.Place[n] = 0.5 + lean*(nearSlope+farVote*square(lean*lean*lean))
 	}
 	return b
 }
@@ -81,13 +86,14 @@ func (b *Blend) smooth(c *cells, values []float64, sigma float64) []float64 {
 		n := int(y*float64(b.Rows-1)+0.5)*b.Cols + int(x*float64(b.Cols-1)+0.5)
 		sums[n], weights[n] = sums[n]+v, weights[n]+c.shown[i]+1e-6
 	}
-	// A bell that ends leaves the ground far from the sky exactly alone.
-	bell := make([]float64, int(2.6*sigma)+1)
-	for d := range bell {
-		bell[d] = square(math.Cos(math.Pi / 2 * min(float64(d)/(2.77*sigma), 1)))
+	// A Hann window ends, and so leaves the ground far from the sky exactly alone.
+	const radius, halfWidth = 2.6, 2.77 // in standard deviations
+	window := make([]float64, int(radius*sigma)+1)
+	for d := range window {
+		window[d] = square(math.Cos(math.Pi / 2 * min(float64(d)/(halfWidth*sigma), 1)))
 	}
 	for _, plane := range [...]*[]float64{&sums, &weights} {
-		*plane = transposedBlur(transposedBlur(*plane, b.Cols, bell), b.Rows, bell)
+		*plane = transposedBlur(transposedBlur(*plane, b.Cols, window), b.Rows, window)
 	}
 	for n := range sums {
 		sums[n] /= weights[n] + 1e-12
@@ -96,12 +102,12 @@ func (b *Blend) smooth(c *cells, values []float64, sigma float64) []float64 {
 }
 
 // transposedBlur blurs along the rows, and returns them as columns.
-func transposedBlur(values []float64, width int, bell []float64) []float64 {
+func transposedBlur(values []float64, width int, window []float64) []float64 {
 	out, height := make([]float64, len(values)), len(values)/width
 	for i := range values {
 		x, y := i%width, i/width
-		for k := max(x-len(bell)+1, 0); k < min(x+len(bell), width); k++ {
-			out[x*height+y] += bell[max(k-x, x-k)] * values[y*width+k]
+		for k := max(x-len(window)+1, 0); k < min(x+len(window), width); k++ {
+			out[x*height+y] += window[max(k-x, x-k)] * values[y*width+k]
 		}
 	}
 	return out

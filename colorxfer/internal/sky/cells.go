@@ -7,8 +7,8 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
 )
 
-// side is the most cells along a picture.
-const side = 128
+// maxSide is the most cells along a picture.
+const maxSide = 128
 
 // cells are a picture reduced to what tells a sky.
 type cells struct {
@@ -16,7 +16,7 @@ type cells struct {
 	// muted are the colors with less chroma if they are vivid, for measuring
 	// steps: the eye forgives larger ones in a sunset.
 	colors, muted []colorspace.Lab
-	// texture is the mean size, in L*, of the finest detail.
+	// texture is the mean size, in L*, of the finest detail: the Laplacian.
 	texture []float64
 	// shown is the share of each cell that is not blank.
 	shown []float64
@@ -26,9 +26,9 @@ type cells struct {
 
 // reduce averages a thumbnail into cells. content is 0 for its blank pixels.
 func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspace.Lab) *cells {
-	scale := min(1, side/float64(max(t.Width, t.Height)))
+	scale := min(1, maxSide/float64(max(t.Width, t.Height)))
 	c := &cells{width: max(1, int(math.Round(float64(t.Width)*scale))), height: max(1, int(math.Round(float64(t.Height)*scale)))}
-	type sum struct{ r, g, b, bend, shown, all int32 }
+	type sum struct{ r, g, b, laplacian, shown, all int32 }
 	sums, columns := make([]sum, c.width*c.height), make([]int, t.Width)
 	for x := range columns {
 		columns[x] = (2*x + 1) * c.width / (2 * t.Width)
@@ -41,32 +41,33 @@ func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspa
 			if s.all++; content[y*t.Width+x] == 0 {
 				continue
 			}
-			bend := 4*grey(p) - grey(up[x]) - grey(down[x]) - grey(here[max(x-1, 0)]) - grey(here[min(x+1, len(here)-1)])
-			s.r, s.g, s.b, s.bend, s.shown = s.r+int32(p[0]), s.g+int32(p[1]), s.b+int32(p[2]), s.bend+max(bend, -bend), s.shown+1
+			laplacian := 4*grey(p) - grey(up[x]) - grey(down[x]) - grey(here[max(x-1, 0)]) - grey(here[min(x+1, len(here)-1)])
+			s.r, s.g, s.b, s.laplacian, s.shown = s.r+int32(p[0]), s.g+int32(p[1]), s.b+int32(p[2]), s.laplacian+max(laplacian, -laplacian), s.shown+1
 		}
 	}
 	c.colors, c.texture, c.shown = make([]colorspace.Lab, len(sums)), make([]float64, len(sums)), make([]float64, len(sums))
 	// The slope of lightness along the greys gives the scale of texture in any space.
-	var slopes [64]float64
+	const levels = 64
+	var slopes [levels]float64
 	greyOf, peak := func(s sum) float64 { return float64(s.r+s.g) / (2 * 0xffff * float64(max(s.shown, 1))) }, 1e-6
 	for _, s := range sums {
 		peak = max(peak, greyOf(s))
 	}
 	for i := range slopes {
 		grey := func(v float64) float64 { return toLab([3]float64{v, v, v}).L }
-		low, high := peak*square(float64(i)/64), peak*square(float64(i+1)/64)
+		low, high := peak*square(float64(i)/levels), peak*square(float64(i+1)/levels)
 		slopes[i] = (grey(high) - grey(low)) / (high - low)
 	}
 	for i, s := range sums {
 		if s.shown > 0 {
 			unit := 1 / (0xffff * float64(s.shown))
 			c.colors[i] = toLab([3]float64{float64(s.r) * unit, float64(s.g) * unit, float64(s.b) * unit})
-			c.texture[i] = float64(s.bend) / 4 * unit * slopes[int(math.Sqrt(greyOf(s)/peak)*63.99)]
+			c.texture[i] = float64(s.laplacian) / 4 * unit * slopes[int(math.Sqrt(greyOf(s)/peak)*(levels-0.01))]
 			c.shown[i] = float64(s.shown) / float64(s.all)
 		}
 	}
 	c.muted = make([]colorspace.Lab, len(sums))
-	const vivid = 30
+	const vivid = 30 // the chroma that muted colours approach
 	for i, colour := range c.colors {
 		k := 1 / math.Sqrt(1+(colour.A*colour.A+colour.B*colour.B)/(vivid*vivid))
 		c.muted[i] = colorspace.Lab{L: colour.L, A: k * colour.A, B: k * colour.B}
@@ -83,6 +84,9 @@ func square(v float64) float64 { return v * v }
 func (c *cells) placeOf(i int) (x, y float64) {
 	return (float64(i%c.width) + 0.5) / float64(c.width), (float64(i/c.width) + 0.5) / float64(c.height)
 }
+
+// topRow is the first row that is clear of a scan's edge.
+func (c *cells) topRow() int { return c.height / 32 }
 
 // sideways is how fast colour changes across a cell, and downwards down it.
 func (c *cells) sideways(i int) float64 {

@@ -6,8 +6,8 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-// traits are means over what lies above the skyline.
-type traits struct {
+// features are means over what lies above the skyline.
+type features struct {
 	share, top, bottom  float64 // of the picture, and of those edges
 	lightness, lead     float64 // lead is over the rest of the picture
 	blue, green, warm   float64
@@ -18,28 +18,31 @@ type traits struct {
 	unmarked float64
 }
 
-func (s *Sky) traits() (t traits) {
-	// Past this, a step of colour is an edge, and says nothing of the sky beside it.
-	const steepest = 6
+func (s *Sky) features() (t features) {
+	const (
+		steepest           = 6      // past this, a step of colour is an edge, and says nothing of the sky beside it
+		edge, noEdge       = 2.5, 1 // the steps that mark a skyline, and that do not
+		warmFrom, warmFull = 10, 30 // b* of lamplight, wood and sunsets
+	)
 	var sky, rest, restLightness float64
-	for i, chance := range s.chance {
-		c, other := s.colors[i], s.shown[i]-chance
+	for i, probability := range s.probability {
+		c, other := s.colors[i], s.shown[i]-probability
 		rest, restLightness = rest+other, restLightness+other*c.L
 		if i >= s.width && i%s.width > 0 && s.shown[i] == 1 {
-			crossed := math.Abs(chance-s.chance[i-s.width]) + math.Abs(chance-s.chance[i-1])
-			t.unmarked += crossed * num.Ramp(max(s.sideways(i), s.downwards(i)), 2.5, 1) / float64(s.width)
+			crossed := math.Abs(probability-s.probability[i-s.width]) + math.Abs(probability-s.probability[i-1])
+			t.unmarked += crossed * num.Ramp(max(s.sideways(i), s.downwards(i)), edge, noEdge) / float64(s.width)
 		}
-		if chance < 1e-3 {
+		if probability < 1e-3 {
 			continue
 		}
-		sky, t.lightness = sky+chance, t.lightness+chance*c.L
-		t.blue, t.green, t.warm = t.blue+chance*blueness(c), t.green+chance*greenness(c), t.warm+chance*num.Ramp(c.B, 10, 30)
-		t.azure -= chance * c.B
-		t.sideways, t.downwards = t.sideways+chance*min(s.sideways(i), steepest), t.downwards+chance*min(s.downwards(i), steepest)
-		if i/s.width == s.height/32 {
-			t.top += chance / float64(s.width)
+		sky, t.lightness = sky+probability, t.lightness+probability*c.L
+		t.blue, t.green, t.warm = t.blue+probability*blueness(c), t.green+probability*greenness(c), t.warm+probability*num.Ramp(c.B, warmFrom, warmFull)
+		t.azure -= probability * c.B
+		t.sideways, t.downwards = t.sideways+probability*min(s.sideways(i), steepest), t.downwards+probability*min(s.downwards(i), steepest)
+		if i/s.width == s.topRow() {
+			t.top += probability / float64(s.width)
 		} else if i/s.width == s.height-1 {
-			t.bottom += chance / float64(s.width)
+			t.bottom += probability / float64(s.width)
 		}
 	}
 	for _, sum := range []*float64{&t.lightness, &t.blue, &t.azure, &t.green, &t.warm, &t.sideways, &t.downwards} {
@@ -50,20 +53,37 @@ func (s *Sky) traits() (t traits) {
 	return t
 }
 
-// layered is 1 if colour changes mostly downwards, as in a sky and unlike a backdrop or a blur.
-func (t traits) layered() float64 { return num.Ramp(t.downwards/(t.sideways+0.02), 1, 1.6) }
-
 // certainty weighs what speaks for a sky against what speaks for a wall, a
 // table or something out of focus. face is the widest one's share of the long side.
-func (t traits) certainty(face float64) float64 {
-	bright := num.Ramp(t.lead, 20, 50) * (1 - t.warm)
-	score := 0.5 + t.layered() + 2*t.blue + 1.3*bright -
-		1.5*num.Ramp(t.top, 0.95, 0.5) - 0.9*num.Ramp(t.sideways, 1.2, 2.6) - 1.5*t.green - t.warm*(1-0.7*t.layered())
-	score -= 2 * num.Ramp(t.unmarked, 0.3, 0.9)
-	// A backdrop is often the colour of a sky. It lies dull behind a sitter's
-	// shoulders, or is plain down to the bottom.
-	sitter := max(num.Ramp(face, 0.08, 0.16)*num.Ramp(t.horizon, 0.52, 0.62), num.Ramp(face, 0.24, 0.3))
-	backdrop := sitter * (1 - t.layered()) * num.Ramp(t.lightness, 85, 72) * num.Ramp(t.azure, 24, 16)
-	backdrop = max(backdrop, num.Ramp(t.bottom, 0.1, 0.3)*num.Ramp(t.downwards, 1, 0.5))
-	return num.Ramp(score, 0.2, 0.7) * num.Ramp(t.share, 0.015, 0.05) * num.Ramp(backdrop, 0.7, 0.2)
+func (t features) certainty(face float64) float64 {
+	// Each pair is where a cue is 0 and 1. A weight follows, unless it is 1.
+	const (
+		prior, blueGain, greenCost       = 0.5, 2, 1.5
+		flatStep, layersFrom, layersFull = 0.02, 1, 1.6          // a sky changes mostly downwards, unlike a backdrop or a blur
+		leadFrom, leadFull, leadGain     = 20, 50, 1.3           // an overcast sky is far lighter than the ground
+		spansTop, missesTop, topCost     = 0.95, 0.5, 1.5        // a sky spans the top edge
+		calm, busy, busyCost             = 1.2, 2.6, 0.9         // and has few upright edges
+		sunsetRelief                     = 0.7                   // what is warm is a wall, unless it is layered
+		marked, unmarked, unmarkedCost   = 0.3, 0.9, 2           // a blur has no edge for a skyline
+		noSky, sureSky, sliver, enough   = 0.2, 0.7, 0.015, 0.05 // the score, and the share of the picture
+	)
+	layered, bright := num.Ramp(t.downwards/(t.sideways+flatStep), layersFrom, layersFull), num.Ramp(t.lead, leadFrom, leadFull)*(1-t.warm)
+	score := prior + layered + blueGain*t.blue + leadGain*bright -
+		topCost*num.Ramp(t.top, spansTop, missesTop) - busyCost*num.Ramp(t.sideways, calm, busy) - greenCost*t.green - t.warm*(1-sunsetRelief*layered)
+	score -= unmarkedCost * num.Ramp(t.unmarked, marked, unmarked)
+	return num.Ramp(score, noSky, sureSky) * num.Ramp(t.share, sliver, enough) * t.notBackdrop(face, layered)
+}
+
+// notBackdrop is 0 for a studio's backdrop, which is often the colour of a sky.
+func (t features) notBackdrop(face, layered float64) float64 {
+	const (
+		figure, bust, neck, shoulders = 0.08, 0.16, 0.52, 0.62 // it reaches down to the shoulders of a sitter
+		head, closeUp                 = 0.24, 0.3              // or lies behind a close-up
+		brightL, dullL, azure, slate  = 85, 72, 24, 16         // and is duller than a sky
+		offFloor, onFloor, vary, even = 0.1, 0.3, 1, 0.5       // with no sitter, it is plain down to the bottom
+		sure, unlikely                = 0.7, 0.2               // how far those cues agree
+	)
+	sitter := max(num.Ramp(face, figure, bust)*num.Ramp(t.horizon, neck, shoulders), num.Ramp(face, head, closeUp))
+	backdrop := sitter * (1 - layered) * num.Ramp(t.lightness, brightL, dullL) * num.Ramp(t.azure, azure, slate)
+	return num.Ramp(max(backdrop, num.Ramp(t.bottom, offFloor, onFloor)*num.Ramp(t.downwards, vary, even)), sure, unlikely)
 }

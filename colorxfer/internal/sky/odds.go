@@ -8,8 +8,8 @@ import (
 )
 
 // colourOdds are the log odds of a colour being the sky's, on a lattice in Lab.
-// Each side's colours are spread by an exponential. Away from them the odds then go
-// by which side is nearer, and never change fast enough to tear a gradient.
+// Each side's density is estimated with an exponential kernel. Away from its colours the odds
+// then go by which side is nearer, and never change fast enough to tear a gradient.
 type colourOdds struct {
 	origin [3]float64
 	size   [3]int
@@ -24,11 +24,11 @@ func coordinates(c colorspace.Lab) [3]float64 { return [3]float64{c.L, c.A, c.B}
 // newColourOdds takes each colour's weight on the two sides.
 func newColourOdds(colors []colorspace.Lab, sky, rest []float64) *colourOdds {
 	// Only the sky's colours and those around them need nodes.
-	const margin = 3
+	const margin, leastWeight = 3, 0.01
 	low, high := [3]float64{100, 100, 100}, [3]float64{0, -100, -100}
 	for i, c := range colors {
 		for axis, v := range coordinates(c) {
-			if sky[i] > 0.01 || i == 0 {
+			if sky[i] > leastWeight || i == 0 {
 				low[axis], high[axis] = min(low[axis], v), max(high[axis], v)
 			}
 		}
@@ -47,7 +47,7 @@ func newColourOdds(colors []colorspace.Lab, sky, rest []float64) *colourOdds {
 		}
 		counts[n][0], counts[n][1] = counts[n][0]+float32(sky[i]), counts[n][1]+float32(rest[i])
 	}
-	const decay = 0.35
+	const decay = 0.35 // of the kernel, for each node
 	for axis, stride := range strides {
 		for block := 0; block < len(counts); block += stride * o.size[axis] {
 			lines := counts[block:][:stride*o.size[axis]]
@@ -59,11 +59,11 @@ func newColourOdds(colors []colorspace.Lab, sky, rest []float64) *colourOdds {
 			}
 		}
 	}
-	// A colour that neither side has is no sky.
-	stranger := 1e-5 * float32(len(colors))
+	const unseenShare, unseenOdds = 1e-5, 1e-6 // a prior by which a colour that neither side has is no sky
+	prior := unseenShare * float32(len(colors))
 	o.odds = make([]float32, len(counts))
 	for n, count := range counts {
-		o.odds[n] = float32(math.Log(float64((count[0] + 1e-6*stranger) / (count[1] + stranger))))
+		o.odds[n] = float32(math.Log(float64((count[0] + unseenOdds*prior) / (count[1] + prior))))
 	}
 	return o
 }

@@ -1,5 +1,11 @@
-// Package sky finds the sky in a photo, without a model. It is what is smooth,
-// high and not green, down to the likeliest skyline. Places run from 0 to 1.
+// Package sky segments the sky of a photo, without a trained model. The skyline is
+// a hidden Markov chain over the columns, solved by the forward-backward algorithm,
+// and a colour model is fitted once to its two sides, as in GrabCut.
+//
+// In the order of [Find]: cells.go reduces the picture, evidence.go scores each
+// cell, skyline.go solves the chain, odds.go is the colour model, certainty.go tells
+// a sky from a wall, reflection.go finds water, and blend.go makes the soft matte.
+// Places run from 0 to 1, and steps of colour are in ΔE.
 package sky
 
 import (
@@ -18,91 +24,98 @@ type Sky struct {
 	*Blend
 
 	*cells
-	// chance is that of each cell being sky, and mirrored that of it reflecting the sky.
-	chance, mirrored []float64
+	// probability is that of each cell being sky, and reflected that of it reflecting the sky.
+	probability, reflected []float64
 }
 
 // Find returns the sky in a thumbnail, or nil if it shows none. content is 0 for
 // its blank pixels, and the faces are in its coordinates.
 func Find(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspace.Lab, faces []image.Rectangle) *Sky {
-	const fewestCells = 12
+	const fewestCells, faceLogOdds = 12, -10 // a strip has no skyline, and a face is never sky
 	s := &Sky{cells: reduce(t, content, toLab)}
 	if min(s.width, s.height) < fewestCells {
 		return nil
 	}
-	looks, widestFace := s.evidence(), 0
+	appearance, widestFace := s.evidence(), 0
 	for _, face := range faces {
 		widestFace = max(widestFace, face.Dx())
-		for i := range looks {
+		for i := range appearance {
 			if x, y := s.placeOf(i); image.Pt(int(x*float64(t.Width)), int(y*float64(t.Height))).In(face) {
-				looks[i] = -10
+				appearance[i] = faceLogOdds
 			}
 		}
 	}
-	s.findSkyline(looks)
-	traits := s.traits()
-	if s.Share, s.Certainty = traits.share, traits.certainty(float64(widestFace)/float64(max(t.Width, t.Height))); s.Certainty == 0 {
+	s.findSkyline(appearance)
+	features := s.features()
+	if s.Share, s.Certainty = features.share, features.certainty(float64(widestFace)/float64(max(t.Width, t.Height))); s.Certainty == 0 {
 		return nil
 	}
-	s.findMirror(looks)
+	s.findReflection(appearance)
 	s.Blend = s.newBlend()
 	return s
 }
 
-// findSkyline draws a line by the cells' looks and height, learns the colours
+// findSkyline draws a line by the cells' appearance and height, learns the colours
 // either side of it, and draws it again.
-func (s *Sky) findSkyline(looks []float64) {
-	// Neighbours share much of their evidence, so each counts for less.
-	const trust = 0.1
-	line, evidence := newSkyline(s.cells), make([]float64, len(looks))
-	for i, look := range looks {
+func (s *Sky) findSkyline(appearance []float64) {
+	const (
+		trust                    = 0.1    // neighbours share much of their evidence, so each counts for less
+		heightPrior              = 2      // the log odds by which the top is likelier sky than the bottom
+		colourWeight, maxLogOdds = 0.3, 5 // the colour model was fitted to the first line, so it only refines that
+	)
+	line, evidence := newSkyline(s.cells), make([]float64, len(appearance))
+	for i, logOdds := range appearance {
 		_, y := s.placeOf(i)
-		evidence[i] = trust * s.shown[i] * (look + 2*(0.5-y))
+		evidence[i] = trust * s.shown[i] * (logOdds + heightPrior*(0.5-y))
 	}
-	s.chance = line.chances(evidence)
+	s.probability = line.posterior(evidence)
 
-	sky, rest := make([]float64, len(looks)), make([]float64, len(looks))
-	for i, chance := range s.chance {
-		sky[i], rest[i] = chance*s.shown[i], (1-chance)*s.shown[i]
+	sky, rest := make([]float64, len(appearance)), make([]float64, len(appearance))
+	for i, probability := range s.probability {
+		sky[i], rest[i] = probability*s.shown[i], (1-probability)*s.shown[i]
 	}
-	lattice, odds := newColourOdds(s.colors, sky, rest), make([]float64, len(looks))
+	lattice, odds := newColourOdds(s.colors, sky, rest), make([]float64, len(appearance))
 	for i, c := range s.colors {
-		odds[i] = num.Clamp(lattice.at(c), -5, 5)
-		evidence[i] += trust * s.shown[i] * 0.3 * odds[i]
+		odds[i] = num.Clamp(lattice.at(c), -maxLogOdds, maxLogOdds)
+		evidence[i] += trust * s.shown[i] * colourWeight * odds[i]
 	}
-	s.chance = line.chances(evidence)
+	s.probability = line.posterior(evidence)
 
 	// No line from the top reaches the sky between branches, under a wing or behind a mast.
+	// Such a patch has the sky's colour, is not too unlike it otherwise, and lies above the horizon.
+	const skyColoured, unlike, passable, clearance = 2, -2.5, -0.5, 0.05
 	horizon := s.horizon()
-	for i, chance := range s.chance {
+	for i, probability := range s.probability {
 		_, y := s.placeOf(i)
-		patch := num.Ramp(odds[i], 0, 2) * num.Ramp(looks[i], -2.5, -0.5) * num.Ramp(y, horizon, horizon-0.05)
-		s.chance[i] = max(chance, patch) * s.shown[i]
+		patch := num.Ramp(odds[i], 0, skyColoured) * num.Ramp(appearance[i], unlike, passable) * num.Ramp(y, horizon, horizon-clearance)
+		s.probability[i] = max(probability, patch) * s.shown[i]
 	}
 }
 
 // horizon returns the height down to which the sky reaches where nothing stands before it.
 func (s *Sky) horizon() float64 {
+	const openColumns = 0.8 // the quantile of depth that passes trees and roofs, but not one valley
 	depths := make([]float64, s.width)
-	for i, chance := range s.chance {
-		depths[i%s.width] += chance / float64(s.height)
+	for i, probability := range s.probability {
+		depths[i%s.width] += probability / float64(s.height)
 	}
-	return num.Quantile(depths, 0.8)
+	return num.Quantile(depths, openColumns)
 }
 
 // Sides returns how far a colour at a place belongs to the sky, and to the rest.
-// One in doubt, or in a mirror, belongs little to either.
+// One in doubt, or in a reflection, belongs little to either.
 func (s *Sky) Sides(c colorspace.Lab, x, y float64) (sky, rest float64) {
+	const matteDiscount = 0.6 // ground that the matte takes still says something of the ground
 	weight := s.Weight(c, x, y)
-	chance := s.chance[num.Clip(int(y*float64(s.height)), 0, s.height-1)*s.width+num.Clip(int(x*float64(s.width)), 0, s.width-1)]
-	return chance * weight, (1 - chance) * (1 - 0.6*weight)
+	probability := s.probability[num.Clip(int(y*float64(s.height)), 0, s.height-1)*s.width+num.Clip(int(x*float64(s.width)), 0, s.width-1)]
+	return probability * weight, (1 - probability) * (1 - matteDiscount*weight)
 }
 
-// Mask draws the sky in white, and what mirrors it.
+// Mask draws the sky in white, and what reflects it.
 func (s *Sky) Mask() *image.Gray {
 	mask := image.NewGray(image.Rect(0, 0, s.width, s.height))
-	for i, chance := range s.chance {
-		mask.Pix[i] = uint8(255*min(chance+s.mirrored[i], 1) + 0.5)
+	for i, probability := range s.probability {
+		mask.Pix[i] = uint8(255*min(probability+s.reflected[i], 1) + 0.5)
 	}
 	return mask
 }

@@ -74,10 +74,10 @@ func TestFindsTheSkyline(t *testing.T) {
 			continue
 		}
 		miss := 0.0
-		for i := range s.chance {
+		for i := range s.probability {
 			x, y := s.placeOf(i)
 			c, _ := paint(x, y)
-			miss += math.Abs(s.Weight(c, x, y)-num.Ramp(y, hills(x)+1e-9, hills(x))) / float64(len(s.chance))
+			miss += math.Abs(s.Weight(c, x, y)-num.Ramp(y, hills(x)+1e-9, hills(x))) / float64(len(s.probability))
 		}
 		if miss > 0.01 || math.Abs(s.Share-0.5) > 0.03 {
 			t.Errorf("%s: found a share of %.2f, and weights that miss by %.3f", name, s.Share, miss)
@@ -153,7 +153,7 @@ func TestNoSky(t *testing.T) {
 }
 
 // The truth is the sum over every line, which a small grid allows.
-func TestChancesSumOverEveryLine(t *testing.T) {
+func TestPosteriorSumsOverEveryLine(t *testing.T) {
 	const cols, rows, depths = 4, 3, 4
 	random := rand.New(rand.NewPCG(3, 4))
 	s, evidence := &skyline{width: cols, height: rows}, make([]float64, cols*rows)
@@ -184,9 +184,9 @@ func TestChancesSumOverEveryLine(t *testing.T) {
 			}
 		}
 	}
-	for i, got := range s.chances(evidence) {
+	for i, got := range s.posterior(evidence) {
 		if math.Abs(got-want[i]/total) > 1e-12 {
-			t.Errorf("cell %d has the chance %v, want %v", i, got, want[i]/total)
+			t.Errorf("cell %d has the probability %v, want %v", i, got, want[i]/total)
 		}
 	}
 }

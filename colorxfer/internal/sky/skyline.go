@@ -8,7 +8,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-// A skyline is the chain of how far down each column the sky reaches. Depth d
+// A skyline is the Markov chain of how far down each column the sky reaches. Depth d
 // leaves d cells above it. Both slices hold height+1 factors of likelihood for
 // each column.
 type skyline struct {
@@ -24,12 +24,12 @@ func newSkyline(c *cells) *skyline {
 	s := &skyline{c.width, c.height, make([]float64, c.width*depths), make([]float64, c.width*depths)}
 	// The costs are in nats, for each cell's length. A step of colour of clear ΔE halves them.
 	const acrossCost, downCost, leastCost, borderCost, clear = 10, 4, 0.3, 3, 5
+	const spreadEdge = 0.7 // an edge may be spread over two cells, and then counts for this share
 	for x := range c.width {
 		at := func(y int) int { return num.Clip(y, 0, c.height-1)*c.width + x }
 		for y := range depths {
-			// An edge may be spread over two cells.
 			above, below := c.muted[at(y-2)], c.muted[at(y)]
-			step := max(c.up[at(y)], 0.7*above.Distance(below))
+			step := max(c.up[at(y)], spreadEdge*above.Distance(below))
 			if above.L < below.L {
 				step /= 2
 			}
@@ -44,10 +44,11 @@ func newSkyline(c *cells) *skyline {
 	return s
 }
 
-// chances returns the chance that each cell lies above the line, given the log
-// odds of each being sky. It sums over all lines rather than taking the best, so
+// posterior returns the probability that each cell lies above the line, given the log
+// odds of each being sky. Forward-backward sums over all lines, not just the best, so
 // that a small change in the picture makes a small change in the answer.
-func (s *skyline) chances(evidence []float64) []float64 {
+func (s *skyline) posterior(evidence []float64) []float64 {
+	const minLogOdds = -200 // keeps every depth clear of underflow
 	depths := s.height + 1
 	column := func(values []float64, x int) []float64 { return values[x*depths:][:depths] }
 	own, fromLeft := make([]float64, len(s.across)), make([]float64, len(s.across))
@@ -58,7 +59,7 @@ func (s *skyline) chances(evidence []float64) []float64 {
 		}
 		best := floats.Max(odds)
 		for y, across := range column(s.across, x) {
-			odds[y] = across * math.Exp(max(odds[y]-best, -200))
+			odds[y] = across * math.Exp(max(odds[y]-best, minLogOdds))
 		}
 	}
 	message, belief := make([]float64, depths), make([]float64, depths)
@@ -69,7 +70,7 @@ func (s *skyline) chances(evidence []float64) []float64 {
 			pass(message, floats.MulTo(belief, message, column(own, x)), column(s.down, x+1))
 		}
 	}
-	chances := make([]float64, len(evidence))
+	posterior := make([]float64, len(evidence))
 	fill(message, 1)
 	for x := s.width - 1; x >= 0; x-- {
 		floats.MulTo(belief, message, column(own, x))
@@ -77,11 +78,11 @@ func (s *skyline) chances(evidence []float64) []float64 {
 		total, deeper := floats.Dot(belief, left), 0.0
 		for y := s.height - 1; y >= 0; y-- {
 			deeper += belief[y+1] * left[y+1]
-			chances[y*s.width+x] = deeper / total
+			posterior[y*s.width+x] = deeper / total
 		}
 		pass(message, belief, column(s.down, x))
 	}
-	return chances
+	return posterior
 }
 
 // pass sets message to what one column's belief says of the next column's depth.
