@@ -4,6 +4,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/shell"
 )
 
 // folder is where the results of all the sources go, on disk and in the archive.
@@ -39,7 +41,7 @@ func (j job) single(src source, flag, output string, more []string) string {
 		}
 		args = append(args, flag, asPath(j.maskNames()[src.id]))
 	}
-	return shellLine(slices.Concat(args, j.look, more))
+	return shell.Line(slices.Concat(args, j.look, more))
 }
 
 func (j job) batchLines() (lines []string) {
@@ -56,7 +58,7 @@ func (j job) batchLines() (lines []string) {
 	}
 	if len(together) > 0 {
 		args := slices.Concat([]string{"otcolor"}, together, []string{"--ref", asPath(j.reference.name), "-o", folder}, j.look, j.output)
-		lines = slices.Insert(lines, 0, shellLine(args))
+		lines = slices.Insert(lines, 0, shell.Line(args))
 	}
 	if len(lines) == 0 { // only an output that is a folder gets made
 		lines = []string{"mkdir " + folder}

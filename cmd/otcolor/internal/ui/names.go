@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/shell"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 )
@@ -67,7 +68,7 @@ func stem(name string) string { return strings.TrimSuffix(name, path.Ext(name)) 
 // an archiver take for a folder, so that the file has the name that is shown.
 func portable(name string) string {
 	name = strings.Map(func(r rune) rune {
-		if strings.ContainsRune(`\/:*?"<>|`, r) || isHidden(r) {
+		if strings.ContainsRune(`\/:*?"<>|`, r) || shell.IsHidden(r) {
 			return '_'
 		}
 		return r

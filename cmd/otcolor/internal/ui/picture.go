@@ -7,6 +7,7 @@ import (
 	"image"
 	"sync/atomic"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/display"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
@@ -20,7 +21,7 @@ type picture struct {
 	uploaded  bool
 	data      []byte
 	format    imagefile.Format // set with the thumbnail, which an upload has before it is shared
-	thumbnail atomic.Pointer[shown]
+	thumbnail atomic.Pointer[display.Image]
 }
 
 // read decodes the picture afresh. Errors name it.
@@ -97,11 +98,11 @@ func (s *Server) inspect(ctx context.Context, p *picture, use func(*imagefile.Fi
 			return err
 		}
 		if p.thumbnail.Load() == nil {
-			small, err := reduce(ctx, file.Image, thumbnailSide)
+			small, err := display.Reduce(ctx, file.Image, thumbnailSide)
 			if err != nil {
 				return err
 			}
-			thumbnail, err := showQuickly(ctx, small, file.Space)
+			thumbnail, err := display.Quickly(ctx, small, file.Space)
 			if err != nil {
 				return err
 			}

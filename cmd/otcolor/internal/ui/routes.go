@@ -91,7 +91,7 @@ func (s *Server) getThumbnail(w http.ResponseWriter, r *http.Request) error {
 			return err
 		}
 	}
-	return reply(w, p.thumbnail.Load().mediaType, p.thumbnail.Load().data, notes{})
+	return reply(w, p.thumbnail.Load().MediaType, p.thumbnail.Load().Data, notes{})
 }
 
 func (s *Server) putReference(_ http.ResponseWriter, r *http.Request) error {
@@ -197,7 +197,7 @@ func (s *Server) getView(graded bool) handler {
 		if err != nil {
 			return err
 		}
-		return reply(w, drawn.mediaType, drawn.data, notes{Findings: findings})
+		return reply(w, drawn.MediaType, drawn.Data, notes{Findings: findings})
 	}
 }
 

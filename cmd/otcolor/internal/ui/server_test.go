@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"image"
-	"image/png"
 	"io"
 	"log"
 	"net/http"
@@ -17,12 +15,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/disintegration/imaging"
-
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/internal/testenv"
-	"github.com/otcolor/otcolor/internal/testimage"
 )
 
 // A fixture is a server at 127.0.0.1:8080 with source 1 and a reference. The
@@ -202,21 +197,5 @@ func TestAPanicReachesThePageAsAnInternalError(t *testing.T) {
 	}
 	if !strings.Contains(terminal.String(), t.Name()) {
 		t.Errorf("the terminal has no stack: %s", &terminal)
-	}
-}
-
-func TestAnyKindOfImageCanBeShown(t *testing.T) {
-	photo := testimage.Photo(t, "coffee.png", 60)
-	bare, part := struct{ image.Image }{photo}, image.Rect(5, 7, 30, 20)
-	if whole, err := showQuickly(t.Context(), bare, nil); err != nil || whole.mediaType != "image/jpeg" {
-		t.Errorf("the whole gives %v", err)
-	}
-	cut, err := showExactly(t.Context(), bare, part, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	got, err := png.Decode(bytes.NewReader(cut.data))
-	if err != nil || testimage.Difference(t, got, imaging.Crop(photo, part)) > 1e-3 {
-		t.Errorf("the part has other pixels (%v)", err)
 	}
 }

@@ -10,9 +10,9 @@
 //     words the answer or the error.
 //   - upload.go receives pictures and masks, which album.go and picture.go
 //     hold. settings.go reads the flags.
-//   - viewer.go draws the view, which reduce.go scales and shown.go encodes.
+//   - viewer.go draws the view, with the package display.
 //   - download.go makes the files, and command.go the commands that make the
-//     same ones, with names.go and quote.go.
+//     same ones, with names.go and the package shell.
 //
 // The folder page is what the browser runs, and browsertest drives it.
 package ui

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"image"
+	"net/http"
 	"strings"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/display"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 )
@@ -72,7 +74,7 @@ func (v *viewer) open(ctx context.Context, j job) (file *imagefile.File, err err
 }
 
 // draw also returns a line on what the fit found.
-func (v *viewer) draw(ctx context.Context, j job, want view) (_ *shown, findings string, err error) {
+func (v *viewer) draw(ctx context.Context, j job, want view) (_ *display.Image, findings string, err error) {
 	file, err := v.open(ctx, j)
 	if err != nil {
 		return nil, "", err
@@ -86,10 +88,13 @@ func (v *viewer) draw(ctx context.Context, j job, want view) (_ *shown, findings
 		return nil, "", j.source.blame(err)
 	}
 	if want.side > 0 {
-		whole, err := showQuickly(ctx, img, file.Space)
+		whole, err := display.Quickly(ctx, img, file.Space)
 		return whole, findings, err
 	}
-	part, err := showExactly(ctx, img, want.part, file.Space)
+	if !want.part.In(img.Bounds()) {
+		return nil, "", refuse(http.StatusBadRequest, "%v is not within the picture", want.part)
+	}
+	part, err := display.Exactly(ctx, img, want.part, file.Space)
 	return part, findings, err
 }
 
@@ -100,7 +105,7 @@ func (v *viewer) pixels(ctx context.Context, j job, file *imagefile.File, want v
 	pic := whole
 	if want.side > 0 {
 		pic.Image, err = v.small.get(smallKey{j.source.picture, want.side}, func() (image.Image, error) {
-			return reduce(ctx, file.Image, want.side)
+			return display.Reduce(ctx, file.Image, want.side)
 		})
 	}
 	if err != nil || !want.graded {

@@ -1,4 +1,4 @@
-package ui
+package shell
 
 import (
 	"math/rand/v2"
@@ -36,7 +36,7 @@ func TestShellsReadQuotedWordsBack(t *testing.T) {
 			for _, word := range words {
 				line += " " + quotePOSIX(word)
 			}
-			if !utf8.ValidString(line) || strings.ContainsFunc(line, isHidden) {
+			if !utf8.ValidString(line) || strings.ContainsFunc(line, IsHidden) {
 				t.Errorf("the line cannot be shown: %q", line)
 			}
 			cmd := exec.Command(testenv.Program(t, shell))

@@ -1,4 +1,4 @@
-package ui
+package display
 
 import (
 	"context"
@@ -11,10 +11,10 @@ import (
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
-// reduce returns img within side pixels each way, each the mean of the area
+// Reduce returns img within side pixels each way, each the mean of the area
 // that it covers. Unlike the imaging package it keeps 16 bits, without which
 // the shadows of a wide or linear space would band when graded.
-func reduce(ctx context.Context, img image.Image, side int) (image.Image, error) {
+func Reduce(ctx context.Context, img image.Image, side int) (image.Image, error) {
 	from := img.Bounds().Size()
 	scale := float64(side) / float64(max(from.X, from.Y))
 	if scale >= 1 {

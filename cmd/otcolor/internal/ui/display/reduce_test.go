@@ -1,4 +1,4 @@
-package ui
+package display
 
 import (
 	"image"
@@ -13,7 +13,7 @@ import (
 
 func mustReduce(t *testing.T, img image.Image, side int) image.Image {
 	t.Helper()
-	small, err := reduce(t.Context(), img, side)
+	small, err := Reduce(t.Context(), img, side)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,5 @@
-package ui
+// Package shell quotes a command line so that it can be shown, copied and pasted.
+package shell
 
 import (
 	"fmt"
@@ -9,9 +10,9 @@ import (
 	"unicode/utf8"
 )
 
-// shellLine returns the line that gives a program these arguments in the
+// Line returns the line that gives a program these arguments in the
 // shell that is usual on this system.
-func shellLine(args []string) string {
+func Line(args []string) string {
 	quote := quotePOSIX
 	if runtime.GOOS == "windows" {
 		quote = quotePowerShell
@@ -23,8 +24,8 @@ func shellLine(args []string) string {
 	return strings.Join(words, " ")
 }
 
-// isHidden reports whether r would not survive being shown, copied and pasted.
-func isHidden(r rune) bool {
+// IsHidden reports whether r would not survive being shown, copied and pasted.
+func IsHidden(r rune) bool {
 	return r == utf8.RuneError || unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
@@ -38,7 +39,7 @@ func quotePOSIX(arg string) string {
 	}
 	var word strings.Builder
 	for {
-		end := strings.IndexFunc(arg, func(r rune) bool { return r == '\'' || r == '\\' || isHidden(r) })
+		end := strings.IndexFunc(arg, func(r rune) bool { return r == '\'' || r == '\\' || IsHidden(r) })
 		if end < 0 {
 			if arg != "" || word.Len() == 0 {
 				word.WriteString("'" + arg + "'")
@@ -49,7 +50,7 @@ func quotePOSIX(arg string) string {
 			word.WriteString("'" + arg[:end] + "'")
 		}
 		r, size := utf8.DecodeRuneInString(arg[end:])
-		if isHidden(r) {
+		if IsHidden(r) {
 			word.WriteString("$'")
 			for _, b := range []byte(arg[end : end+size]) {
 				fmt.Fprintf(&word, `\%03o`, b)
