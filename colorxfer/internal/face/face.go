@@ -5,6 +5,11 @@
 // gets a close look, enlarged, turned upright and with its own exposure, which
 // decides. That finds smaller, darker and more tilted faces than a threshold on
 // the scan does, and fewer false ones.
+//
+// search.go runs the scans and the close looks. view.go resamples a part of the
+// picture for a model, and levels.go stretches its contrast. model.go decodes the
+// anchors' boxes, and merge.go joins them by weighted non-maximum suppression.
+// Package cnn runs the networks.
 package face
 
 import (
@@ -24,7 +29,7 @@ type Face struct {
 	Size        float64  // the width of the box
 	Eyes        [2]Point // on an upright face, the picture's left one first
 	Nose, Mouth Point
-	Score       float64 // how sure the find is, up to 1
+	Score       float64 // the confidence of the detection, up to 1
 }
 
 // Find returns the faces in an opaque sRGB picture, the surest first: up to 32,

@@ -6,16 +6,16 @@ import (
 	"slices"
 )
 
-// sameOverlap is the overlap above which two boxes are about one face.
+// sameOverlap is the intersection over union above which two boxes are about one face.
 const sameOverlap = 0.3
 
-// merge makes one face of each cluster of finds, and returns them best first.
-// It has the best find's score, and the mean of their places, weighted by score.
-func merge(finds []Face) (faces []Face) {
-	sortByScore(finds)
-	for len(finds) > 0 {
-		best, mean, weight := finds[0], finds[0], finds[0].Score
-		finds = slices.DeleteFunc(finds[1:], func(f Face) bool {
+// merge makes one face of each cluster of detections, and returns them best first.
+// It has the best detection's score, and the mean of their places, weighted by score.
+func merge(detections []Face) (faces []Face) {
+	sortByScore(detections)
+	for len(detections) > 0 {
+		best, mean, weight := detections[0], detections[0], detections[0].Score
+		detections = slices.DeleteFunc(detections[1:], func(f Face) bool {
 			if f.overlap(best) <= sameOverlap {
 				return false
 			}
@@ -32,10 +32,11 @@ func sortByScore(faces []Face) {
 	slices.SortStableFunc(faces, func(a, b Face) int { return cmp.Compare(b.Score, a.Score) })
 }
 
-// same reports whether two finds are too close to be different faces.
+// same reports whether two detections are too close to be different faces.
 func (f Face) same(g Face) bool {
+	const inside = 0.6 // the share of the smaller box that lies in the larger
 	smaller := min(f.Size, g.Size)
-	return f.overlap(g) > sameOverlap || f.common(g) > 0.6*smaller*smaller
+	return f.overlap(g) > sameOverlap || f.common(g) > inside*smaller*smaller
 }
 
 // overlap returns the area in both faces' boxes, over the area in either.

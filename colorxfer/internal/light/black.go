@@ -15,19 +15,24 @@ type black struct {
 }
 
 func (p *picture) black() black {
-	darkest := func(s shade) float64 { return max(least(s.color), 0) }
-	floor, above := quantile(p.shades, 0.003, darkest), quantile(p.shades, 0.05, darkest)
-	// A blue sky has a floor in red, and a plain wall in all channels.
-	lightest := func(s shade) float64 { return peak(s.color) }
-	isBlack := num.Ramp(quantile(p.shades, 0.003, lightest)-floor, 0.2, 0.1) * num.Ramp(quantile(p.shades, 0.99, lightest)-floor, 0.1, 0.25)
+	const (
+		floorShare, aboveShare, topShare = 0.003, 0.05, 0.99 // quantiles, the first clear of stray pixels
+		// A blue sky has a floor in red, and a plain wall in all channels. So all
+		// channels must come near the floor, and the picture must rise well above it.
+		coloured, neutral, plain, deep = 0.2, 0.1, 0.1, 0.25
+	)
+	darkest := func(s probe) float64 { return max(least(s.color), 0) }
+	lightest := func(s probe) float64 { return peak(s.color) }
+	floor, above := quantile(p.probes, floorShare, darkest), quantile(p.probes, aboveShare, darkest)
+	isBlack := num.Ramp(quantile(p.probes, floorShare, lightest)-floor, coloured, neutral) * num.Ramp(quantile(p.probes, topShare, lightest)-floor, plain, deep)
 	b := black{floor, isBlack * (floor - (above - floor))}
-	if !slices.ContainsFunc(p.shades, func(s shade) bool { return !s.inFace && darkest(s) <= above }) {
+	if !slices.ContainsFunc(p.probes, func(s probe) bool { return !s.inFace && darkest(s) <= above }) {
 		b.sure = 0 // it is a complexion
 	}
 	return b
 }
 
-// veilOver returns what to take off b to bring it down to another.
+// veilOver returns the veiling glare to take off b to bring it down to another.
 func (b black) veilOver(other black) float64 {
 	// Most photos have blacks up to usual, and no grade lifts them as far as fog does.
 	const usual, slight, faded, fog = 0.04, 0.08, 0.22, 0.32

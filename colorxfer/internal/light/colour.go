@@ -7,6 +7,9 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
+// tiny keeps divisors and the arguments of logarithms above 0.
+const tiny = 1e-9
+
 var srgb = colorspace.SRGB()
 
 // An rgb is in sRGB's primaries. A wider gamut has values outside 0 to 1.
@@ -20,7 +23,7 @@ func least(c rgb) float64 { return min(c[0], c[1], c[2]) }
 
 func product(a, b rgb) rgb { return rgb{a[0] * b[0], a[1] * b[1], a[2] * b[2]} }
 
-// A hue is the logarithms of linear red and blue over green.
+// A hue is a log-chromaticity: the logarithms of linear red and blue over green.
 type hue struct{ red, blue float64 }
 
 func (h hue) minus(o hue) hue     { return hue{h.red - o.red, h.blue - o.blue} }
@@ -35,30 +38,30 @@ func (h hue) tint() float64       { return redInLocus*h.red + (1-redInLocus)*h.b
 // blend of those of its red and blue.
 const redInLocus = 0.61
 
-// A point is a colour, or a change of light, in logarithms of linear RGB.
-type point struct {
+// A logColor is a colour, or a change of light, in logarithms of linear RGB.
+type logColor struct {
 	level float64
 	hue
 }
 
-// The shares of red and blue in a point's level, roughly as in luminance.
+// The shares of red and blue in a logColor's level, roughly as in luminance.
 const redInLevel, blueInLevel = 0.25, 0.08
 
-func pointOf(linear rgb) point {
-	const floor = 1e-4
+func logColorOf(linear rgb) logColor {
+	const floor = 1e-4 // a third of the first step above black in 8 bits
 	green := max(linear[1], floor)
 	h := hue{math.Log(max(linear[0], floor) / green), math.Log(max(linear[2], floor) / green)}
-	return point{math.Log(green) + redInLevel*h.red + blueInLevel*h.blue, h}
+	return logColor{math.Log(green) + redInLevel*h.red + blueInLevel*h.blue, h}
 }
 
 // moved returns p plus so many times a step.
-func (p point) moved(step point, times float64) point {
-	return point{p.level + times*step.level, hue{p.red + times*step.red, p.blue + times*step.blue}}
+func (p logColor) moved(step logColor, times float64) logColor {
+	return logColor{p.level + times*step.level, hue{p.red + times*step.red, p.blue + times*step.blue}}
 }
 
-func (p point) green() float64 { return p.level - redInLevel*p.red - blueInLevel*p.blue }
+func (p logColor) green() float64 { return p.level - redInLevel*p.red - blueInLevel*p.blue }
 
-func (p point) linear() rgb {
+func (p logColor) linear() rgb {
 	green := p.green()
 	return rgb{math.Exp(green + p.red), math.Exp(green), math.Exp(green + p.blue)}
 }
@@ -68,7 +71,6 @@ func (p point) linear() rgb {
 func Change(before, after []colorspace.Lab) (stops, warmth, tint float64) {
 	const (
 		miredsPerWarmth = 100
-		darkest         = 1e-9
 		// A channel that is nearly empty, as in a picture of one pure hue, counts as
 		// this share of the luminance, or its noise would read as a large cast.
 		emptyChannel = 0.02
@@ -80,8 +82,8 @@ func Change(before, after []colorspace.Lab) (stops, warmth, tint float64) {
 				sum[i] += v
 			}
 		}
-		y := max(luminance(sum), darkest)
-		return y, pointOf(rgb{max(sum[0]/y, emptyChannel), max(sum[1]/y, emptyChannel), max(sum[2]/y, emptyChannel)}).hue
+		y := max(luminance(sum), tiny)
+		return y, logColorOf(rgb{max(sum[0]/y, emptyChannel), max(sum[1]/y, emptyChannel), max(sum[2]/y, emptyChannel)}).hue
 	}
 	fromLuminance, from := meter(before)
 	toLuminance, to := meter(after)
@@ -91,10 +93,10 @@ func Change(before, after []colorspace.Lab) (stops, warmth, tint float64) {
 
 func square(x float64) float64 { return x * x }
 
-// quantile returns the value of f that a share of the things are below.
-func quantile[T any](things []T, share float64, f func(T) float64) float64 {
-	values := make([]float64, len(things))
-	for i, t := range things {
+// quantile returns the value of f that a share of the items are below.
+func quantile[T any](items []T, share float64, f func(T) float64) float64 {
+	values := make([]float64, len(items))
+	for i, t := range items {
 		values[i] = f(t)
 	}
 	return num.Quantile(values, share)

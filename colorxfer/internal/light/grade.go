@@ -20,13 +20,14 @@ type grade struct {
 	toning             *toning
 }
 
-func newGrade(from, to *survey, slide point, t trim, toning *toning) *grade {
-	g := &grade{trim: t, ownVeil: from.veil, otherVeil: to.veil, gain: slide.linear(), toning: toning}
+func newGrade(from, to *survey, shift logColor, t trim, toning *toning) *grade {
+	g := &grade{trim: t, ownVeil: from.veil, otherVeil: to.veil, gain: shift.linear(), toning: toning}
 	g.top = peak(g.gainsAt(rgb{1, 1, 1}))
 	// A darkened white stays as light as the reference's.
 	g.ceiling = min(max(g.top, math.Exp(to.top)), 1)
 	// The more highlights are pushed past white, the more room they need.
-	g.knee = num.Clamp(0.8/math.Sqrt(g.top*math.Exp(from.top)), 0.45, 0.8)
+	const lowestKnee, highestKnee = 0.45, 0.8
+	g.knee = num.Clamp(highestKnee/math.Sqrt(g.top*math.Exp(from.top)), lowestKnee, highestKnee)
 	return g
 }
 
@@ -36,7 +37,8 @@ func (g *grade) model() *transport.Model {
 		m.ChromaGain = 0
 	}
 	// Past a gain of about 2 in values, the source's noise and bands come out.
-	m.Fidelity = num.Ramp(math.Pow(g.top, 1/2.2)/(1-g.ownVeil), 2.4, 1.7)
+	const gamma, noisy, clean = 2.2, 2.4, 1.7
+	m.Fidelity = num.Ramp(math.Pow(g.top, 1/gamma)/(1-g.ownVeil), noisy, clean)
 	return m
 }
 
@@ -59,8 +61,8 @@ func (g *grade) apply(lab colorspace.Lab) colorspace.Lab {
 
 func (g *grade) gainsAt(c rgb) rgb {
 	const reach = 2.5 // from the pivot, past which there was little to go by
-	level := math.Log(max(luminance(product(c, g.gain)), 1e-9))
-	return product(g.gain, point{}.moved(g.tilt, reach*math.Tanh((level-g.pivot)/reach)).linear())
+	level := math.Log(max(luminance(product(c, g.gain)), tiny))
+	return product(g.gain, logColor{}.moved(g.tilt, reach*math.Tanh((level-g.pivot)/reach)).linear())
 }
 
 // relit applies the gains to a linear colour. A clipped channel was brighter
@@ -68,14 +70,17 @@ func (g *grade) gainsAt(c rgb) rgb {
 // had. They therefore lose their hue near white, all together: channel by
 // channel, a pale sky would go mauve.
 func (g *grade) relit(c, values rgb) rgb {
+	// These are sRGB values. A colour is burnt once its brightest channel nears
+	// white and its dimmest is pale.
+	const nearWhite, pale, greenNearClipping, greenClipped = 0.8, 0.65, 0.85, 0.97
 	gains := g.gainsAt(c)
-	most, burnt := peak(gains), num.Ease(peak(values), 0.8, 1)*num.Ease(least(values), 0.65, 1)
+	most, burnt := peak(gains), num.Ease(peak(values), nearWhite, 1)*num.Ease(least(values), pale, 1)
 	var out rgb
 	for i, gain := range gains {
 		out[i] = c[i] * num.Lerp(gain, most, burnt)
 	}
 	// Green clips first, and where it is left behind, white turns pink.
-	out[1] = num.Lerp(out[1], max(out[1], min(out[0], out[2], c[1]*most)), num.Ease(values[1], 0.85, 0.97))
+	out[1] = num.Lerp(out[1], max(out[1], min(out[0], out[2], c[1]*most)), num.Ease(values[1], greenNearClipping, greenClipped))
 	return out
 }
 

@@ -1,19 +1,24 @@
-// Package light gives a picture the light of another that shares no content
-// with it, and leaves things their own colours.
+// Package light gives a picture the exposure and white balance of another that
+// shares no content with it, and leaves things their own colours.
 //
-// In logarithms of linear RGB, a change of exposure and white balance slides
-// all colours alike. [Fit] goes through these stages:
+// The method is Bayesian colour constancy with a von Kries model: a change of light
+// is a gain on each linear channel, so in their logarithms it shifts all colours
+// alike (colour.go). [Fit] goes through these stages:
 //
-//  1. Lifted blacks are levelled (black.go), and each picture is surveyed without its skin (survey.go).
-//  2. Each picture gives odds on the colour of its own light (cast.go).
-//  3. Every slide is weighed by those odds, by the two white points, and by how
-//     well it lays one picture's colours over the other's. The mean is taken, so
-//     weak evidence gives a small change (slide.go).
-//  4. What still parts like colours gives contrast, saturation and tints (trim.go).
-//  5. All of it becomes one map, with care for the highlights (grade.go).
+//  1. Monochrome pictures are recognised (toning.go), lifted blacks are levelled
+//     (black.go), and each picture's surfaces and white point are measured without
+//     its skin (survey.go).
+//  2. Grey pixels, the white point and the locus of skin give a posterior over each
+//     picture's illuminant (illuminant.go).
+//  3. Every shift is weighed by those posteriors, by the two white points, and by the
+//     cross-correlation of the pictures' histograms. The posterior mean is taken, so
+//     weak evidence gives a small change (shift.go).
+//  4. A regression on what still parts like colours gives contrast, saturation and
+//     split toning (trim.go).
+//  5. All of it becomes one map, with a roll-off for the highlights (grade.go).
 //
 // The constants were fitted to casts and exposures laid on about forty photos,
-// and checked on twenty others.
+// and checked on twenty others. Levels and hues are in natural logarithms.
 package light
 
 import (
@@ -46,12 +51,13 @@ func Fit(src, ref Sample) *transport.Model {
 	own, other := onBoth(src, ref, func(s Sample) *picture { return read(s, grey) })
 	ownBlack, otherBlack := own.black(), other.black()
 	own.veil, other.veil = ownBlack.veilOver(otherBlack), otherBlack.veilOver(ownBlack)
-	from, to := onBoth(own, other, (*picture).survey)
-	slide := slideBetween(from, to)
-	return newGrade(from, to, slide, trimBetween(from, to, slide), toning).model()
+	from, to := onBoth(own, other, newSurvey)
+	shift := shiftBetween(from, to)
+	return newGrade(from, to, shift, trimBetween(from, to, shift), toning).model()
 }
 
-// onBoth applies f to two values at once.
+// onBoth applies f to two values at once. R must not be a pointer to an array:
+// slicing such a result crashes Go's compiler for WebAssembly.
 func onBoth[T, R any](a, b T, f func(T) R) (first, second R) {
 	var other sync.WaitGroup
 	other.Go(func() { second = f(b) })

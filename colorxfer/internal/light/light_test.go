@@ -93,16 +93,16 @@ func TestLampsAreRecoveredBothWays(t *testing.T) {
 func TestGradesAreFollowedPartWay(t *testing.T) {
 	for name, c := range map[string]struct {
 		f    func(rgb) rgb
-		left float64 // of what the best slide alone leaves
+		left float64 // of what the best shift alone leaves
 	}{
 		"lifted blacks": {func(c rgb) rgb { return veiled(c, 0.13) }, 0.5},
 		"saturation":    {func(c rgb) rgb { return srgb.FromLinear(saturated(srgb.ToLinear(c), 0.8)) }, 0.9},
 		"split tone":    {func(c rgb) rgb { return rgb{math.Pow(c[0], 1.15), c[1], 0.9 * math.Pow(c[2], 0.85)} }, 0.9},
 	} {
 		plain, ref := shot(1, daylight, street...), graded(shot(2, daylight, street...), c.f)
-		from, to := read(plain, false).survey(), read(ref, false).survey()
-		slid, want := newGrade(from, to, slideBetween(from, to), trim{saturation: 1}, nil).model(), graded(plain, c.f)
-		atMost(t, "the share left of "+name, miss(Fit(plain, ref), plain, want)/miss(slid, plain, want), c.left)
+		from, to := newSurvey(read(plain, false)), newSurvey(read(ref, false))
+		shifted, want := newGrade(from, to, shiftBetween(from, to), trim{saturation: 1}, nil).model(), graded(plain, c.f)
+		atMost(t, "the share left of "+name, miss(Fit(plain, ref), plain, want)/miss(shifted, plain, want), c.left)
 	}
 }
 
@@ -149,7 +149,9 @@ func TestFaceShowsItsOwnCast(t *testing.T) {
 		atMost(t, "the share left of a green cast", transport.ChromaOf(got).Minus(want).Length()/transport.ChromaOf(lit).Minus(want).Length(), 0.3)
 		// Alone, a face cannot say which complexion it has, only that it has none of them.
 		got = Fit(portrait(1, lamp, skin), shot(2, daylight, street...)).Map(lit)
-		unlike := func(c colorspace.Lab) float64 { return offSkin(pointOf(srgb.ToLinear(srgb.FromLab(c))).hue).length() }
+		unlike := func(c colorspace.Lab) float64 {
+			return offSkin(logColorOf(srgb.ToLinear(srgb.FromLab(c))).hue).length()
+		}
 		atMost(t, "the share left of it in a close-up", unlike(got)/unlike(lit), 0.5)
 	}
 }
@@ -175,11 +177,11 @@ func TestHighlights(t *testing.T) {
 }
 
 func TestRollOffKeepsHue(t *testing.T) {
-	s := read(shot(1, daylight, street...), false).survey()
-	g := newGrade(s, s, point{level: 1.5}, trim{saturation: 1}, nil)
+	s := newSurvey(read(shot(1, daylight, street...), false))
+	g := newGrade(s, s, logColor{level: 1.5}, trim{saturation: 1}, nil)
 	for _, material := range []rgb{hat, sky, brick, paleSkin} {
 		got := srgb.ToLinear(srgb.FromLab(g.apply(seen(material))))
-		if turn := pointOf(got).minus(pointOf(material).hue).length(); turn > 1e-3 || peak(got) > 1 || peak(got) <= peak(material) {
+		if turn := logColorOf(got).minus(logColorOf(material).hue).length(); turn > 1e-3 || peak(got) > 1 || peak(got) <= peak(material) {
 			t.Errorf("%v became %v", material, got)
 		}
 	}

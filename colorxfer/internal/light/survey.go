@@ -11,7 +11,7 @@ import (
 
 // A picture is a sample in sRGB's values.
 type picture struct {
-	shades []shade
+	probes []probe
 	// faces has the median colour of each.
 	faces []rgb
 	// grey says that the colour was taken out.
@@ -19,7 +19,7 @@ type picture struct {
 	veil float64
 }
 
-type shade struct {
+type probe struct {
 	color, beside rgb
 	inFace        bool
 }
@@ -32,9 +32,9 @@ func read(s Sample, grey bool) *picture {
 		}
 		return srgb.FromLab(c)
 	}
-	p := &picture{grey: grey, shades: make([]shade, len(s.Spots))}
+	p := &picture{grey: grey, probes: make([]probe, len(s.Spots))}
 	for i, spot := range s.Spots {
-		p.shades[i] = shade{values(spot.Color), values(spot.Beside), spot.InFace}
+		p.probes[i] = probe{values(spot.Color), values(spot.Beside), spot.InFace}
 	}
 	for _, colors := range s.Faces {
 		if len(colors) == 0 || grey {
@@ -56,9 +56,9 @@ func eachQuantile(colors []rgb, share float64) (q rgb) {
 	return q
 }
 
-// A thing is a spot that can tell of the light. Its shares run from 0 to 1.
-type thing struct {
-	point
+// A surface is a spot that can tell of the light. Its shares run from 0 to 1.
+type surface struct {
+	logColor
 	// weight falls for skin, and for clipped and very dark colours.
 	weight float64
 	// texture is 0 where the picture is smooth.
@@ -71,10 +71,10 @@ type thing struct {
 // A survey is what a picture shows of its light.
 type survey struct {
 	*picture
-	things []thing
-	skins  []hue
+	surfaces []surface
+	skins    []hue
 	// white is where the lightest things lie, and top the level of the very lightest.
-	white point
+	white logColor
 	top   float64
 	// bare, from 0 to 1, falls when skin leaves little else to see.
 	bare float64
@@ -86,17 +86,25 @@ type survey struct {
 	coarse []bin
 }
 
-func (p *picture) pointOf(c rgb) point { return pointOf(srgb.ToLinear(unveiled(c, p.veil))) }
+func (p *picture) logColorOf(c rgb) logColor { return logColorOf(srgb.ToLinear(unveiled(c, p.veil))) }
 
-func (p *picture) survey() *survey {
+func newSurvey(p *picture) *survey {
+	const (
+		whiteShare, topShare = 0.985, 0.998 // quantiles, the first clear of glints
+		clipped              = 0.98
+		// Below these shares of the picture, what is not skin or has texture tells less.
+		leastBare, enoughBare, enoughTexture = 0.02, 0.15, 0.15
+		oneHue, manyHues                     = 0.05, 0.17 // spreads
+		coarseLevelStep, coarseHueStep       = 0.35, 0.18 // these leave a few hundred bins
+	)
 	s := &survey{picture: p}
 	for _, face := range p.faces {
-		s.skins = append(s.skins, p.pointOf(face).hue)
+		s.skins = append(s.skins, p.logColorOf(face).hue)
 	}
 	var all, bare []rgb
 	var shown, textured float64
-	for _, sh := range p.shades {
-		at := p.pointOf(sh.color)
+	for _, sh := range p.probes {
+		at := p.logColorOf(sh.color)
 		all = append(all, sh.color)
 		notSkin := 1 - s.likeSkin(at.hue)
 		if sh.inFace || notSkin == 0 {
@@ -105,72 +113,81 @@ func (p *picture) survey() *survey {
 		if notSkin > 0.5 {
 			bare = append(bare, sh.color)
 		}
-		t := thingAt(at, p.pointOf(sh.beside), peak(sh.color))
+		t := surfaceAt(at, p.logColorOf(sh.beside), peak(sh.color))
 		if t.weight *= notSkin; t.weight > 0 {
-			s.things = append(s.things, t)
+			s.surfaces = append(s.surfaces, t)
 		}
 		shown, textured = shown+notSkin, textured+t.weight*t.texture
 	}
-	if s.bare = num.Ramp(float64(len(bare))/float64(len(all)), 0.02, 0.15); s.bare == 0 {
+	if s.bare = num.Ramp(float64(len(bare))/float64(len(all)), leastBare, enoughBare); s.bare == 0 {
 		bare = all
 	}
-	s.white, s.top = p.pointOf(eachQuantile(bare, 0.985)), p.pointOf(eachQuantile(bare, 0.998)).level
+	s.white, s.top = p.logColorOf(eachQuantile(bare, whiteShare)), p.logColorOf(eachQuantile(bare, topShare)).level
 	// Clipping makes whites of any hue look neutral.
-	if unclipped := slices.DeleteFunc(bare, func(c rgb) bool { return peak(c) > 0.98 }); len(unclipped) > 0 {
-		s.white.hue = p.pointOf(eachQuantile(unclipped, 0.985)).hue
+	if unclipped := slices.DeleteFunc(bare, func(c rgb) bool { return peak(c) > clipped }); len(unclipped) > 0 {
+		s.white.hue = p.logColorOf(eachQuantile(unclipped, whiteShare)).hue
 	}
 
-	s.coarse = histogram(s.things, 0.35, 0.18)
+	s.coarse = histogram(s.surfaces, coarseLevelStep, coarseHueStep)
 	slices.SortStableFunc(s.coarse, func(a, b bin) int { return cmp.Compare(a.level, b.level) })
-	s.spread, s.variety = spreadOf(s.coarse), s.bare*num.Ramp(textured/(shown+1), 0, 0.15)
+	s.spread, s.variety = spreadOf(s.coarse), s.bare*num.Ramp(textured/(shown+1), 0, enoughTexture)
 	if !p.grey {
-		s.variety *= num.Ramp(s.spread, 0.05, 0.17)
+		s.variety *= num.Ramp(s.spread, oneHue, manyHues)
 	}
 	return s
 }
 
 // likeSkin finds necks and hands by the hue of the picture's own faces.
 func (s *survey) likeSkin(h hue) (most float64) {
+	const unlike, like = 0.5, 0.3 // shading and blood move the hue of one skin about this far
 	for _, skin := range s.skins {
-		most = max(most, num.Ramp(h.minus(skin).length(), 0.5, 0.3))
+		most = max(most, num.Ramp(h.minus(skin).length(), unlike, like))
 	}
 	return most
 }
 
-func thingAt(at, beside point, brightest float64) thing {
+func surfaceAt(at, beside logColor, brightest float64) surface {
+	const (
+		clipped, unclipped = 0.995, 0.97  // sRGB values
+		noisy, clean       = -6.25, -4.75 // levels, at about 6 and 23 of 255
+		smooth, textured   = 0.01, 0.1    // steps in level between neighbours
+		// A step in hue counts this much against greyness, and so does a trace of noise.
+		hueWeight, noise = 4, 0.02
+	)
 	darkest := at.green() + min(0, at.red, at.blue)
 	shading := math.Abs(at.level - beside.level)
-	return thing{
-		point:    at,
-		weight:   num.Ramp(brightest, 0.995, 0.97) * num.Ramp(darkest, -6.25, -4.75),
-		texture:  num.Ramp(shading, 0.01, 0.1),
-		greyness: shading / (shading + 4*at.minus(beside.hue).length() + 0.02),
+	return surface{
+		logColor: at,
+		weight:   num.Ramp(brightest, clipped, unclipped) * num.Ramp(darkest, noisy, clean),
+		texture:  num.Ramp(shading, smooth, textured),
+		greyness: shading / (shading + hueWeight*at.minus(beside.hue).length() + noise),
 	}
 }
 
-// A bin holds like things, and lies at their mean.
+// A bin holds like surfaces, and lies at their mean.
 type bin struct {
-	point
+	logColor
 	cell   [3]int // level, red and blue
 	weight float64
 }
 
 // histogram weighs each bin by the root of its share, so that it matters more
 // which colours a picture has than how much of each.
-func histogram(things []thing, levelStep, hueStep float64) (bins []bin) {
+func histogram(surfaces []surface, levelStep, hueStep float64) (bins []bin) {
+	const smoothWeight = 0.7 // skies and walls differ most between shots
 	index := map[[3]int]int{}
-	for _, t := range things {
+	for _, t := range surfaces {
 		cell := [3]int{int(math.Round(t.level / levelStep)), int(math.Round(t.red / hueStep)), int(math.Round(t.blue / hueStep))}
 		i, known := index[cell]
 		if !known {
 			i, index[cell], bins = len(bins), len(bins), append(bins, bin{cell: cell})
 		}
-		b, w := &bins[i], t.weight*num.Lerp(0.7, 1, t.texture)
-		b.point, b.weight = b.moved(t.point, w), b.weight+w
+		b, w := &bins[i], t.weight*num.Lerp(smoothWeight, 1, t.texture)
+		b.logColor, b.weight = b.moved(t.logColor, w), b.weight+w
 	}
 	squares := 0.0
 	for i, b := range bins {
-		bins[i].point, bins[i].weight = point{}.moved(b.point, 1/b.weight), math.Sqrt(b.weight)*min(b.weight, 1)
+		bins[i].logColor, bins[i].weight = logColor{}.moved(b.logColor, 1/b.weight), math.Sqrt(b.weight)*min(b.weight, 1)
 		squares += square(bins[i].weight)
 	}
 	for i := range bins {
@@ -183,7 +200,7 @@ func histogram(things []thing, levelStep, hueStep float64) (bins []bin) {
 func spreadOf(bins []bin) (spread float64) {
 	weight := func(b bin) float64 { return b.weight * math.Exp(b.level/2) }
 	var middle hue
-	total := 1e-9
+	total := tiny
 	for _, b := range bins {
 		middle, total = middle.plus(b.times(weight(b))), total+weight(b)
 	}

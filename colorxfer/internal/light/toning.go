@@ -15,6 +15,9 @@ type toning [101]transport.Chroma
 func toningOf(spots []Spot) *toning {
 	// These are in ΔE. Shrinking mixes tones along edges, which then stray more.
 	const stray, edgeStray, richest, neutral = 1.5, 9, 28, 2
+	// These are in L*: the width of the smoothing, and the range that a toned and a neutral picture must span.
+	const bandwidth, tonedSpan, neutralSpan = 1.5, 55, 25
+	const most, nearlyAll, allButEdges = 0.9, 0.99, 0.998 // quantiles
 	var sums toning
 	var counts [len(sums)]float64
 	for _, s := range spots {
@@ -26,24 +29,24 @@ func toningOf(spots []Spot) *toning {
 		// The long tails fill in the lightnesses that the picture lacks.
 		total := 0.0
 		for k, count := range counts {
-			w := 1 / square(1+square(square(float64(k-l)/1.5)))
+			w := 1 / square(1+square(square(float64(k-l)/bandwidth)))
 			t[l], total = t[l].Plus(sums[k].Times(w)), total+w*count
 		}
 		t[l] = t[l].Times(1 / total)
 	}
 	lightness := func(s Spot) float64 { return s.Color.L }
-	span := quantile(spots, 0.99, lightness) - quantile(spots, 0.01, lightness)
-	chroma := quantile(spots, 0.99, func(s Spot) float64 { return transport.ChromaOf(s.Color).Length() })
+	span := quantile(spots, nearlyAll, lightness) - quantile(spots, 1-nearlyAll, lightness)
+	chroma := quantile(spots, nearlyAll, func(s Spot) float64 { return transport.ChromaOf(s.Color).Length() })
 	off := func(s Spot) float64 { return transport.ChromaOf(s.Color).Minus(t.at(s.Color.L)).Length() }
-	follows := quantile(spots, 0.9, off) < stray && quantile(spots, 0.998, off) < edgeStray
-	if follows && (span > 55 && chroma < richest || span > 25 && chroma < neutral) {
+	follows := quantile(spots, most, off) < stray && quantile(spots, allButEdges, off) < edgeStray
+	if follows && (span > tonedSpan && chroma < richest || span > neutralSpan && chroma < neutral) {
 		return t
 	}
 	return nil
 }
 
 func (t *toning) at(lightness float64) transport.Chroma {
-	l := num.Clamp(lightness, 0, 100-1e-9)
+	l := num.Clamp(lightness, 0, 100-tiny)
 	return t[int(l)].Towards(t[int(l)+1], l-float64(int(l)))
 }
 

@@ -5,6 +5,9 @@
 // stay in the file as 16-bit floats until their layer runs, neighbouring
 // operators are fused, and tensors share one block of memory. Results have the same bits
 // on every processor.
+//
+// flatbuffer.go and tflite.go parse a model into layers, machine.go plans the memory
+// for their tensors (tensor.go), and layers.go runs each through the kernels.
 package cnn
 
 // A Net is a network that takes an RGB picture. It is safe for concurrent use.

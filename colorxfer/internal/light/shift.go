@@ -1,0 +1,104 @@
+package light
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Changes of level reach five stops either way.
+const (
+	levelStep   = 0.15
+	levelRadius = 24
+	levelSide   = 2*levelRadius + 1
+)
+
+func levelAt(i int) float64 { return float64(i-levelRadius) * levelStep }
+
+// shiftBetween returns the expected change of light from one picture to the other.
+func shiftBetween(from, to *survey) logColor {
+	const (
+		// Overlap counts only where it is well above what unlike pictures reach by chance.
+		byChance, sharpness = 0.15, 10
+		negligibleShare     = 2e-4 // of the likeliest cast: skipping the rest saves most of the time
+	)
+	own, other := onBoth(from, to, illuminant)
+	casts, overlaps := difference(&own, &other), overlaps(from, to)
+	levels := levelPosterior(from, to, from.white.minus(own.mean()).minus(to.white.minus(other.mean())).length())
+	power, negligible := sharpness*min(from.variety, to.variety), negligibleShare*floats.Max(casts[:])
+	var sum logColor
+	total := 0.0
+	for i, cast := range casts {
+		if cast < negligible {
+			continue
+		}
+		for l, overlap := range overlaps[i*levelSide:][:levelSide] {
+			w := cast * levels[l]
+			if overlap > 0 {
+				w *= math.Exp(power * math.Log(1+overlap/byChance))
+			}
+			sum, total = sum.moved(logColor{levelAt(l), hueAt(i)}, w), total+w
+		}
+	}
+	return logColor{}.moved(sum, 1/total)
+}
+
+// levelPosterior weighs each change of level by the pictures' lightest things. unlike
+// is how far those differ in hue, once the casts are taken off.
+func levelPosterior(from, to *survey, unlike float64) (weights [levelSide]float64) {
+	const (
+		// Most pictures are exposed within a stop of each other, but a few are far off.
+		priorSigma, priorTail = 0.45, 0.06
+		// The very lightest things are more often white than the merely light ones.
+		whiteShare, topShare = 0.2, 0.8
+		// They count for more in varied pictures,
+		leastPower, powerByVariety = 0.25, 1.75
+		// and are less exact where the two measures disagree or a picture is plain.
+		leastScale, scaleByDisagreement, scaleByPlainness = 0.3, 0.4, 1.4
+		portraitScale                                     = 2.2 // the lightest thing in a portrait is whatever its sitter wears
+	)
+	white, top := to.white.level-from.white.level, to.top-from.top
+	variety := min(from.variety, to.variety)
+	power := min(from.bare, to.bare) * (leastPower + powerByVariety*variety)
+	scale := leastScale + scaleByDisagreement*math.Abs(top-white) + unlike + scaleByPlainness*(1-variety)
+	if len(from.skins)+len(to.skins) > 0 {
+		scale *= portraitScale
+	}
+	for l := range weights {
+		level := levelAt(l)
+		prior := gaussian(level, priorSigma) + priorTail/(1+square(level))
+		weights[l] = prior * math.Exp(-power*cauchyLoss(level-(whiteShare*white+topShare*top), scale))
+	}
+	return weights
+}
+
+// overlaps says, from 0 to 1, how well each shift lays one picture's colours
+// over the other's: the cross-correlation of their histograms. It is indexed as a
+// hueGrid is, and then by level.
+func overlaps(from, to *survey) []float64 {
+	fine := func(s *survey) []bin {
+		bins := histogram(s.surfaces, levelStep, hueStep)
+		// In the grid's order, the loop below runs faster.
+		slices.SortFunc(bins, func(a, b bin) int { return cmp.Or(a.cell[1]-b.cell[1], a.cell[2]-b.cell[2], a.cell[0]-b.cell[0]) })
+		return bins
+	}
+	own, others := onBoth(from, to, fine)
+	grid := make([]float64, len(hueGrid{})*levelSide)
+	for _, p := range own {
+		for i := range others {
+			q := &others[i]
+			l, r, b := uint(q.cell[0]-p.cell[0]+levelRadius), uint(q.cell[1]-p.cell[1]+hueRadius), uint(q.cell[2]-p.cell[2]+hueRadius)
+			if l < levelSide && r < hueSide && b < hueSide {
+				grid[(r*hueSide+b)*levelSide+l] += p.weight * q.weight
+			}
+		}
+	}
+	blur(grid, levelSide, 1, 1)
+	if !from.grey {
+		blur(grid, hueSide, levelSide, 1)
+		blur(grid, hueSide, levelSide*hueSide, 1)
+	}
+	return grid
+}
