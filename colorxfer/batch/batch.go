@@ -10,6 +10,10 @@
 //
 // A [Grader] is the path that each picture takes, and also serves for one
 // picture, for pipes and for pictures in memory.
+//
+// In the source, walk.go and list.go make the jobs, schedule.go runs them under a
+// weighted semaphore, grader.go does one, and checksums.go guards the time between
+// two passes. pair.go, balance.go, deflicker.go and fades.go each add one kind of batch.
 package batch
 
 import (

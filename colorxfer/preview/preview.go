@@ -1,6 +1,10 @@
 // Package preview draws one picture that explains a colour transfer: the
 // source, the reference and the result, their distributions in the a*b* plane
 // of CIE-Lab, and the tone curve. The first two also show what the fit found.
+//
+// In the source, preview.go lays out the panels and sheet.go draws text and lines.
+// photo.go draws the pictures, found.go their marks, chroma.go the distributions, as
+// Gaussian kernel density estimates, and tone.go the curve with its histograms.
 package preview
 
 import (

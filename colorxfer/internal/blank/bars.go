@@ -1,5 +1,7 @@
-// Package blank finds the parts of a picture that show nothing: bars and
-// frames at its edges, and a plain ground around its subject.
+// Package blank finds the parts of a picture or a clip that show nothing. bars.go
+// finds letterboxes and frames, as runs of flat lines that end at a straight edge.
+// ground.go finds a plain white or black backdrop from the picture's border. fade.go
+// finds fades, as ramps of the mean level that lead to a blank frame.
 package blank
 
 import (

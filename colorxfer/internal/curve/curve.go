@@ -1,4 +1,6 @@
-// Package curve fits a smooth curve over the range 0 to 100 to a list of wishes.
+// Package curve fits a piecewise linear tone curve over the range 0 to 100 by
+// penalised least squares. Data, smoothness and limits are all quadratic penalties,
+// and their sum is minimised by Newton's method with a banded Cholesky factorisation.
 package curve
 
 import (
@@ -40,8 +42,8 @@ func KnotBelow(l float64) (knot int, share float64) {
 	return knot, x - float64(knot)
 }
 
-// A Wish is that a weighted sum of neighbouring knots lie between low and
-// high. Missing by d costs weight·d².
+// A Wish is a penalty: it asks that a weighted sum of neighbouring knots lie
+// between low and high. Missing by d costs weight·d².
 type Wish struct {
 	first             int
 	factors           []float64
@@ -81,15 +83,15 @@ func Slope(knot int, low, high float64) Wish { return Wish{knot, slopeFactors, l
 // Smooth asks for the curve not to bend after a knot, with the weight stiffness,
 // and for its slope there to be 1, with the weight slack.
 func Smooth(knot int, stiffness, slack float64) []Wish {
-	wishes := []Wish{{knot, slopeFactors, 1, 1, slack}}
+	penalties := []Wish{{knot, slopeFactors, 1, 1, slack}}
 	if knot < Knots-2 {
-		wishes = append(wishes, Wish{knot, bendFactors, 0, 0, stiffness})
+		penalties = append(penalties, Wish{knot, bendFactors, 0, 0, stiffness})
 	}
-	return wishes
+	return penalties
 }
 
-// miss returns how far the curve's sum is past the wish's range.
-func (w *Wish) miss(c *Curve) float64 {
+// residual returns how far the curve's sum is past the wish's range.
+func (w *Wish) residual(c *Curve) float64 {
 	sum := 0.0
 	for i, f := range w.factors {
 		sum += f * c[w.first+i]
@@ -97,24 +99,24 @@ func (w *Wish) miss(c *Curve) float64 {
 	return sum - num.Clamp(sum, w.low, w.high)
 }
 
-func totalCost(wishes []Wish, c *Curve) (cost float64) {
-	for i := range wishes {
-		d := wishes[i].miss(c)
-		cost += wishes[i].weight * d * d
+func totalCost(penalties []Wish, c *Curve) (cost float64) {
+	for i := range penalties {
+		d := penalties[i].residual(c)
+		cost += penalties[i].weight * d * d
 	}
 	return cost
 }
 
-// Fit minimises the wishes' cost, which is convex and piecewise
+// Fit minimises the penalties' cost, which is convex and piecewise
 // quadratic, by Newton's method from the identity.
-func Fit(wishes []Wish) (*Curve, error) {
+func Fit(penalties []Wish) (*Curve, error) {
 	var c Curve
 	for knot := range c {
 		c[knot] = float64(knot) * spacing
 	}
-	cost := totalCost(wishes, &c)
+	cost := totalCost(penalties, &c)
 	for range 200 {
-		step, err := newtonStep(wishes, &c)
+		step, err := newtonStep(penalties, &c)
 		if err != nil {
 			return nil, err
 		}
@@ -126,18 +128,18 @@ func Fit(wishes []Wish) (*Curve, error) {
 			for knot := range next {
 				next[knot] = c[knot] - share*step[knot]
 			}
-			nextCost = totalCost(wishes, &next)
+			nextCost = totalCost(penalties, &next)
 		}
 		c, cost = next, nextCost
 	}
 	return &c, nil
 }
 
-func newtonStep(wishes []Wish, c *Curve) ([]float64, error) {
+func newtonStep(penalties []Wish, c *Curve) ([]float64, error) {
 	const band = 3 // the most knots in one wish
 	hessian, gradient := make([]float64, Knots*band), make([]float64, Knots)
-	for _, w := range wishes {
-		d := w.miss(c)
+	for _, w := range penalties {
+		d := w.residual(c)
 		if d == 0 && w.low < w.high {
 			continue
 		}

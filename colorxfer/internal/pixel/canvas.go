@@ -5,6 +5,13 @@
 // Every value is on the scale of 8-bit levels, 0 to 255, whatever the image's
 // depth. Each stage is a kernel with a Go and an AVX2 form that give the same
 // bits.
+//
+//   - canvas.go, read.go, stream.go and absence.go reach the pixels of an image.
+//   - grade.go lists the stages, worker.go runs them, and kernels.go is their arithmetic.
+//   - table.go and second.go are 3D lookup tables, with tetrahedral interpolation.
+//     field.go and mask.go say where they act.
+//   - grain.go is regrain's guided filter, on the sums of moments.go and quads.go.
+//   - thumbnail.go reduces a picture by averaging areas.
 package pixel
 
 import (

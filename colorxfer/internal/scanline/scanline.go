@@ -1,4 +1,7 @@
-// Package scanline reads any image row by row, as the samples that files hold.
+// Package scanline reads any image row by row, as the samples that files hold, with
+// fast paths for the standard layouts over one general path. scanline.go has those
+// readers, sample.go converts depth and alpha, and stream.go describes a picture whose
+// rows are made on demand.
 package scanline
 
 import (

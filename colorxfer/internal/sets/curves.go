@@ -1,7 +1,3 @@
-// Package sets makes pictures of one scene agree. [Measure] reduces what two
-// pictures share to a small link, and [Solve] finds every picture's curves from
-// all the links at once. Colours are values in one space, whose tone curve
-// should be like sRGB's.
 package sets
 
 import (
@@ -29,9 +25,9 @@ const (
 // A vector has a value for each term.
 type vector [terms]float64
 
-// expected weighs each term by how much of it is usual between two pictures. What
+// prior is the precision of a Gaussian prior on each term between two pictures. What
 // their overlap leaves open is therefore put down to exposure and white balance.
-var expected = func() block {
+var prior = func() block {
 	weights := vector{exposure: 1, gamma: 0.15, lift: 0.02, shoulder: 0.06, sCurve: 0.015, ripple: 0.005, fromNext: 0.04, fromLast: 0.04}
 	for k, usual := range weights {
 		weights[k] = 1 / (usual * usual)
@@ -74,7 +70,7 @@ func termsAt(v *rgb, ch int) (t vector) {
 // Curves are a smooth change of colour: a rising curve for each channel, and a
 // little mixing, which holds saturation. The zero value changes nothing.
 //
-// They give the speed at which each colour moves for one unit of time. So no
+// They are a velocity field, along which colours flow for one unit of time. So no
 // amount of them folds colours over, minus them undoes them, and they can be
 // averaged and interpolated like the logarithms of gains.
 type Curves [3]vector

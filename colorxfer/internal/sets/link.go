@@ -23,20 +23,20 @@ const allChannels Channels = 7
 
 func (c Channels) has(ch int) bool { return c>>ch&1 != 0 }
 
-// A Link is what two pictures share, in under a kilobyte: the means of groups of
+// A Link is what two pictures share, in under a kilobyte: the means of clusters of
 // like pairs. Noise has averaged out of those, and cannot drain contrast along a chain.
 type Link struct {
-	matches []match
-	// noise is the error to expect in a level of the best matches.
+	clusters []cluster
+	// noise is the error to expect in a level of the best clusters.
 	noise float64
 	// Clipped are the channels that are at full in the same places in both pictures.
 	Clipped Channels
 }
 
-const matchCount, minPairs = 32, 16
+const clusterCount, minPairs = 32, 16
 
-// A match is the mean of a group of pairs.
-type match struct {
+// A cluster is the mean of a set of like pairs.
+type cluster struct {
 	levels [2][3]uint16
 	// These are in 255ths. trust says nothing of the channels that are unknown.
 	offsets [2][len(centre)]uint8
@@ -47,7 +47,7 @@ type match struct {
 // Levels are kept from half below black to half above white.
 func packed(level float64) uint16 { return uint16(num.Clamp((level+0.5)/2, 0, 1)*0xffff + 0.5) }
 
-func (m *match) offsetsOf(side int) (o Offsets) {
+func (m *cluster) offsetsOf(side int) (o Offsets) {
 	for k, v := range m.offsets[side] {
 		o[k] = float64(v) / 255
 	}
@@ -55,9 +55,9 @@ func (m *match) offsetsOf(side int) (o Offsets) {
 }
 
 // area goes with the weight of its pairs.
-func (m *match) area() float64 { return float64(m.trust) / (256 - float64(m.trust)) }
+func (m *cluster) area() float64 { return float64(m.trust) / (256 - float64(m.trust)) }
 
-func (m *match) colour(side int) (v rgb) {
+func (m *cluster) colour(side int) (v rgb) {
 	for ch, level := range m.levels[side] {
 		v[ch] = float64(level)*(2.0/0xffff) - 0.5
 	}
@@ -65,12 +65,12 @@ func (m *match) colour(side int) (v rgb) {
 }
 
 // Difference returns the mean ΔE between the link's two sides, once a share of their
-// falloffs has lit them and shown has made colours of them.
-func (l *Link) Difference(falloffs [2]Falloff, share float64, shown func(side int, v rgb) colorspace.Lab) float64 {
+// vignetting is removed and shown has made colours of them.
+func (l *Link) Difference(vignetting [2]Falloff, share float64, shown func(side int, v rgb) colorspace.Lab) float64 {
 	var sum, total float64
-	for i := range l.matches {
-		m := &l.matches[i]
-		sum += m.area() * shown(0, falloffs[0].relit(m, 0, share)).Distance(shown(1, falloffs[1].relit(m, 1, share)))
+	for i := range l.clusters {
+		m := &l.clusters[i]
+		sum += m.area() * shown(0, vignetting[0].devignetted(m, 0, share)).Distance(shown(1, vignetting[1].devignetted(m, 1, share)))
 		total += m.area()
 	}
 	return sum / total
@@ -84,8 +84,8 @@ type sample struct {
 	// place is where it lies for grouping: its mean colour, and how much further
 	// out it is in one picture.
 	place [4]float64
-	// miss is what one smooth change between the pictures leaves unexplained.
-	miss rgb
+	// residual is what one smooth change between the pictures leaves unexplained.
+	residual rgb
 }
 
 // Measure returns the link that pairs make, without those that one smooth change
@@ -96,19 +96,19 @@ func Measure(pairs []Pair) *Link {
 	if len(samples) < minPairs {
 		return nil
 	}
-	if samples = explained(samples); len(samples) < minPairs {
+	if samples = inliers(samples); len(samples) < minPairs {
 		return nil
 	}
-	l := &Link{Clipped: clipped, matches: make([]match, 0, matchCount)}
-	var misses, total float64
-	for _, group := range grouped(samples) {
-		m, miss := meanOf(group)
-		l.matches = append(l.matches, m)
-		misses, total = misses+float64(m.trust)*miss, total+float64(m.trust)
+	l := &Link{Clipped: clipped, clusters: make([]cluster, 0, clusterCount)}
+	var residuals, total float64
+	for _, group := range clustered(samples) {
+		m, residual := meanOf(group)
+		l.clusters = append(l.clusters, m)
+		residuals, total = residuals+float64(m.trust)*residual, total+float64(m.trust)
 	}
 	// The fit took up some of the error, and rounding leaves some that never shows.
 	const leastNoise = 0.3 / 255
-	l.noise = leastNoise + 2*math.Sqrt(misses/total)
+	l.noise = leastNoise + 2*math.Sqrt(residuals/total)
 	return l
 }
 
@@ -141,27 +141,28 @@ func unclipped(pairs []Pair) (samples []sample, clipped Channels) {
 	return samples, clipped
 }
 
-// explained sets the samples' places, misses and weights, and drops the outliers.
-func explained(samples []sample) []sample {
+// inliers sets the samples' places, residuals and weights by IRLS with Tukey's
+// biweight, and drops the outliers.
+func inliers(samples []sample) []sample {
 	startFromGains(samples)
 	sizes := make([]float64, len(samples))
 	const rounds = 4
 	for round := 0; ; round++ {
 		for i, s := range samples {
-			sizes[i] = s.miss[0]*s.miss[0] + s.miss[1]*s.miss[1] + s.miss[2]*s.miss[2]
+			sizes[i] = s.residual[0]*s.residual[0] + s.residual[1]*s.residual[1] + s.residual[2]*s.residual[2]
 		}
-		typical := math.Sqrt(num.Quantile(slices.Clone(sizes), 0.5))
+		median := math.Sqrt(num.Quantile(slices.Clone(sizes), 0.5))
 		// At first only gains are known, which leave more of the rarer colours.
-		reach := 4*typical + 2.0/255 + 0.1/float64(int(1)<<(2*round))
+		scale := 4*median + 2.0/255 + 0.1/float64(int(1)<<(2*round))
 		for i := range samples {
-			inside := max(1-sizes[i]/(reach*reach), 0)
+			inside := max(1-sizes[i]/(scale*scale), 0)
 			samples[i].weight = samples[i].Weight * inside * inside
 		}
 		if round == rounds {
 			return slices.DeleteFunc(samples, func(s sample) bool { return s.weight == 0 })
 		}
 		for ch := range 3 {
-			refit(samples, ch, typical+1.0/255)
+			refit(samples, ch, median+1.0/255)
 		}
 	}
 }
@@ -185,7 +186,7 @@ func startFromGains(samples []sample) {
 			s := &samples[i]
 			a, b := (s.Colours[0][ch]+toe)*half, (s.Colours[1][ch]+toe)/half
 			if s.place[ch] = (a+b)/2 - toe; !s.unknown.has(ch) {
-				s.miss[ch] = b - a
+				s.residual[ch] = b - a
 			}
 		}
 	}
@@ -195,48 +196,48 @@ func startFromGains(samples []sample) {
 	}
 }
 
-// refit explains one channel's differences by the terms and by dark corners, and sets the misses.
+// refit explains one channel's differences by the terms and by vignetting, and sets the residuals.
 func refit(samples []sample, ch int, noise float64) {
 	const enough = 600
-	describe := func(s *sample) (t vector, corners, difference float64) {
+	describe := func(s *sample) (t vector, radial, difference float64) {
 		t = termsAt((*rgb)(s.place[:3]), ch)
 		return t, t[exposure] * (s.Offsets[0][0] - s.Offsets[1][0]), s.Colours[1][ch] - s.Colours[0][ch]
 	}
-	// The corners are a border to the block, as in the whole set's system.
-	normal, cornerSquares, cornerRight := expected, 1.0, 0.0
+	// Vignetting is a border to the block, as in the whole set's system.
+	normal, radialSquares, radialRight := prior, 1.0, 0.0
 	var right, border vector
 	for i := 0; i < len(samples); i += 1 + len(samples)/enough {
 		if s := &samples[i]; !s.unknown.has(ch) {
-			t, corners, difference := describe(s)
+			t, radial, difference := describe(s)
 			w := s.weight / (noise * noise)
 			normal.addSquare(w, &t)
 			right.add(w*difference, &t)
-			border.add(w*corners, &t)
-			cornerSquares, cornerRight = cornerSquares+w*corners*corners, cornerRight+w*corners*difference
+			border.add(w*radial, &t)
+			radialSquares, radialRight = radialSquares+w*radial*radial, radialRight+w*radial*difference
 		}
 	}
 	normal.invert()
-	amounts, perCorner := normal.apply(&right), normal.apply(&border)
-	darkness := (cornerRight - border.dot(&amounts)) / (cornerSquares - border.dot(&perCorner))
-	amounts.add(-darkness, &perCorner)
+	amounts, perRadial := normal.apply(&right), normal.apply(&border)
+	vignetting := (radialRight - border.dot(&amounts)) / (radialSquares - border.dot(&perRadial))
+	amounts.add(-vignetting, &perRadial)
 	for i := range samples {
 		if s := &samples[i]; !s.unknown.has(ch) {
-			t, corners, difference := describe(s)
-			s.miss[ch] = difference - amounts.dot(&t) - darkness*corners
+			t, radial, difference := describe(s)
+			s.residual[ch] = difference - amounts.dot(&t) - vignetting*radial
 		}
 	}
 }
 
-// grouped splits the samples by what is clipped, and then splits the widest group
+// clustered splits the samples by what is clipped, and then splits the widest group
 // at its mean until there are enough. So rare colours get groups of their own.
-func grouped(samples []sample) (groups [][]sample) {
+func clustered(samples []sample) (groups [][]sample) {
 	var cuts []cut
 	for unknown := range allChannels {
 		if n := partition(samples, func(s *sample) bool { return s.unknown == unknown }); n > 0 {
 			groups, cuts, samples = append(groups, samples[:n]), append(cuts, widestCut(samples[:n])), samples[n:]
 		}
 	}
-	for len(groups) < matchCount {
+	for len(groups) < clusterCount {
 		widest := 0
 		for i, c := range cuts {
 			if c.worth > cuts[widest].worth {
@@ -288,14 +289,14 @@ func partition(samples []sample, passes func(*sample) bool) (n int) {
 	return n
 }
 
-// meanOf also returns the mean square of the group's miss in a channel.
-func meanOf(group []sample) (m match, miss float64) {
+// meanOf also returns the mean square of the group's residual in a channel.
+func meanOf(group []sample) (m cluster, residual float64) {
 	var colours [2]rgb
 	var offsets [2]Offsets
-	var missed rgb
+	var residualSum rgb
 	total := 0.0
 	for _, s := range group {
-		total, missed = total+s.weight, moved(missed, s.weight, s.miss)
+		total, residualSum = total+s.weight, moved(residualSum, s.weight, s.residual)
 		for side := range colours {
 			colours[side], offsets[side] = moved(colours[side], s.weight, s.Colours[side]), moved(offsets[side], s.weight, s.Offsets[side])
 		}
@@ -311,5 +312,5 @@ func meanOf(group []sample) (m match, miss float64) {
 	// Past a few dozen pairs, what is left of the error is no longer noise.
 	const halfTrusted = 20
 	m.trust, m.unknown = uint8(math.Ceil(255*total/(total+halfTrusted))), group[0].unknown
-	return m, (missed[0]*missed[0] + missed[1]*missed[1] + missed[2]*missed[2]) / (3 * total * total)
+	return m, (residualSum[0]*residualSum[0] + residualSum[1]*residualSum[1] + residualSum[2]*residualSum[2]) / (3 * total * total)
 }

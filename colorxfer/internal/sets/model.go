@@ -48,27 +48,27 @@ func (ceiling Ceiling) Model(space *colorspace.Space, curves ...Curves) *transpo
 // Ceilings returns what each picture's neighbours show, once balanced, of the things
 // that it clipped. Where they clipped them too, their own ceilings count, so a sky
 // that is white in all stays white. It gives 0 where no neighbour sees any.
-func (s Set) Ceilings(curves []Curves, falloffs []Falloff) []Ceiling {
+func (s Set) Ceilings(curves []Curves, vignetting []Falloff) []Ceiling {
 	const full, dim, sweeps = 0.98, 0.01, 100
-	type sighting struct {
+	type observation struct {
 		picture, ch   int
 		weight, level float64
 		clippedIn     int // the other picture, or -1
 	}
-	var sightings []sighting
+	var observations []observation
 	for _, e := range s.Edges {
-		for k := range e.matches {
-			m := &e.matches[k]
+		for k := range e.clusters {
+			m := &e.clusters[k]
 			for side := 0; side < 2 && m.unknown != 0; side++ {
 				other := e.Pictures[1-side]
-				shown := curves[other].Map(falloffs[other].relit(m, 1-side, 1))
+				shown := curves[other].Map(vignetting[other].devignetted(m, 1-side, 1))
 				for ch, level := range m.colour(side) {
-					seen := sighting{e.Pictures[side], ch, m.area(), shown[ch], -1}
+					seen := observation{e.Pictures[side], ch, m.area(), shown[ch], -1}
 					if m.colour(1 - side)[ch] > full {
 						seen.clippedIn = other
 					}
 					if level > full {
-						sightings = append(sightings, seen)
+						observations = append(observations, seen)
 					}
 				}
 			}
@@ -77,22 +77,22 @@ func (s Set) Ceilings(curves []Curves, falloffs []Falloff) []Ceiling {
 	ceilings := make([]Ceiling, s.Count)
 	for range sweeps {
 		sums, totals := make([]rgb, s.Count), make([]rgb, s.Count)
-		for _, seen := range sightings {
+		for _, seen := range observations {
 			if seen.clippedIn >= 0 {
 				seen.level = max(seen.level, ceilings[seen.clippedIn][seen.ch])
 			}
 			sums[seen.picture][seen.ch] += seen.weight * seen.level
 			totals[seen.picture][seen.ch] += seen.weight
 		}
-		for _, seen := range sightings {
+		for _, seen := range observations {
 			ceilings[seen.picture][seen.ch] = sums[seen.picture][seen.ch] / totals[seen.picture][seen.ch]
 		}
 	}
-	// Under a falloff, clipping has no one level, and only white is sure. A dim ceiling does
+	// Under vignetting, clipping has no one level, and only white is sure. A dim ceiling does
 	// nothing but say that the neighbours saw a colour there.
 	for i := range ceilings {
 		for ch, level := range ceilings[i] {
-			if level < full && falloffs[i] != (Falloff{}) {
+			if level < full && vignetting[i] != (Falloff{}) {
 				ceilings[i][ch] = min(level, dim)
 			}
 		}

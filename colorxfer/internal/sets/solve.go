@@ -17,10 +17,10 @@ func Solve(ctx context.Context, set Set) ([]Curves, error) {
 	return s.curves[:set.Count], err
 }
 
-// A solver improves the curves in rounds. Each asks what small further change of
-// every picture would close the gaps that are left. Both sides of a match are
-// taken to lie at their mean colour, so a change that all pictures share closes no
-// gap. Plain least squares would instead reward a set for losing contrast.
+// A solver takes Gauss–Newton steps. Each asks what small further change of
+// every picture would remove the residuals. Both sides of a cluster are
+// taken to lie at their mean colour, so a change that all pictures share removes
+// none. Plain least squares would instead reward a set for losing contrast.
 type solver struct {
 	Set
 	curves []Curves
@@ -31,15 +31,15 @@ type solver struct {
 	nodes     []int
 	nodeCount int
 	// These are for each edge, but the empty ones have only weights.
-	gaps    [][matchCount]gap
-	misses  []float64
-	weights []float64
+	residuals [][clusterCount]residual
+	rms       []float64
+	weights   []float64
 
-	lens *lensFit // or nil
+	lens *vignettingFit // or nil
 }
 
-// A gap is what the curves so far leave of a match.
-type gap struct{ middle, across [3]float32 }
+// A residual is what the curves so far leave of a cluster.
+type residual struct{ middle, difference [3]float32 }
 
 func newSolver(set Set) *solver {
 	measured := len(set.Edges)
@@ -53,7 +53,7 @@ func newSolver(set Set) *solver {
 	}
 	s := &solver{
 		Set: set, curves: make([]Curves, set.Count), nodes: make([]int, set.Count),
-		gaps: make([][matchCount]gap, measured), misses: make([]float64, measured), weights: slices.Repeat([]float64{1}, len(set.Edges)),
+		residuals: make([][clusterCount]residual, measured), rms: make([]float64, measured), weights: slices.Repeat([]float64{1}, len(set.Edges)),
 	}
 	var count int
 	s.groups, count = set.Groups()
@@ -77,10 +77,10 @@ func newSolver(set Set) *solver {
 func (s *solver) run(ctx context.Context) error {
 	const plainRounds, mostRounds, settled = 2, 16, 4e-4
 	share, last := 1.0, math.Inf(1)
-	for round := 0; round < mostRounds && len(s.gaps) > 0; round++ {
-		parallel.Blocks(len(s.gaps), 100*matchCount, s.measureGaps)
+	for round := 0; round < mostRounds && len(s.residuals) > 0; round++ {
+		parallel.Blocks(len(s.residuals), 100*clusterCount, s.measureResiduals)
 		if round >= plainRounds {
-			s.discount()
+			s.reweight()
 		}
 		largest := 0.0
 		for ch := range 3 {
@@ -102,61 +102,61 @@ func (s *solver) run(ctx context.Context) error {
 	return ctx.Err()
 }
 
-func (s *solver) measureGaps(first, end int) {
+func (s *solver) measureResiduals(first, end int) {
 	for i := first; i < end; i++ {
 		e := s.Edges[i]
-		lights := [2]Falloff{s.lens.of(e.Pictures[0], s.curves), s.lens.of(e.Pictures[1], s.curves)}
+		vignetting := [2]Falloff{s.lens.of(e.Pictures[0], s.curves), s.lens.of(e.Pictures[1], s.curves)}
 		var squares, total float64
-		for k := range e.matches {
-			m, g := &e.matches[k], &s.gaps[i][k]
-			a, b := s.curves[e.Pictures[0]].Map(lights[0].relit(m, 0, 1)), s.curves[e.Pictures[1]].Map(lights[1].relit(m, 1, 1))
+		for k := range e.clusters {
+			m, g := &e.clusters[k], &s.residuals[i][k]
+			a, b := s.curves[e.Pictures[0]].Map(vignetting[0].devignetted(m, 0, 1)), s.curves[e.Pictures[1]].Map(vignetting[1].devignetted(m, 1, 1))
 			for ch := range a {
-				if g.middle[ch], g.across[ch] = float32((a[ch]+b[ch])/2), float32(b[ch]-a[ch]); !m.unknown.has(ch) {
+				if g.middle[ch], g.difference[ch] = float32((a[ch]+b[ch])/2), float32(b[ch]-a[ch]); !m.unknown.has(ch) {
 					squares, total = squares+float64(m.trust)*(b[ch]-a[ch])*(b[ch]-a[ch]), total+float64(m.trust)
 				}
 			}
 		}
-		s.misses[i] = math.Sqrt(squares / total)
+		s.rms[i] = math.Sqrt(squares / total)
 	}
 }
 
-// discount weighs each link by how well the others have let it be met.
-func (s *solver) discount() {
-	const least = 1e-4 // still outweighs the tether
-	reach := 3*num.Quantile(slices.Clone(s.misses), 0.5) + 1.0/255
-	for i, miss := range s.misses {
-		excess := miss / (reach + s.Edges[i].noise)
+// reweight is the step of IRLS: it weighs each link by a robust loss of its residual.
+func (s *solver) reweight() {
+	const least = 1e-4 // still outweighs the ridge
+	scale := 3*num.Quantile(slices.Clone(s.rms), 0.5) + 1.0/255
+	for i, rms := range s.rms {
+		excess := rms / (scale + s.Edges[i].noise)
 		s.weights[i] = max(1/(1+excess*excess*excess*excess), least)
 	}
 }
 
-// eachGap calls do with the terms, size and weight of the gaps in a channel of an edge.
-func (s *solver) eachGap(edge, ch int, do func(m *match, t *vector, across, weight float64)) {
+// eachResidual calls do with the terms, size and weight of the residuals in a channel of an edge.
+func (s *solver) eachResidual(edge, ch int, do func(m *cluster, t *vector, difference, weight float64)) {
 	e := s.Edges[edge]
 	scale := s.weights[edge] / (255 * e.noise * e.noise)
-	for k := range e.matches {
-		if m, g := &e.matches[k], &s.gaps[edge][k]; !m.unknown.has(ch) {
+	for k := range e.clusters {
+		if m, g := &e.clusters[k], &s.residuals[edge][k]; !m.unknown.has(ch) {
 			t := termsAt(&rgb{float64(g.middle[0]), float64(g.middle[1]), float64(g.middle[2])}, ch)
-			do(m, &t, float64(g.across[ch]), scale*float64(m.trust))
+			do(m, &t, float64(g.difference[ch]), scale*float64(m.trust))
 		}
 	}
 }
 
-// push adds a force that draws an edge's first picture one way, and its second the other.
-func (s *solver) push(forces []vector, edge int, force *vector) {
+// scatter adds an edge's part of the right-hand side to its first picture, and takes it from its second.
+func (s *solver) scatter(gradients []vector, edge int, gradient *vector) {
 	for side, picture := range s.Edges[edge].Pictures {
 		if node := s.nodes[picture]; node != held {
-			forces[node].add(float64(1-2*side), force)
+			gradients[node].add(float64(1-2*side), gradient)
 		}
 	}
 }
 
-// tether draws every picture towards no change, so faintly that it tells only over
+// The ridge draws every picture towards no change, so faintly that it tells only over
 // hundreds of links. It keeps what they leave open from wandering without end.
-var tether = diagonal(vector{exposure: 1e-3, gamma: 1e-3, lift: 0.25, shoulder: 1, sCurve: 10, ripple: 40, fromNext: 0.01, fromLast: 0.01})
+var ridge = diagonal(vector{exposure: 1e-3, gamma: 1e-3, lift: 0.25, shoulder: 1, sCurve: 10, ripple: 40, fromNext: 0.01, fromLast: 0.01})
 
-// furthest is the most of each term that a picture can get: 8 stops, for one.
-var furthest = vector{exposure: 2.3, gamma: 0.8, lift: 0.3, shoulder: 0.4, sCurve: 0.15, ripple: 0.05, fromNext: 0.5, fromLast: 0.5}
+// bounds holds the most of each term that a picture can get: 8 stops, for one.
+var bounds = vector{exposure: 2.3, gamma: 0.8, lift: 0.3, shoulder: 0.4, sCurve: 0.15, ripple: 0.05, fromNext: 0.5, fromLast: 0.5}
 
 // step makes a share of the best change to one channel, and returns about how far
 // it moved a level at most.
@@ -164,22 +164,22 @@ func (s *solver) step(ctx context.Context, ch int, share float64) (largest float
 	matrix, changes := newSystem(s.nodeCount), make([]vector, s.nodeCount)
 	for i, node := range s.nodes {
 		if node != held {
-			matrix.join(node, held, &tether)
-			changes[node].add(-1, new(tether.apply(&s.curves[i][ch])))
+			matrix.join(node, held, &ridge)
+			changes[node].add(-1, new(ridge.apply(&s.curves[i][ch])))
 		}
 	}
 	for i, e := range s.Edges {
 		var weight block
-		weight.add(s.weights[i], &expected)
+		weight.add(s.weights[i], &prior)
 		apart := s.curves[e.Pictures[1]][ch]
 		apart.add(-1, &s.curves[e.Pictures[0]][ch])
-		force := weight.apply(&apart)
-		s.eachGap(i, ch, func(_ *match, t *vector, across, w float64) {
+		gradient := weight.apply(&apart)
+		s.eachResidual(i, ch, func(_ *cluster, t *vector, difference, w float64) {
 			weight.addSquare(w, t)
-			force.add(w*across, t)
+			gradient.add(w*difference, t)
 		})
 		matrix.join(s.nodes[e.Pictures[0]], s.nodes[e.Pictures[1]], &weight)
-		s.push(changes, i, &force)
+		s.scatter(changes, i, &gradient)
 	}
 	matrix.factor()
 	if err := matrix.solve(ctx, changes); err != nil {
@@ -206,7 +206,7 @@ func (s *solver) step(ctx context.Context, ch int, share float64) (largest float
 		change := changeOf(i)
 		change.add(-1, &means[group])
 		for k, was := range s.curves[i][ch] {
-			s.curves[i][ch][k] = num.Clamp(was+share*change[k], -furthest[k], furthest[k])
+			s.curves[i][ch][k] = num.Clamp(was+share*change[k], -bounds[k], bounds[k])
 			largest = max(largest, math.Abs(s.curves[i][ch][k]-was)/2)
 		}
 	}

@@ -177,7 +177,7 @@ func TestFalseLinksAreDiscounted(t *testing.T) {
 	checkAll(t, cameras, solved(t, set), camera{}, 0.6)
 }
 
-func TestDarkCornersAreFoundOnlyWhereTheyAre(t *testing.T) {
+func TestVignettingIsFoundOnlyWhereItIs(t *testing.T) {
 	for _, cornerStops := range []float64{0, -0.8} {
 		cameras := randomCameras(12)
 		for i := range cameras {
@@ -217,9 +217,9 @@ func BenchmarkSolve(b *testing.B) {
 		for b := range a + 1 {
 			// Each way has the same noise, which would otherwise pile up as the links repeat.
 			there := linkOf(random, cameras[a], cameras[b])
-			back := &Link{matches: slices.Clone(there.matches), noise: there.noise}
-			for i := range back.matches {
-				slices.Reverse(back.matches[i].levels[:])
+			back := &Link{clusters: slices.Clone(there.clusters), noise: there.noise}
+			for i := range back.clusters {
+				slices.Reverse(back.clusters[i].levels[:])
 			}
 			links[a][b], links[b][a] = there, back
 		}

@@ -30,8 +30,8 @@ type Frame struct {
 	Link  *Link
 }
 
-// A moment is a frame near the one to be steadied.
-type moment struct {
+// A nearFrame is a frame near the one to be steadied.
+type nearFrame struct {
 	time, weight float64
 	curves       *Curves
 	// grey is what the frame shows of one colour near mid grey.
@@ -44,18 +44,18 @@ type moment struct {
 func (t *Take) Steady(own, window int, space *colorspace.Space) *transport.Model {
 	first, curves := t.solved(own, window)
 	grey := curves[own-first].Map(midGrey)
-	moments := around(t.Frames[first:], curves, own-first, window, grey)
-	discountFlashes(moments)
+	near := around(t.Frames[first:], curves, own-first, window, grey)
+	discountFlashes(near)
 
 	var back Curves
 	for ch := range back {
 		for k := range terms {
-			back[ch][k], _ = line(moments, func(m *moment) float64 { return -m.curves[ch][k] })
+			back[ch][k], _ = line(near, func(m *nearFrame) float64 { return -m.curves[ch][k] })
 		}
 	}
 	// A fade is straight in levels, and not in their logarithms.
 	for ch, got := range back.Map(grey) {
-		want, _ := line(moments, func(m *moment) float64 { return m.grey[ch] })
+		want, _ := line(near, func(m *nearFrame) float64 { return m.grey[ch] })
 		back[ch][exposure] += math.Log((max(want, 0) + toe) / (max(got, 0) + toe))
 	}
 	var clipped Channels
@@ -69,20 +69,20 @@ func (t *Take) Steady(own, window int, space *colorspace.Space) *transport.Model
 
 var midGrey = rgb{0.5, 0.5, 0.5}
 
-// around returns the frames near frames[own], weighted by a bell curve.
-func around(frames []Frame, curves []Curves, own, window int, grey rgb) (moments []moment) {
+// around returns the frames near frames[own], with Gaussian weights.
+func around(frames []Frame, curves []Curves, own, window int, grey rgb) (near []nearFrame) {
 	sigma := float64(window) / 4
 	for i := range curves {
 		if time := float64(frames[i].Index - frames[own].Index); math.Abs(time) <= 3*sigma {
 			back := curves[i].Inverse()
-			moments = append(moments, moment{time, math.Exp(-time * time / (2 * sigma * sigma)), &curves[i], back.Map(grey)})
+			near = append(near, nearFrame{time, math.Exp(-time * time / (2 * sigma * sigma)), &curves[i], back.Map(grey)})
 		}
 	}
-	return moments
+	return near
 }
 
 // Window returns the window, up to longest, that suits a short take. A shorter one
-// must be plainly better at foretelling each frame from the others, which it is
+// must be plainly better at predicting each frame from the others, which it is
 // for a smooth rise and fall, and is not for flicker. Then the shortest that is
 // nearly as good is taken, to keep the most of that.
 func (t *Take) Window(longest int) int {
@@ -93,23 +93,23 @@ func (t *Take) Window(longest int) int {
 		return t.window
 	}
 	curves := solveChain(t.Frames)
-	surprise := func(window int) (sum float64) {
+	leaveOneOutError := func(window int) (sum float64) {
 		for own := range curves {
-			moments := around(t.Frames, curves, own, window, midGrey)
-			at := slices.IndexFunc(moments, func(m moment) bool { return m.time == 0 })
-			moments[at].weight = 1e-6 // which still serves a frame that is alone
-			for ch, seen := range moments[at].grey {
-				foretold, _ := line(moments, func(m *moment) float64 { return m.grey[ch] })
-				sum += math.Abs(seen - foretold)
+			near := around(t.Frames, curves, own, window, midGrey)
+			at := slices.IndexFunc(near, func(m nearFrame) bool { return m.time == 0 })
+			near[at].weight = 1e-6 // which still serves a frame that is alone
+			for ch, seen := range near[at].grey {
+				predicted, _ := line(near, func(m *nearFrame) float64 { return m.grey[ch] })
+				sum += math.Abs(seen - predicted)
 			}
 		}
 		return sum
 	}
 	t.window, t.windowFor = longest, len(t.Frames)
-	usual := surprise(longest)
+	usual := leaveOneOutError(longest)
 	least, short := usual, longest
 	for window := longest * 3 / 4; window >= max(shortest, len(t.Frames)/4); window = window * 3 / 4 {
-		s := surprise(window)
+		s := leaveOneOutError(window)
 		if least = min(least, s); s < nearly*least {
 			short = window
 		}
@@ -143,28 +143,29 @@ func (t *Take) solved(own, window int) (first int, curves []Curves) {
 }
 
 // discountFlashes keeps a flash or a dropout, which is to be mended, from pulling at its neighbours.
-func discountFlashes(moments []moment) {
-	grey := func(m *moment) float64 { return m.grey[0] + m.grey[1] + m.grey[2] }
-	at, slope := line(moments, grey)
-	misses := make([]float64, len(moments))
-	for i := range moments {
-		misses[i] = math.Abs(grey(&moments[i]) - at - slope*moments[i].time)
+func discountFlashes(near []nearFrame) {
+	grey := func(m *nearFrame) float64 { return m.grey[0] + m.grey[1] + m.grey[2] }
+	at, slope := line(near, grey)
+	residuals := make([]float64, len(near))
+	for i := range near {
+		residuals[i] = math.Abs(grey(&near[i]) - at - slope*near[i].time)
 	}
-	reach := 6*num.Quantile(slices.Clone(misses), 0.5) + 0.03
-	for i, miss := range misses {
-		moments[i].weight /= 1 + math.Pow(miss/reach, 4)
+	scale := 6*num.Quantile(slices.Clone(residuals), 0.5) + 0.03
+	for i, residual := range residuals {
+		near[i].weight /= 1 + math.Pow(residual/scale, 4)
 	}
 }
 
-// line fits a straight line to a value of the moments, and returns it at time 0.
-func line(moments []moment, value func(*moment) float64) (at, slope float64) {
+// line fits a straight line to a value of the frames by weighted least squares,
+// and returns it at time 0.
+func line(near []nearFrame, value func(*nearFrame) float64) (at, slope float64) {
 	var total, t, v, tt, tv float64
-	for i := range moments {
-		w, time, level := moments[i].weight, moments[i].time, value(&moments[i])
+	for i := range near {
+		w, time, level := near[i].weight, near[i].time, value(&near[i])
 		total, t, v, tt, tv = total+w, t+w*time, v+w*level, tt+w*time*time, tv+w*time*level
 	}
 	// Two or three frames show no trend, only flicker.
-	const doubt = 2
-	slope = (tv - t*v/total) / (tt - t*t/total + doubt)
+	const ridge = 2
+	slope = (tv - t*v/total) / (tt - t*t/total + ridge)
 	return (v - slope*t) / total, slope
 }

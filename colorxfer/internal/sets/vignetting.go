@@ -10,7 +10,7 @@ import (
 // Offsets describe a place in a picture, each from 0 to 1: the square of its distance
 // from the centre, where a corner is at 1; the square of that; and how much more of the
 // way it has gone along the picture's length than across it, which is ½ at the centre.
-// A lens needs only the first two, but a scanner's or an editor's falloff is an oval.
+// A lens needs only the first two, but a scanner's or an editor's vignetting is an oval.
 type Offsets [3]float64
 
 var centre = Offsets{2: 0.5}
@@ -26,7 +26,7 @@ func OffsetsOf(place [2]float64, size image.Point) Offsets {
 	return Offsets{squared, squared * squared, (1 + along - across) / 2}
 }
 
-// A Falloff lightens a picture's corners, before its curves. For each channel it
+// A Falloff removes a picture's vignetting, before its curves. For each channel it
 // holds the factors of the offsets in the logarithm of the gain of a level. The zero
 // value changes nothing.
 type Falloff [3]Offsets
@@ -44,8 +44,8 @@ func (f *Falloff) Stops() float64 {
 	return power / math.Ln2 * (f.at(0, corner) + 2*f.at(1, corner) + f.at(2, corner)) / 4
 }
 
-// relit returns one side of a match as a share of the falloff leaves it.
-func (f *Falloff) relit(m *match, side int, share float64) rgb {
+// devignetted returns one side of a cluster as a share of the correction leaves it.
+func (f *Falloff) devignetted(m *cluster, side int, share float64) rgb {
 	v := m.colour(side)
 	if *f == (Falloff{}) {
 		return v
@@ -56,7 +56,7 @@ func (f *Falloff) relit(m *match, side int, share float64) rgb {
 	return v
 }
 
-// Gains returns the falloff over a picture of a size. light gives that of a level of grey.
+// Gains returns the correction over a picture of a size. light gives that of a level of grey.
 func (f *Falloff) Gains(size image.Point, light func(level float64) float64) *local.Gains {
 	const nodes, dark, bright = 25, 0.25, 0.4
 	exponent := math.Log(light(bright)/light(dark)) / math.Log((bright+toe)/(dark+toe))
