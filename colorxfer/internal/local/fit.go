@@ -24,15 +24,12 @@ type Reading struct {
 }
 
 // These are in lengths of the long side. A slope carries on past the readings for
-// about slopeReach, and the gains themselves fade over fadeReach.
-const slopeReach, fadeReach = 0.15, 0.6
+// about slopeLength, and the gains themselves fade over fadeLength.
+const slopeLength, fadeLength = 0.15, 0.6
 
 // FitGains returns the smooth gains nearest to the readings, for a picture aspect times as
-// wide as high, with so many cells along the long side. stiffness is the cost of the integral of the squared
-// curvature, against the weighted squared misses.
-//
-// Whatever a function of colour can explain is left for the map. rest returns that
-// part of a reading.
+// wide as high, with so many cells along the long side. stiffness weighs the bending energy against
+// the squared residuals. What a function of colour can explain is left for the map: rest returns it.
 func FitGains(readings []Reading, aspect float64, cells int, stiffness float64) (g *Gains, rest func(*Reading) [3]float64, err error) {
 	along := func(share float64) int { return max(int(math.Round(float64(cells)*min(share, 1))), 1) + 1 }
 	g = NewGains(along(aspect), along(1/aspect))
@@ -82,9 +79,9 @@ type system struct {
 	// Nodes are numbered along the short side first, which keeps the band narrow.
 	across, down int
 	nodes        blas64.SymmetricBand
-	// mixed has a row over the nodes for each term, and then the right-hand side.
-	mixed [colourTerms + 1][]float64
-	terms [colourTerms][colourTerms + 1]float64
+	// coupling has a row over the nodes for each term, and then the right-hand side.
+	coupling [colourTerms + 1][]float64
+	terms    [colourTerms][colourTerms + 1]float64
 }
 
 func (s *system) node(col, row int) int { return col*s.across + row*s.down }
@@ -99,8 +96,8 @@ func (s *system) corners(p Place) (nodes [4]int, shares [4]float64) {
 	return [4]int{first, first + 1, first + far, first + far + 1}, [4]float64{(1 - x) * (1 - y), x * (1 - y), (1 - x) * y, x * y}
 }
 
-// square adds the cost of a sum over nodes, which are in rising order.
-func (s *system) square(weight float64, nodes []int, shares []float64) {
+// addPenalty adds the cost of a sum over nodes, which are in rising order.
+func (s *system) addPenalty(weight float64, nodes []int, shares []float64) {
 	for i, n := range nodes {
 		row, share := s.nodes.Data[n*s.nodes.Stride-n:], weight*shares[i]
 		for j := i; j < len(nodes); j++ {
@@ -118,20 +115,20 @@ func newSystem(g *Gains, stiffness float64) *system {
 	s.nodes = blas64.SymmetricBand{Uplo: blas.Upper, N: len(g.Log), K: 2 * short, Stride: 2*short + 1, Data: make([]float64, len(g.Log)*(2*short+1))}
 	step := 1 / float64(long-1)
 	bend := stiffness / (step * step * step * step * float64(len(g.Log)))
-	slope := bend * step * step / (slopeReach * slopeReach)
+	slope := bend * step * step / (slopeLength * slopeLength)
 	for n := range g.Log {
-		s.square(slope*step*step/(fadeReach*fadeReach), []int{n}, []float64{1})
+		s.addPenalty(slope*step*step/(fadeLength*fadeLength), []int{n}, []float64{1})
 		room := [2]int{short - 1 - n%short, long - 1 - n/short}
 		for axis, next := range [2]int{1, short} {
 			if room[axis] >= 1 {
-				s.square(slope, []int{n, n + next}, []float64{1, -1})
+				s.addPenalty(slope, []int{n, n + next}, []float64{1, -1})
 			}
 			if room[axis] >= 2 {
-				s.square(bend, []int{n, n + next, n + 2*next}, []float64{1, -2, 1})
+				s.addPenalty(bend, []int{n, n + next, n + 2*next}, []float64{1, -2, 1})
 			}
 		}
 		if min(room[0], room[1]) >= 1 {
-			s.square(2*bend, []int{n, n + 1, n + short, n + short + 1}, []float64{1, -1, -1, 1})
+			s.addPenalty(2*bend, []int{n, n + 1, n + short, n + short + 1}, []float64{1, -1, -1, 1})
 		}
 	}
 	return s
@@ -140,8 +137,8 @@ func newSystem(g *Gains, stiffness float64) *system {
 func (s *system) clone() *system {
 	c := *s
 	c.nodes.Data = append([]float64(nil), s.nodes.Data...)
-	for term := range c.mixed {
-		c.mixed[term] = make([]float64, s.nodes.N)
+	for term := range c.coupling {
+		c.coupling[term] = make([]float64, s.nodes.N)
 	}
 	return &c
 }
@@ -155,7 +152,7 @@ func (s *system) add(r *Reading, ch int, first, far int, shares *[4]float64) {
 	near[stride], near[stride+far-1], near[stride+far] = near[stride]+b*shares[1], near[stride+far-1]+b*shares[2], near[stride+far]+b*shares[3]
 	beyond[0], beyond[1], beyond[stride] = beyond[0]+c*shares[2], beyond[1]+c*shares[3], beyond[stride]+d*shares[3]
 	mix := func(term int, factor float64) {
-		row := s.mixed[term][first:][:far+2]
+		row := s.coupling[term][first:][:far+2]
 		row[0], row[1], row[far], row[far+1] = row[0]+factor*a, row[1]+factor*b, row[far]+factor*c, row[far+1]+factor*d
 	}
 	mix(colourTerms, r.Log[ch])
@@ -171,23 +168,23 @@ func (s *system) add(r *Reading, ch int, first, far int, shares *[4]float64) {
 
 var errUndetermined = errors.New("the light across the picture is not determined")
 
-// solve eliminates the nodes, finds the terms, and then the nodes.
+// solve finds the terms from the Schur complement of the nodes, and then the nodes.
 func (s *system) solve() (nodes []float64, terms [colourTerms]float64, err error) {
 	factor, ok := lapack64.Pbtrf(s.nodes)
 	if !ok {
 		return nil, terms, errUndetermined
 	}
-	for _, row := range s.mixed {
+	for _, row := range s.coupling {
 		blas64.Tbsv(blas.Trans, factor, blas64.Vector{N: len(row), Inc: 1, Data: row})
 	}
-	nodes = s.mixed[colourTerms]
+	nodes = s.coupling[colourTerms]
 	reduced := blas64.Symmetric{Uplo: blas.Upper, N: colourTerms, Stride: colourTerms, Data: make([]float64, colourTerms*colourTerms)}
 	for i := range terms {
 		for j := i; j < colourTerms; j++ {
-			reduced.Data[i*colourTerms+j] = s.terms[i][j] - floats.Dot(s.mixed[i], s.mixed[j])
+			reduced.Data[i*colourTerms+j] = s.terms[i][j] - floats.Dot(s.coupling[i], s.coupling[j])
 		}
 		reduced.Data[i*colourTerms+i] += 1e-9
-		terms[i] = s.terms[i][colourTerms] - floats.Dot(s.mixed[i], nodes)
+		terms[i] = s.terms[i][colourTerms] - floats.Dot(s.coupling[i], nodes)
 	}
 	small, ok := lapack64.Potrf(reduced)
 	if !ok {
@@ -195,7 +192,7 @@ func (s *system) solve() (nodes []float64, terms [colourTerms]float64, err error
 	}
 	lapack64.Potrs(small, blas64.General{Rows: colourTerms, Cols: 1, Stride: 1, Data: terms[:]})
 	for i, term := range terms {
-		floats.AddScaled(nodes, -term, s.mixed[i])
+		floats.AddScaled(nodes, -term, s.coupling[i])
 	}
 	blas64.Tbsv(blas.NoTrans, factor, blas64.Vector{N: len(nodes), Inc: 1, Data: nodes})
 	return nodes, terms, nil

@@ -49,7 +49,7 @@ func TestASlopeLevelsOffBeyondTheReadings(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if rise := g.At(1, 0.5)[0] - g.At(0.3, 0.5)[0]; math.Abs(rise) > slopeReach {
+	if rise := g.At(1, 0.5)[0] - g.At(0.3, 0.5)[0]; math.Abs(rise) > slopeLength {
 		t.Errorf("the gain goes on by %.2f", rise)
 	}
 }

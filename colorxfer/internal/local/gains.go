@@ -1,5 +1,7 @@
-// Package local holds the smooth departures that let a grade vary across one
-// picture. Places run from 0 to 1, over the picture without its bars.
+// Package local holds the spatial stages of a grade: a gain field for vignetting and uneven
+// light (gains.go), which is fitted as a thin-plate spline under tension on a grid (fit.go),
+// and the soft mask of a region whose colours have shifted (shifts.go). Places run from 0
+// to 1, over the picture without its bars.
 package local
 
 import "github.com/otcolor/otcolor/colorxfer/internal/num"

@@ -34,7 +34,7 @@ func (s *Shifts) Mask() *image.Gray {
 			shares.Pix[i] = uint8(0xff*s.share(i%s.Width, i/s.Width) + 0.5)
 		}
 	}
-	s.fill(shares.Pix)
+	s.fillHoles(shares.Pix)
 	return shares
 }
 
@@ -42,11 +42,11 @@ func (s *Shifts) Mask() *image.Gray {
 func (s *Shifts) share(x, y int) float64 {
 	const faintest = 0.5 // ΔE
 	length := func(v [3]float64) float64 { return math.Sqrt(v[0]*v[0] + v[1]*v[1] + v[2]*v[2]) }
-	reach := min(int(12*s.Noise/(length(s.Pix[y*s.Width+x].Whole)+faintest)), 3)
+	radius := min(int(12*s.Noise/(length(s.Pix[y*s.Width+x].Whole)+faintest)), 3)
 	var seen, whole [3]float64
 	count := 0.0
-	for row := max(y-reach, 0); row <= min(y+reach, s.Height-1); row++ {
-		for col := max(x-reach, 0); col <= min(x+reach, s.Width-1); col++ {
+	for row := max(y-radius, 0); row <= min(y+radius, s.Height-1); row++ {
+		for col := max(x-radius, 0); col <= min(x+radius, s.Width-1); col++ {
 			if p := &s.Pix[row*s.Width+col]; p.Measured {
 				for ch := range seen {
 					seen[ch], whole[ch] = seen[ch]+p.Seen[ch], whole[ch]+p.Whole[ch]
@@ -63,13 +63,13 @@ func (s *Shifts) share(x, y int) float64 {
 	if length(seen) > size/2+count*(faintest+4*s.Noise) {
 		return 1
 	}
-	doubt := min(0.03+2*s.Noise*count/size, 0.25)
-	return num.Ramp(share, doubt, 1-doubt)
+	margin := min(0.03+2*s.Noise*count/size, 0.25)
+	return num.Ramp(share, margin, 1-margin)
 }
 
-// fill raises each share to the highest that must be crossed to reach it from a part that
-// has not shifted, as water fills hollows.
-func (s *Shifts) fill(shares []uint8) {
+// fillHoles raises each share to the highest that must be crossed to reach it from a part that
+// has not shifted. This is a priority flood.
+func (s *Shifts) fillHoles(shares []uint8) {
 	var waiting [256][]int
 	wet := make([]bool, len(shares))
 	for i := range s.Pix {

@@ -13,8 +13,8 @@ import (
 // since light moves more often than colour does.
 type change struct {
 	*observation
-	// plain is where the map takes the source's colour, and miss is from there to the reference's.
-	plain, miss vec
+	// plain is where the map takes the source's colour, and residual is from there to the reference's.
+	plain, residual vec
 }
 
 func vector(c colorspace.Lab) vec { return vec{c.L / 2, c.A, c.B} }
@@ -24,11 +24,11 @@ func (r *regression) changeOf(o *observation) change {
 	return change{o, plain, minus(vector(o.To), plain)}
 }
 
-// turn is the miss against the strength of the colours, so that it is much the same in
+// relative is the residual against the strength of the colours, so that it is much the same in
 // the light and the shade of one object. It is about 1 for a sixth of the circle of hues.
-func (c *change) turn() float64 {
+func (c *change) relative() float64 {
 	chroma := func(v vec) float64 { return math.Sqrt(v.y*v.y + v.z*v.z) }
-	return length(c.miss) / ((chroma(c.plain)+chroma(vector(c.To)))/2 + 6)
+	return length(c.residual) / ((chroma(c.plain)+chroma(vector(c.To)))/2 + 6)
 }
 
 // A bin holds colours that are alike.
@@ -43,10 +43,10 @@ func along(v, direction vec, cosine float64) bool { return dot(v, direction) > c
 
 // An edit is something that was given another colour.
 type edit struct {
-	// direction is that of its misses.
+	// direction is that of its residuals.
 	direction vec
-	// turn is its typical one.
-	turn float64
+	// relative is the median of its relative residuals.
+	relative float64
 	// near marks the cells that it is in or beside.
 	near region
 }
@@ -55,7 +55,7 @@ type edit struct {
 type edits struct {
 	list  []edit
 	plain *regression
-	// floor is the miss that anything may have.
+	// floor is the residual that anything may have.
 	floor   float64
 	dropped []*Pair
 }
@@ -67,23 +67,23 @@ func (r *regression) findEdits() {
 	if r.small || !r.mild() {
 		return
 	}
-	changes, sizes := make([]change, len(r.seen)), make([]float64, len(r.seen))
-	for i := range r.seen {
-		changes[i] = r.changeOf(&r.seen[i])
-		sizes[i] = length(changes[i].miss)
+	changes, sizes := make([]change, len(r.observed)), make([]float64, len(r.observed))
+	for i := range r.observed {
+		changes[i] = r.changeOf(&r.observed[i])
+		sizes[i] = length(changes[i].residual)
 	}
-	typical := num.Quantile(sizes, 0.5)
-	r.edits.floor = 2*typical + 2
-	far := objects(changes, func(c *change) bool { return length(c.miss) > max(4*typical, 10) })
+	median := num.Quantile(sizes, 0.5)
+	r.edits.floor = 2*median + 2
+	far := objects(changes, func(c *change) bool { return length(c.residual) > max(4*median, 10) })
 	const most, fewest = 5, 12
 	for range most {
-		direction := commonest(far)
+		direction := dominantDirection(far)
 		var members []change
 		far = slices.DeleteFunc(far, func(c change) bool {
-			if along(c.miss, direction, 0.85) {
+			if along(c.residual, direction, 0.85) {
 				members = append(members, c)
 			}
-			return along(c.miss, direction, 0.85)
+			return along(c.residual, direction, 0.85)
 		})
 		if len(members) < fewest {
 			break
@@ -93,7 +93,7 @@ func (r *regression) findEdits() {
 		}
 	}
 	if r.edits.list != nil {
-		r.edits.plain = &regression{space: r.space, mixer: r.mixer, lighting: r.lighting, gains: r.gains}
+		r.edits.plain = &regression{space: r.space, mixer: r.mixer, gainSpace: r.gainSpace, gains: r.gains}
 		r.dropEdits()
 	}
 }
@@ -103,13 +103,13 @@ func (r *regression) findEdits() {
 func (r *regression) mild() bool {
 	tame := func(own, a, b float64) bool { return own >= 0.3 && own <= 3 && math.Abs(a)+math.Abs(b) <= own }
 	wild := 0
-	for i := 0; i < len(r.seen); i += 8 {
-		s := r.mixer.slopes(r.seen[i].at)
+	for i := 0; i < len(r.observed); i += 8 {
+		s := r.mixer.slopes(r.observed[i].at)
 		if !tame(s.x.x, s.y.x, s.z.x) || !tame(s.y.y, s.x.y, s.z.y) || !tame(s.z.z, s.x.z, s.y.z) {
 			wild++
 		}
 	}
-	return 8*wild < len(r.seen)/3
+	return 8*wild < len(r.observed)/3
 }
 
 // objects returns the changes that pass a test, in the cells where many do.
@@ -128,19 +128,19 @@ func objects(changes []change, test func(*change) bool) (passed []change) {
 	})
 }
 
-// commonest returns the direction in which most of the changes miss.
-func commonest(changes []change) (direction vec) {
+// dominantDirection returns the direction in which most of the changes' residuals point.
+func dominantDirection(changes []change) (direction vec) {
 	gather := func(direction vec) (sum vec) {
 		for i := range changes {
-			if miss := changes[i].miss; along(miss, direction, 0.85) {
-				sum = plus(sum, times(miss, 1/length(miss)))
+			if residual := changes[i].residual; along(residual, direction, 0.85) {
+				sum = plus(sum, times(residual, 1/length(residual)))
 			}
 		}
 		return sum
 	}
 	var best vec
 	for i := 0; i < len(changes); i += 1 + len(changes)/16 {
-		if sum := gather(times(changes[i].miss, 1/length(changes[i].miss))); length(sum) > length(best) {
+		if sum := gather(times(changes[i].residual, 1/length(changes[i].residual))); length(sum) > length(best) {
 			best = sum
 		}
 	}
@@ -148,12 +148,12 @@ func commonest(changes []change) (direction vec) {
 }
 
 func newEdit(members []change, direction vec) edit {
-	e, turns := edit{direction: direction}, make([]float64, len(members))
+	e, relatives := edit{direction: direction}, make([]float64, len(members))
 	for i, c := range members {
-		turns[i] = c.turn()
+		relatives[i] = c.relative()
 		e.near.mark(c.Place)
 	}
-	e.turn = num.Quantile(turns, 0.5)
+	e.relative = num.Quantile(relatives, 0.5)
 	return e
 }
 
@@ -162,7 +162,7 @@ func newEdit(members []change, direction vec) edit {
 func (e *edit) deliberate(members, all []change, floor float64) bool {
 	var changed, missed float64
 	for _, c := range members {
-		changed, missed = changed+length(minus(vector(c.To), vector(c.From))), missed+length(c.miss)
+		changed, missed = changed+length(minus(vector(c.To), vector(c.From))), missed+length(c.residual)
 	}
 	const alike = 6 // ΔE
 	unmoved := map[bin]int{}
@@ -170,12 +170,12 @@ func (e *edit) deliberate(members, all []change, floor float64) bool {
 	// colour stayed as it was elsewhere.
 	var partly, twins float64
 	for i := range all {
-		if c := &all[i]; length(c.miss) < floor {
+		if c := &all[i]; length(c.residual) < floor {
 			unmoved[binOf(c.plain, alike)]++
 		}
 	}
 	for _, c := range objects(all, func(c *change) bool {
-		return length(c.miss) >= floor && along(c.miss, e.direction, 0.7) && c.turn() < 0.6*e.turn
+		return length(c.residual) >= floor && along(c.residual, e.direction, 0.7) && c.relative() < 0.6*e.relative
 	}) {
 		partly += c.Weight
 	}
@@ -189,17 +189,17 @@ func (e *edit) deliberate(members, all []change, floor float64) bool {
 		return false
 	}
 	// Grades seldom turn a hue by more than this, which is about 35 degrees.
-	const leastTurn, leastMiss = 0.55, 18
-	return partly < 0.15*weight && (e.turn > leastTurn && missed > leastMiss*float64(len(members)) || twins > weight/3)
+	const leastRelative, leastResidual = 0.55, 18
+	return partly < 0.15*weight && (e.relative > leastRelative && missed > leastResidual*float64(len(members)) || twins > weight/3)
 }
 
 // covers reports whether a change is part of an edit, however faintly.
 func (e *edits) covers(c *change) bool {
-	if length(c.miss) < e.floor {
+	if length(c.residual) < e.floor {
 		return false
 	}
 	for i := range e.list {
-		if e := &e.list[i]; e.near[cellOf(c.Place)] || along(c.miss, e.direction, 0.7) && c.turn() > e.turn/3 {
+		if e := &e.list[i]; e.near[cellOf(c.Place)] || along(c.residual, e.direction, 0.7) && c.relative() > e.relative/3 {
 			return true
 		}
 	}
@@ -213,7 +213,7 @@ func (r *regression) dropEdits() {
 	}
 	plain := r.edits.plain
 	var dropped []*Pair
-	kept := slices.DeleteFunc(slices.Clone(r.seen), func(o observation) bool {
+	kept := slices.DeleteFunc(slices.Clone(r.observed), func(o observation) bool {
 		if plain.gains != r.gains {
 			o.at = plain.lit(o.Pair)
 		}
@@ -224,12 +224,12 @@ func (r *regression) dropEdits() {
 		dropped = append(dropped, o.Pair)
 		return true
 	})
-	if len(kept) < len(r.seen)/4 { // the rest would be the exception
+	if len(kept) < len(r.observed)/4 { // the rest would be the exception
 		r.edits = edits{}
 		return
 	}
-	r.seen, r.edits.dropped = kept, dropped
-	r.share()
+	r.observed, r.edits.dropped = kept, dropped
+	r.normalizePriors()
 }
 
 // Edits are the things that were given another colour on purpose.
@@ -252,8 +252,8 @@ func (r *regression) foundEdits(pairs int) *Edits {
 		found.near.mark(p.Place)
 		found.votes[binOf(vector(p.From), votingBin)]++
 	}
-	for i := range r.seen {
-		if p := r.seen[i].Pair; found.near[cellOf(p.Place)] {
+	for i := range r.observed {
+		if p := r.observed[i].Pair; found.near[cellOf(p.Place)] {
 			found.votes[binOf(vector(p.From), votingBin)]--
 		}
 	}

@@ -9,8 +9,8 @@ type lattice [latticeSide * latticeSide * latticeSide]vec
 
 const latticeSide = 9
 
-// The cost of a second difference, and of a move itself, against the mean squared miss.
-const latticeBend, latticeSlack = 1.5e-5, 1.5e-7
+// The cost of a second difference, and of a move itself, against the mean squared residual.
+const latticeBend, latticeRidge = 1.5e-5, 1.5e-7
 
 // These are the steps to the next node along red and along green. Blue's is 1.
 const redStep, greenStep = latticeSide * latticeSide, latticeSide
@@ -37,8 +37,8 @@ func (l *lattice) move(v vec) vec {
 // latticeEquations are the normal equations. Few cells hold any colours.
 type latticeEquations struct {
 	cells       []latticeCell
-	pull        lattice
-	bend, slack float64
+	rhs         lattice
+	bend, ridge float64
 }
 
 type latticeCell struct {
@@ -49,9 +49,9 @@ type latticeCell struct {
 // gather adds what a mixer leaves of some observations.
 func (e *latticeEquations) gather(after *curveMixer, lists ...[]observation) {
 	var places [len(lattice{})]int // in cells, from 1
-	for _, seen := range lists {
-		for i := range seen {
-			o := &seen[i]
+	for _, observed := range lists {
+		for i := range observed {
+			o := &observed[i]
 			first, a := cellAt(o.at)
 			if places[first] == 0 {
 				e.cells = append(e.cells, latticeCell{first: first})
@@ -62,8 +62,8 @@ func (e *latticeEquations) gather(after *curveMixer, lists ...[]observation) {
 			move, cell := minus(minus(o.to, o.at), after.move(o.at)), &e.cells[places[first]-1]
 			for c, share := range &shares {
 				share *= o.weight
-				pull, row := &e.pull[first+corners[c]], &cell.products[c]
-				*pull = plus(*pull, times(move, share))
+				rhs, row := &e.rhs[first+corners[c]], &cell.products[c]
+				*rhs = plus(*rhs, times(move, share))
 				row[0], row[1], row[2], row[3] = row[0]+share*shares[0], row[1]+share*shares[1], row[2]+share*shares[2], row[3]+share*shares[3]
 				row[4], row[5], row[6], row[7] = row[4]+share*shares[4], row[5]+share*shares[5], row[6]+share*shares[6], row[7]+share*shares[7]
 			}
@@ -85,7 +85,7 @@ func eachLine(do func(first, step int)) {
 // multiply sets out to the equations' matrix times x.
 func (e *latticeEquations) multiply(out, x *lattice) {
 	for n := range out {
-		out[n] = times(x[n], e.slack)
+		out[n] = times(x[n], e.ridge)
 	}
 	eachLine(func(n, step int) {
 		// These are the second differences about the node before n, and about n.
@@ -113,43 +113,43 @@ func (e *latticeEquations) multiply(out, x *lattice) {
 	}
 }
 
-// scales returns the reciprocals of the matrix's diagonal.
-func (e *latticeEquations) scales() (scales [len(lattice{})]float64) {
+// preconditioner is Jacobi's: the reciprocals of the matrix's diagonal.
+func (e *latticeEquations) preconditioner() (preconditioner [len(lattice{})]float64) {
 	eachLine(func(n, step int) {
 		for range latticeSide - 2 {
-			scales[n], scales[n+step], scales[n+2*step] = scales[n]+e.bend, scales[n+step]+4*e.bend, scales[n+2*step]+e.bend
+			preconditioner[n], preconditioner[n+step], preconditioner[n+2*step] = preconditioner[n]+e.bend, preconditioner[n+step]+4*e.bend, preconditioner[n+2*step]+e.bend
 			n += step
 		}
 	})
 	for i := range e.cells {
 		for c, corner := range &corners {
-			scales[e.cells[i].first+corner] += e.cells[i].products[c][c]
+			preconditioner[e.cells[i].first+corner] += e.cells[i].products[c][c]
 		}
 	}
-	for n, sum := range &scales {
-		scales[n] = 1 / (sum + e.slack)
+	for n, sum := range &preconditioner {
+		preconditioner[n] = 1 / (sum + e.ridge)
 	}
-	return scales
+	return preconditioner
 }
 
 // fit takes steps of the conjugate gradient method towards what a mixer leaves, from the
 // lattice as it is, in all three channels at once.
-func (l *lattice) fit(after *curveMixer, stiffness float64, steps int, seen ...[]observation) {
-	e := &latticeEquations{bend: stiffness * latticeBend, slack: stiffness * latticeSlack}
-	e.gather(after, seen...)
+func (l *lattice) fit(after *curveMixer, stiffness float64, steps int, observed ...[]observation) {
+	e := &latticeEquations{bend: stiffness * latticeBend, ridge: stiffness * latticeRidge}
+	e.gather(after, observed...)
 	var direction, pushed lattice
-	scales, residual := e.scales(), &e.pull
+	preconditioner, residual := e.preconditioner(), &e.rhs
 	e.multiply(&pushed, l)
 	const tiny = 1e-300
 	last, now := grey(1), vec{}
 	for n := range l {
 		residual[n] = minus(residual[n], pushed[n])
-		now = plus(now, times(product(residual[n], residual[n]), scales[n]))
+		now = plus(now, times(product(residual[n], residual[n]), preconditioner[n]))
 	}
 	for range steps {
 		kept := quotient(now, plus(last, grey(tiny)))
 		for n := range l {
-			direction[n] = plus(times(residual[n], scales[n]), product(kept, direction[n]))
+			direction[n] = plus(times(residual[n], preconditioner[n]), product(kept, direction[n]))
 		}
 		e.multiply(&pushed, &direction)
 		curvature := grey(tiny)
@@ -160,7 +160,7 @@ func (l *lattice) fit(after *curveMixer, stiffness float64, steps int, seen ...[
 		last, now = now, vec{}
 		for n := range l {
 			left := minus(residual[n], product(step, pushed[n]))
-			l[n], residual[n], now = plus(l[n], product(step, direction[n])), left, plus(now, times(product(left, left), scales[n]))
+			l[n], residual[n], now = plus(l[n], product(step, direction[n])), left, plus(now, times(product(left, left), preconditioner[n]))
 		}
 	}
 }

@@ -42,11 +42,11 @@ func (m *curveMixer) slopes(v vec) matrix {
 }
 
 // fitLines makes m a straight line for each channel, and returns what those add to a slope of 1.
-func (m *curveMixer) fitLines(seen []observation) (slopes vec) {
+func (m *curveMixer) fitLines(observed []observation) (slopes vec) {
 	var weight float64
 	var x, y, xx, xy vec
-	for i := range seen {
-		o := &seen[i]
+	for i := range observed {
+		o := &observed[i]
 		at, move := times(o.at, o.weight), minus(o.to, o.at)
 		weight, x, y, xx, xy = weight+o.weight, plus(x, at), plus(y, times(move, o.weight)), plus(xx, product(at, o.at)), plus(xy, product(at, move))
 	}
@@ -59,25 +59,25 @@ func (m *curveMixer) fitLines(seen []observation) (slopes vec) {
 	return slopes
 }
 
-// A stiffening is the cost of a curve's bending, of its straying from its
+// penalties are the cost of a curve's bending, of its straying from its
 // line, and of the line's slope.
-type stiffening struct{ bend, stray, slope float64 }
+type penalties struct{ bend, stray, slope float64 }
 
 var (
 	// A channel's own curve is freer than what it adds to the others.
-	ownCurve   = stiffening{1e-4, 1e-5, 1e-7}
-	crossCurve = stiffening{3e-2, 1e-3, 1e-6}
+	ownCurve   = penalties{1e-4, 1e-5, 1e-7}
+	crossCurve = penalties{3e-2, 1e-3, 1e-6}
 )
 
 // mixerEquations are the lower half of the normal equations.
 type mixerEquations struct {
 	products [3 * mixerTerms][3 * mixerTerms]float64
-	pull     [3 * mixerTerms]vec
+	rhs      [3 * mixerTerms]vec
 }
 
-func (e *mixerEquations) gather(seen []observation) {
-	for k := range seen {
-		o := &seen[k]
+func (e *mixerEquations) gather(observed []observation) {
+	for k := range observed {
+		o := &observed[k]
 		// A channel has three terms: two knots from first on, and the slope.
 		var first [3]int
 		var shares [3]vec
@@ -89,7 +89,7 @@ func (e *mixerEquations) gather(seen []observation) {
 		for c := range 3 {
 			i, slope, own := first[c], c*mixerTerms+mixerKnots, times(shares[c], o.weight)
 			p, q, r := &e.products[i], &e.products[i+1], &e.products[slope]
-			e.pull[i], e.pull[i+1], e.pull[slope] = plus(e.pull[i], times(move, own.x)), plus(e.pull[i+1], times(move, own.y)), plus(e.pull[slope], times(move, own.z))
+			e.rhs[i], e.rhs[i+1], e.rhs[slope] = plus(e.rhs[i], times(move, own.x)), plus(e.rhs[i+1], times(move, own.y)), plus(e.rhs[slope], times(move, own.z))
 			for d := range c + 1 {
 				j, last, other := first[d], d*mixerTerms+mixerKnots, shares[d]
 				p[j], p[j+1], p[last] = p[j]+own.x*other.x, p[j+1]+own.x*other.y, p[last]+own.x*other.z
@@ -101,10 +101,10 @@ func (e *mixerEquations) gather(seen []observation) {
 }
 
 // fit takes a factor for the curves' costs, and a further cost for mixing the channels.
-func (m *curveMixer) fit(stiffness, mixing float64, seen ...[]observation) error {
+func (m *curveMixer) fit(stiffness, mixing float64, observed ...[]observation) error {
 	const n = 3 * mixerTerms
 	var e mixerEquations
-	for _, some := range seen {
+	for _, some := range observed {
 		e.gather(some)
 	}
 	normal := blas64.Triangular{N: n, Stride: n, Data: make([]float64, n*n), Uplo: blas.Lower, Diag: blas.NonUnit}
@@ -119,7 +119,7 @@ func (m *curveMixer) fit(stiffness, mixing float64, seen ...[]observation) error
 	for out := range solved {
 		for term := range n {
 			copy(normal.Data[term*n:], e.products[term][:])
-			solved[out][term] = e.pull[term].array()[out]
+			solved[out][term] = e.rhs[term].array()[out]
 		}
 		for c := range 3 {
 			s, first := ownCurve, c*mixerTerms

@@ -17,9 +17,9 @@ type Overlay struct {
 	At func(x, y int) (from, to colorspace.Lab, ok bool)
 }
 
-// A survey says where the source is the reference still, and where it has been touched.
+// A changeMap says where the source is the reference still, and where it has been touched.
 // Cells with few pairs, or a faint change, are neither.
-type survey struct {
+type changeMap struct {
 	untouched, touched region
 	pairs              [cellCount][]*Pair
 	// noise is the usual difference, in ΔE, where nothing was touched.
@@ -31,9 +31,9 @@ const fewPairs, untouchedBy, touchedBy = 4, 0.5, 1.2
 
 func difference(p *Pair) vec { return vec{p.To.L - p.From.L, p.To.A - p.From.A, p.To.B - p.From.B} }
 
-// surveyOf returns nil unless a good part is untouched, and some is touched.
-func surveyOf(pairs []Pair) *survey {
-	s := new(survey)
+// changeMapOf returns nil unless a good part is untouched, and some is touched.
+func changeMapOf(pairs []Pair) *changeMap {
+	s := new(changeMap)
 	for i := range pairs {
 		cell := cellOf(pairs[i].Place)
 		s.pairs[cell] = append(s.pairs[cell], &pairs[i])
@@ -67,7 +67,7 @@ func surveyOf(pairs []Pair) *survey {
 
 // crossed reports whether the same things lie on both sides of the touched part's edge.
 // An edge that goes round an object is that of an edit, or of a grade of its colour.
-func (s *survey) crossed() bool {
+func (s *changeMap) crossed() bool {
 	const alike, least = 4, 0.35 // ΔE, and a share of the edge
 	var crossing, all float64
 	for cell := range s.touched.all {
@@ -92,7 +92,7 @@ func (s *survey) crossed() bool {
 }
 
 // inner returns the pairs of the touched part, without its rim if that leaves enough.
-func (s *survey) inner() []Pair {
+func (s *changeMap) inner() []Pair {
 	var all, inner []Pair
 	for cell, some := range &s.pairs {
 		for _, p := range some {
@@ -114,7 +114,7 @@ func (s *survey) inner() []Pair {
 // untouched, as inpainting leaves it. If a map for that part alone does much better than
 // the fit to the whole, it returns that map, and how far it applies to each pixel.
 func findPatch(shots Shots, whole *regression) (*regression, *image.Gray) {
-	s := surveyOf(shots.Pairs)
+	s := changeMapOf(shots.Pairs)
 	if s == nil || !s.crossed() {
 		return nil, nil
 	}
@@ -129,14 +129,14 @@ func findPatch(shots Shots, whole *regression) (*regression, *image.Gray) {
 	within := s.mask(shots.Overlay, patch)
 
 	// Both fits are judged on the touched part and its surroundings.
-	const reach = 8 * level
+	const scale = 8 * level
 	var patchLoss, wholeLoss float64
 	for i := range shots.Pairs {
 		if p := &shots.Pairs[i]; s.touched.beside(cellOf(p.Place)) {
 			at, to := patch.lit(p), patch.values(p.To)
 			share := float64(within.GrayAt(square(p.X, within.Rect.Dx()), square(p.Y, within.Rect.Dy())).Y) / 0xff
-			patchLoss += p.Weight * bounded(minus(minus(to, at), times(minus(patch.apply(at), at), share)), reach)
-			wholeLoss += p.Weight * bounded(minus(to, whole.apply(whole.lit(p))), reach)
+			patchLoss += p.Weight * boundedLoss(minus(minus(to, at), times(minus(patch.apply(at), at), share)), scale)
+			wholeLoss += p.Weight * boundedLoss(minus(to, whole.apply(whole.lit(p))), scale)
 		}
 	}
 	if patchLoss > 0.8*wholeLoss {
@@ -146,7 +146,7 @@ func findPatch(shots Shots, whole *regression) (*regression, *image.Gray) {
 }
 
 // mask measures, for each pixel, how much of the patch's map brings it to the reference.
-func (s *survey) mask(o *Overlay, patch *regression) *image.Gray {
+func (s *changeMap) mask(o *Overlay, patch *regression) *image.Gray {
 	shifts := local.Shifts{Width: o.Width, Height: o.Height, Pix: make([]local.Shift, o.Width*o.Height), Noise: s.noise}
 	// What is new has no pairs, and belongs to the patch if it is joined to it.
 	reached := s.touched

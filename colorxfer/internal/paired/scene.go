@@ -1,5 +1,8 @@
-// Package paired finds the grade between two shots of one scene, from the
-// colours that the same things have in both.
+// Package paired finds the grade between two shots of one scene, by robust regression (IRLS)
+// on the colours that the same things have in both. [Scene] (scene.go) runs regress.go, which
+// fits spline curves with a channel mixer (mixer.go), a smooth lattice (lattice.go) and a gain
+// field for vignetting and uneven light (gainfield.go). anchors.go steadies a fit to few colours.
+// On a grid (cells.go), edits.go finds recoloured objects and patch.go a shifted region.
 package paired
 
 import (
@@ -51,10 +54,9 @@ type Grade struct {
 
 // Scene fits the grade that gives the same things the same colours.
 //
-// A rough transport between the shared parts gives a first map, which needs no pair
-// to be right. It tells which pairs are wrong, and a regression on the others then
-// finds the grade itself. As far as that does not explain the pairs, a full transport
-// takes its place: between noon and sunset, a regression would go grey and flat.
+// A rough transport gives a first map, which needs no pair to be right. It shows the outliers,
+// and a regression on the rest finds the grade. As far as that does not explain the pairs, a
+// full transport takes its place: between noon and sunset, a regression would go grey and flat.
 func Scene(ctx context.Context, shots Shots, s transport.Settings) (*Grade, error) {
 	const roughSamples, roughZones, roughGrid = 1024, 2, 12
 	rough := s
@@ -104,24 +106,24 @@ func regress(shots Shots, guess func(colorspace.Lab) colorspace.Lab) *regression
 	const some = 2000
 	lines := &regression{space: shots.Space, small: shots.Small}
 	lines.observe(shots.Pairs, max(len(shots.Pairs)/some, 1))
-	lines.start(guess)
+	lines.initialize(guess)
 
 	r := lines.clone()
 	r.fitPlain(stiff)
 	r.fitPlain(firm)
-	plainBlotches := blotches(r.seen)
+	plainError := regionalError(r.observed)
 	r.findEdits()
-	r.loosen()
-	if shots.Aspect > 0 && !shots.Small && blotches(r.seen) > invisible {
-		lines.lighting = newLighting(shots.Aspect, shots.Own, shots.Space)
-		r = lines.evened(r, plainBlotches)
+	r.relax()
+	if shots.Aspect > 0 && !shots.Small && regionalError(r.observed) > invisible {
+		lines.gainSpace = newGainSpace(shots.Aspect, shots.Own, shots.Space)
+		r = lines.withGainField(r, plainError)
 	}
 
 	r.observe(shots.Pairs, 1)
 	r.dropEdits()
-	r.measure(gentle)
-	r.settle(2)
-	if r.follow() && !r.mild() {
+	r.updateResiduals(cauchy)
+	r.refit(2)
+	if r.anneal() && !r.mild() {
 		r.favourRare()
 	}
 	return r
@@ -130,14 +132,14 @@ func regress(shots Shots, guess func(colorspace.Lab) colorspace.Lab) *regression
 // model returns the regression as far as it is to be trusted, and transport for the rest.
 func (r *regression) model(ctx context.Context, guess *transport.Model, s transport.Settings) (_ *transport.Model, err error) {
 	const sceneSamples = 4096
-	pairs := make([]Pair, len(r.seen))
-	for i, o := range r.seen {
+	pairs := make([]Pair, len(r.observed))
+	for i, o := range r.observed {
 		if pairs[i] = *o.Pair; r.gains != nil {
 			pairs[i].From = r.space.ToLab(o.at.array())
 		}
 	}
 	src, ref := samples(pairs, sceneSamples)
-	regressed := (&regression{space: r.space, mixer: r.mixer, rest: r.rest}).mapped
+	regressed := (&regression{space: r.space, mixer: r.mixer, lattice: r.lattice}).mapped
 	steep := steepness(src, regressed)
 	lightness, chroma := trust(src, ref, regressed, steep)
 	m := &transport.Model{Effort: guess.Effort, ChromaGain: guess.ChromaGain, Alignment: min(lightness, chroma)}
@@ -169,19 +171,18 @@ func (r *regression) model(ctx context.Context, guess *transport.Model, s transp
 	return m, nil
 }
 
-// trust says, from 0 to 1, how well f explains the pairs' lightness and chroma.
-// It compares what f misses with how much there is to explain, and overlooks
-// the worst pairs, which may be of things that moved. A steep f multiplies the noise.
+// trust says, from 0 to 1, how well f explains the pairs' lightness and chroma. It compares the upper quartiles
+// of the residuals and of the spread, so that things that moved do not count. A steep f multiplies the noise.
 func trust(from, to []colorspace.Lab, f func(colorspace.Lab) colorspace.Lab, steep float64) (lightness, chroma float64) {
-	var misses, spreads [2][]float64
+	var residuals, spreads [2][]float64
 	for i := 0; i < len(from); i += 4 {
 		got, want, other := f(from[i]), to[i], to[int(uint(i)*2654435761%uint(len(to)))]
-		misses[0], misses[1] = append(misses[0], math.Abs(got.L-want.L)), append(misses[1], transport.ChromaOf(got).Minus(transport.ChromaOf(want)).Length())
+		residuals[0], residuals[1] = append(residuals[0], math.Abs(got.L-want.L)), append(residuals[1], transport.ChromaOf(got).Minus(transport.ChromaOf(want)).Length())
 		spreads[0], spreads[1] = append(spreads[0], math.Abs(other.L-want.L)), append(spreads[1], transport.ChromaOf(other).Minus(transport.ChromaOf(want)).Length())
 	}
 	explained := func(k int) float64 {
 		noise := 3 * max(steep-1, 1) // ΔE, below which nothing needs explaining
-		return num.Ramp(num.Quantile(misses[k], 0.75)/(num.Quantile(spreads[k], 0.75)+noise), 0.32, 0.16)
+		return num.Ramp(num.Quantile(residuals[k], 0.75)/(num.Quantile(spreads[k], 0.75)+noise), 0.32, 0.16)
 	}
 	return explained(0), explained(1)
 }

@@ -42,12 +42,12 @@ func fitScene(t *testing.T, pairs []Pair) *transport.Model {
 
 func TestSceneFindsAKnownGradeAmongOutliers(t *testing.T) {
 	for _, wrong := range []float64{0, 0.15} {
-		m, unseen, miss := fitScene(t, pairsOf(1, graded, wrong)), pairsOf(2, graded, 0), 0.0
+		m, unseen, residual := fitScene(t, pairsOf(1, graded, wrong)), pairsOf(2, graded, 0), 0.0
 		for _, p := range unseen {
-			miss += m.Map(p.From).Distance(p.To) / float64(len(unseen))
+			residual += m.Map(p.From).Distance(p.To) / float64(len(unseen))
 		}
-		if miss > 0.5 || m.Alignment != 1 {
-			t.Errorf("with %g of the pairs wrong: misses by %.2f ΔE, at an alignment of %g", wrong, miss, m.Alignment)
+		if residual > 0.5 || m.Alignment != 1 {
+			t.Errorf("with %g of the pairs wrong: residuals by %.2f ΔE, at an alignment of %g", wrong, residual, m.Alignment)
 		}
 	}
 }

@@ -63,11 +63,11 @@ type search struct {
 }
 
 // overlay compares the views under a homography, at a level or, where the
-// reference is the smaller, at a coarser one. links say where to look too.
-func overlay(src, ref *View, h homography, level int, links []link) *Overlap {
+// reference is the smaller, at a coarser one. matches say where to look too.
+func overlay(src, ref *View, h homography, level int, matches []match) *Overlap {
 	centre := point{float64(src.Width) / 2, float64(src.Height) / 2}
-	if len(links) > 0 {
-		centre = links[0].from
+	if len(matches) > 0 {
+		centre = matches[0].from
 	}
 	apart := math.Round(math.Log2(h.zoom(centre)) * levelsPerOctave)
 	if !(math.Abs(apart) < levelCount) {
@@ -85,7 +85,7 @@ func overlay(src, ref *View, h homography, level int, links []link) *Overlap {
 	o.blocks = make([]block, o.cols*o.rows)
 
 	s := &search{Overlap: o, from: src.textures[srcLevel](), to: o.warp(refLevel, from.width, from.height)}
-	s.start(links)
+	s.start(matches)
 	s.grow()
 	s.spreadOverFaint()
 	return o
@@ -160,8 +160,8 @@ func (o *Overlap) shown(i int, offset image.Point) (some bool) {
 	return some
 }
 
-// compare returns the correlation of block i with the reference at an offset,
-// and the energy of the reference there.
+// compare returns the normalised cross-correlation of block i with the reference at an
+// offset, and the energy of the reference there.
 func (s *search) compare(i int, offset image.Point) (correlation, energy float64) {
 	width := s.from.width
 	corner := s.corner(i)
@@ -189,8 +189,8 @@ func sumProducts(a, b []int16, stride int) (product, squares float64) {
 	return float64(ab), float64(bb)
 }
 
-// start tries every block where the homography puts it, and then where the links do.
-func (s *search) start(links []link) {
+// start tries every block where the homography puts it, and then where the matches do.
+func (s *search) start(matches []match) {
 	for i := range s.blocks {
 		b, corner := &s.blocks[i], s.corner(i)
 		own := s.from.pix[corner.Y*s.from.width+corner.X:]
@@ -207,10 +207,10 @@ func (s *search) start(links []link) {
 		}
 	}
 	back := homography(mat3.Matrix(s.homography).Inverse())
-	for _, l := range links {
+	for _, m := range matches {
 		const maxParallax = 48
-		i, inside := s.blockAt(l.from)
-		if d := back.apply(l.to).minus(l.from); inside && d.squared() < maxParallax*maxParallax {
+		i, inside := s.blockAt(m.from)
+		if d := back.apply(m.to).minus(m.from); inside && d.squared() < maxParallax*maxParallax {
 			s.try(i, image.Pt(int(math.Round(d.x/s.unit.x)), int(math.Round(d.y/s.unit.y))))
 		}
 	}

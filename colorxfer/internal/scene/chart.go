@@ -57,16 +57,16 @@ func (v *View) findCharts() (charts []chart) {
 }
 
 // nearest returns the patch of much the same size as like whose centre is nearest to a
-// place and passes a test, or -1. Distance is in like's widths, up to reach.
-func nearest(patches []patch, like *patch, at point, reach float64, test func(*patch) bool) (best int) {
+// place and passes a test, or -1. Distance is in like's widths, up to radius.
+func nearest(patches []patch, like *patch, at point, radius float64, test func(*patch) bool) (best int) {
 	// The patches are in order of height.
-	span := reach * math.Sqrt(like.yy)
+	span := radius * math.Sqrt(like.yy)
 	first := sort.Search(len(patches), func(i int) bool { return patches[i].centre.y >= at.y-span })
-	best, least := -1, reach*reach
+	best, least := -1, radius*radius
 	for i := first; i < len(patches) && patches[i].centre.y < at.y+span; i++ {
 		p := &patches[i]
 		d := p.centre.minus(at)
-		if d.x*d.x > reach*reach*like.xx {
+		if d.x*d.x > radius*radius*like.xx {
 			continue
 		}
 		if squared := like.dot(d, d); squared < least && p.area < 2*like.area && like.area < 2*p.area && test(p) {
@@ -133,27 +133,27 @@ func chartOf(patches []patch, grid map[image.Point]int) (c chart, regular bool) 
 	if c.size = bounds.Size(); min(c.size.X, c.size.Y) < 3 || c.size.X*c.size.Y > min(3*len(grid), maxPatches) {
 		return c, false
 	}
-	// The fit leans towards a plain turn and zoom, so it is given lengths of its usual size.
+	// The fit leans towards a similarity transform, so it is given lengths of its usual size.
 	const pitch = 64
-	var links []link
+	var matches []match
 	c.each(func(at image.Point) {
 		if i, ok := grid[at.Add(bounds.Min)]; ok {
-			links = append(links, link{from: pointOf(at).times(pitch), to: patches[i].centre})
+			matches = append(matches, match{from: pointOf(at).times(pitch), to: patches[i].centre})
 		}
 	})
-	h, ok := leastSquares(links)
+	h, ok := fitHomography(matches)
 	if !ok {
 		return c, false
 	}
-	var astray []float64
-	for _, l := range links {
-		astray = append(astray, math.Sqrt(h.apply(l.from).minus(l.to).squared())/(pitch*h.zoom(l.from)))
+	var residuals []float64
+	for _, l := range matches {
+		residuals = append(residuals, math.Sqrt(h.apply(l.from).minus(l.to).squared())/(pitch*h.zoom(l.from)))
 	}
 	c.homography = homography(mat3.Matrix(h).Mul(mat3.Diagonal([3]float64{pitch, pitch, 1})))
 	// Any fine texture has a few specks that lie in a grid.
 	const leastArea = 700 // pixels
 	side := c.homography.zoom(pointOf(c.size).times(0.5))
-	return c, side*side*float64(len(grid)) > leastArea && !slices.ContainsFunc(astray, math.IsNaN) && num.Quantile(astray, 0.75) < 0.15
+	return c, side*side*float64(len(grid)) > leastArea && !slices.ContainsFunc(residuals, math.IsNaN) && num.Quantile(residuals, 0.75) < 0.15
 }
 
 // read takes the colours, with those of any patches that growing the grid missed, and
@@ -216,13 +216,13 @@ func (c *chart) balance() (colourful bool) {
 	return math.Sqrt(least) > 0.08
 }
 
-// A laying puts one chart on another, by quarter turns and then a shift.
-type laying struct {
+// A placement puts one chart on another, by quarter turns and then a shift.
+type placement struct {
 	quarters int
 	shift    image.Point
 }
 
-func (l laying) apply(p image.Point) image.Point {
+func (l placement) apply(p image.Point) image.Point {
 	for range l.quarters {
 		p = image.Pt(-p.Y, p.X)
 	}
@@ -231,7 +231,7 @@ func (l laying) apply(p image.Point) image.Point {
 
 // likeness returns the patches that two charts have in common when so laid, and the
 // correlation of the axis of colour along which they are least alike.
-func (l laying) likeness(a, b *chart) (common []image.Point, correlation float64) {
+func (l placement) likeness(a, b *chart) (common []image.Point, correlation float64) {
 	var own, other [3][]float64
 	a.each(func(at image.Point) {
 		from, found := a.colours[at]
@@ -257,7 +257,7 @@ func sharedChart(src, ref *View) (o *Overlap) {
 	for _, b := range ref.charts() {
 		for _, a := range src.charts() {
 			for k := range 4 * (2*slack + 1) * (2*slack + 1) {
-				l := laying{quarters: k % 4}
+				l := placement{quarters: k % 4}
 				l.shift = b.size.Sub(image.Pt(1, 1)).Sub(l.apply(a.size.Sub(image.Pt(1, 1)))).Div(2).Add(image.Pt(k/4%(2*slack+1)-slack, k/4/(2*slack+1)-slack))
 				common, likeness := l.likeness(&a, &b)
 				if score := (likeness - minLikeness) * math.Sqrt(float64(len(common))); score > best {
@@ -270,7 +270,7 @@ func sharedChart(src, ref *View) (o *Overlap) {
 }
 
 // chartOverlap covers a chart with blocks so small that some lie within each patch's core.
-func chartOverlap(src, ref *View, a, b *chart, l laying, common []image.Point) *Overlap {
+func chartOverlap(src, ref *View, a, b *chart, l placement, common []image.Point) *Overlap {
 	x, y := l.apply(image.Pt(1, 0)).Sub(l.shift), l.apply(image.Pt(0, 1)).Sub(l.shift)
 	laid := mat3.Matrix{{float64(x.X), float64(y.X), float64(l.shift.X)}, {float64(x.Y), float64(y.Y), float64(l.shift.Y)}, {0, 0, 1}}
 	toGrid := homography(mat3.Matrix(a.homography).Inverse())

@@ -17,13 +17,13 @@ type evidence struct {
 	spread float64
 	// area is the share that is taken in, of the picture that it covers more of.
 	area float64
-	// depth counts the places where a link and a block agree on a move that no
-	// shift, turn and zoom of the whole explains. Only a real scene has those.
-	depth int
+	// parallax counts the places where a match and a block agree on a move that no
+	// similarity transform of the whole explains. Only a real scene has those.
+	parallax int
 }
 
-// minDepth is twice what two portraits in one pose reach.
-const minDepth = 10
+// minParallaxCount is twice what two portraits in one pose reach.
+const minParallaxCount = 10
 
 // proves is false for a logo, a caption or a frame, which match perfectly, but
 // lie flat, in few places, and with different things around them.
@@ -37,13 +37,13 @@ func (e evidence) proves(level int) bool {
 	case e.inner >= 0.75 && e.spread >= 0.5:
 		// A product's outline and shadow may differ, and leave the corners empty.
 		return true
-	case e.depth >= minDepth:
+	case e.parallax >= minParallaxCount:
 		return e.inner >= 0.15 && e.spread >= 0.3
 	}
 	return e.inner >= 0.25 && (e.agreement >= 0.35 && e.spread >= 0.6 || e.agreement >= 0.6 && e.spread >= 0.36)
 }
 
-func (o *Overlap) weigh(links []link) (e evidence) {
+func (o *Overlap) weigh(matches []match) (e evidence) {
 	if o == nil {
 		return e
 	}
@@ -88,9 +88,9 @@ func (o *Overlap) weigh(links []link) (e evidence) {
 	blockArea := blockSide * blockSide * o.unit.x * o.unit.y
 	return evidence{
 		blocks: int(all[found]), agreement: agreement(all), inner: agreement(inner),
-		spread: regionsFound / max(regionsShown, 1),
-		area:   blockArea * max((all[found]+all[adjacent])/o.src.contentArea(), inReference/o.ref.contentArea()),
-		depth:  o.depth(links),
+		spread:   regionsFound / max(regionsShown, 1),
+		area:     blockArea * max((all[found]+all[adjacent])/o.src.contentArea(), inReference/o.ref.contentArea()),
+		parallax: o.parallax(matches),
 	}
 }
 
@@ -100,18 +100,18 @@ func (v *View) contentArea() float64 {
 	return float64(max(len(v.content)-bytes.Count(v.content, []byte{0}), 1))
 }
 
-func (o *Overlap) depth(links []link) (count int) {
+func (o *Overlap) parallax(matches []match) (count int) {
 	const agree, flat = 4, 2.5 // pixels
-	// As complex numbers, a shift, turn and zoom is a straight line.
+	// As complex numbers, a similarity transform is a straight line.
 	var from, to []complex128
 	confirmed := map[int]bool{}
-	for _, l := range links {
-		i, ok := o.blockAt(l.from)
+	for _, m := range matches {
+		i, ok := o.blockAt(m.from)
 		if !ok || confirmed[i] || o.blocks[i].state != found {
 			continue
 		}
 		p, q := o.place(i, middle, o.blocks[i].fullOffset())
-		if expected := o.homography.apply(l.from).plus(q.minus(o.homography.apply(p))); expected.minus(l.to).squared() < agree*agree {
+		if expected := o.homography.apply(m.from).plus(q.minus(o.homography.apply(p))); expected.minus(m.to).squared() < agree*agree {
 			confirmed[i], from, to = true, append(from, complex(p.x, p.y)), append(to, complex(q.x, q.y))
 		}
 	}

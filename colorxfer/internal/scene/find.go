@@ -33,17 +33,17 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 		}
 	}
 	if mirrored(src, ref) {
-		// Spots would find whatever is symmetrical, and pair its lit side with its shaded one.
+		// Keypoints would find whatever is symmetrical, and pair its lit side with its shaded one.
 		return nil, ctx.Err()
 	}
-	if err := onBoth(func(v *View) { v.spots() }); err != nil {
+	if err := onBoth(func(v *View) { v.keypoints() }); err != nil {
 		return nil, err
 	}
-	f.follow(linkSpots(src.spots(), ref.spots()))
-	if f.best == nil && f.depth >= minDepth/2 {
+	f.follow(matchKeypoints(src.keypoints(), ref.keypoints()))
+	if f.best == nil && f.parallax >= minParallaxCount/2 {
 		// A wall seen at a slant from one side may be found from the other.
 		f = finder{src: ref, ref: src}
-		if f.follow(linkSpots(ref.spots(), src.spots())); f.best != nil {
+		if f.follow(matchKeypoints(ref.keypoints(), src.keypoints())); f.best != nil {
 			f.best.reversed = true
 		}
 	}
@@ -78,16 +78,16 @@ type finder struct {
 	src, ref *View
 	best     *Overlap
 	score    float64
-	depth    int // the most that any has had
+	parallax int // the most that any has had
 }
 
 // try returns the first overlap that it made, and whether one is so complete that no other could be better.
-func (f *finder) try(h homography, links []link) (fine *Overlap, settled bool) {
+func (f *finder) try(h homography, matches []match) (fine *Overlap, settled bool) {
 	for _, level := range []int{fineLevel, coarseLevel} {
-		o := overlay(f.src, f.ref, h, level, links)
-		e := o.weigh(links)
+		o := overlay(f.src, f.ref, h, level, matches)
+		e := o.weigh(matches)
 		fine = cmp.Or(fine, o)
-		if f.depth = max(f.depth, e.depth); e.proves(level) {
+		if f.parallax = max(f.parallax, e.parallax); e.proves(level) {
 			if score := e.area * e.agreement; score > f.score {
 				f.best, f.score = o, score
 			}
@@ -97,18 +97,18 @@ func (f *finder) try(h homography, links []link) (fine *Overlap, settled bool) {
 	return fine, false
 }
 
-// follow tries a few homographies, since the one that most links agree with
+// follow tries a few homographies, since the one that most matches agree with
 // may be a logo's, or a moving thing's.
-func (f *finder) follow(links []link) {
-	const guesses = 3
-	for range guesses {
-		h, agreeing, rest := consensus(links)
-		if len(agreeing) < minAgreeing {
+func (f *finder) follow(matches []match) {
+	const hypotheses = 3
+	for range hypotheses {
+		h, inliers, outliers := ransac(matches)
+		if len(inliers) < minInliers {
 			return
 		}
-		if _, settled := f.try(h, append(agreeing, rest...)); settled {
+		if _, settled := f.try(h, append(inliers, outliers...)); settled {
 			return
 		}
-		links = rest
+		matches = outliers
 	}
 }

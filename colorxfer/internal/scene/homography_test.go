@@ -28,13 +28,13 @@ func anywhere(random *rand.Rand) point {
 	return point{side * random.Float64(), side * random.Float64()}
 }
 
-// link returns a link between two places, whose spots have the warp's turn and zoom.
-func (w warp) link(from, to point) link {
-	return link{from: from, to: to, turn: int(math.Round(w.degrees / 360 * turns)), zoom: int(math.Round(math.Log2(w.zoom) * levelsPerOctave))}
+// match returns a match between two places, whose keypoints have the warp's turn and zoom.
+func (w warp) match(from, to point) match {
+	return match{from: from, to: to, orientation: int(math.Round(w.degrees / 360 * orientations)), levelShift: int(math.Round(math.Log2(w.zoom) * levelsPerOctave))}
 }
 
-func TestConsensusRecoversAHomographyAmongOutliers(t *testing.T) {
-	const inliers, outliers, noise = 60, 120, 0.3
+func TestRANSACRecoversAHomographyAmongOutliers(t *testing.T) {
+	const right, wrong, noise = 60, 120, 0.3
 	for name, w := range map[string]warp{
 		"shifted":     {zoom: 1, shift: point{40, -25}},
 		"turned":      {degrees: 130, zoom: 1},
@@ -43,18 +43,18 @@ func TestConsensusRecoversAHomographyAmongOutliers(t *testing.T) {
 		"perspective": {degrees: 10, zoom: 1.1, slant: 0.25},
 	} {
 		random := rand.New(rand.NewPCG(1, 1))
-		var links []link
-		for len(links) < inliers+outliers {
+		var matches []match
+		for len(matches) < right+wrong {
 			from, to := anywhere(random), anywhere(random)
-			if len(links)%3 == 2 {
-				links = append(links, w.link(from, w.apply(from).plus(point{random.NormFloat64(), random.NormFloat64()}.times(noise))))
+			if len(matches)%3 == 2 {
+				matches = append(matches, w.match(from, w.apply(from).plus(point{random.NormFloat64(), random.NormFloat64()}.times(noise))))
 			} else if apart(to, w.apply(from)) > 8 {
-				links = append(links, w.link(from, to))
+				matches = append(matches, w.match(from, to))
 			}
 		}
-		h, agreeing, rest := consensus(links)
-		if len(agreeing) != inliers || len(rest) != outliers {
-			t.Errorf("%s: %d links agree and %d do not, want %d and %d", name, len(agreeing), len(rest), inliers, outliers)
+		h, inliers, outliers := ransac(matches)
+		if len(inliers) != right || len(outliers) != wrong {
+			t.Errorf("%s: %d matches agree and %d do not, want %d and %d", name, len(inliers), len(outliers), right, wrong)
 		}
 		for _, corner := range []point{{0, 0}, {side, 0}, {0, side}, {side, side}} {
 			if off := apart(h.apply(corner), w.apply(corner)); !(off < 1) {
@@ -67,25 +67,25 @@ func TestConsensusRecoversAHomographyAmongOutliers(t *testing.T) {
 	}
 }
 
-func TestRandomLinksHaveNoConsensus(t *testing.T) {
+func TestRandomMatchesHaveNoConsensus(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	links := make([]link, 60)
-	for i := range links {
-		links[i] = link{from: anywhere(random), to: anywhere(random), turn: random.IntN(turns)}
+	matches := make([]match, 60)
+	for i := range matches {
+		matches[i] = match{from: anywhere(random), to: anywhere(random), orientation: random.IntN(orientations)}
 	}
-	if _, agreeing, _ := consensus(links); len(agreeing) >= minAgreeing {
-		t.Errorf("%d links agree", len(agreeing))
+	if _, inliers, _ := ransac(matches); len(inliers) >= minInliers {
+		t.Errorf("%d matches agree", len(inliers))
 	}
 }
 
-// Such links alone leave a homography undetermined.
-func TestLinksAlongALineGiveATurnAndZoom(t *testing.T) {
+// Such matches alone leave a homography undetermined.
+func TestMatchesAlongALineGiveATurnAndZoom(t *testing.T) {
 	w := warp{degrees: 25, zoom: 1.3}
-	var links []link
+	var matches []match
 	for x := 10.0; x < side; x += 20 {
-		links = append(links, w.link(point{x, 100}, w.apply(point{x, 100})))
+		matches = append(matches, w.match(point{x, 100}, w.apply(point{x, 100})))
 	}
-	h, ok := leastSquares(links)
+	h, ok := fitHomography(matches)
 	if p := (point{30, 220}); !ok || !(apart(h.apply(p), w.apply(p)) < 0.5) {
 		t.Errorf("%v goes to %v, want %v", p, h.apply(p), w.apply(p))
 	}

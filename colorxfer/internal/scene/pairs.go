@@ -49,15 +49,15 @@ func (o *Overlap) Pairs(n int, weigh func(own, other int) float64) []Pair {
 // pairAt averages the same small patch of both pictures, which evens out noise
 // and their differences in sharpness.
 func (o *Overlap) pairAt(i int, within point, weigh func(own, other int) float64) (pair Pair, ok bool) {
-	reach := 0.6 / blockSide
+	radius := 0.6 / blockSide
 	if o.chart {
-		reach = 0.6
+		radius = 0.6
 	}
 	b := &o.blocks[i]
 	offset := b.fullOffset()
 	pair.Weight = 1
 	low, high := math.Inf(1), 0.0
-	for _, tap := range [...]point{{-reach, -reach}, {reach, -reach}, {-reach, reach}, {reach, reach}} {
+	for _, tap := range [...]point{{-radius, -radius}, {radius, -radius}, {-radius, radius}, {radius, radius}} {
 		from, to := o.place(i, within.plus(tap), offset)
 		if pair.Weight = min(pair.Weight, o.weightAt(from, to, weigh)); pair.Weight == 0 {
 			return pair, false
@@ -101,8 +101,8 @@ func (o *Overlap) weightAt(from, to point, weigh func(own, other int) float64) f
 
 // colourAt interpolates the thumbnail, and reports whether it is mostly there.
 func (v *View) colourAt(p point) (rgb [3]float64, whole bool) {
-	left, right, across := between(p.x, v.Width)
-	top, bottom, down := between(p.y, v.Height)
+	left, right, across := bilinearTaps(p.x, v.Width)
+	top, bottom, down := bilinearTaps(p.y, v.Height)
 	a, b, c, d := &v.Pix[top*v.Width+left], &v.Pix[top*v.Width+right], &v.Pix[bottom*v.Width+left], &v.Pix[bottom*v.Width+right]
 	for ch := range rgb {
 		upper, lower := int(a[ch])*(256-across)+int(b[ch])*across, int(c[ch])*(256-across)+int(d[ch])*across

@@ -23,8 +23,8 @@ func (p *patch) dot(a, b point) float64 {
 // A run is flat pixels in a row, from left to before right.
 type run struct{ left, right, y, parent int32 }
 
-// findPatches returns the compact areas between the edges, in order of height. An edge is a
-// step of so much of the range of brightness.
+// findPatches returns the compact connected components between the edges, from the top down.
+// An edge is a step of so much of the range of brightness.
 func (v *View) findPatches(edge float64) (patches []patch) {
 	runs := v.flatRuns(edge)
 	root := func(i int32) int32 {

@@ -25,17 +25,17 @@ func newPlane(width, height int) *plane {
 // row returns the nearest row to y.
 func (p *plane) row(y int) []uint8 { return p.pix[num.Clip(y, 0, p.height-1)*p.width:][:p.width] }
 
-// between returns the two pixels, of n, on either side of a position, and how
+// bilinearTaps returns the two pixels, of n, on either side of a position, and how
 // far it is from the first in 256ths.
-func between(position float64, n int) (first, second, share int) {
+func bilinearTaps(position float64, n int) (first, second, share int) {
 	at := num.Clip(int(position*256)-128, 0, (n-1)*256)
 	return at >> 8, min(at>>8+1, n-1), at & 255
 }
 
 // at interpolates the plane, whose first pixel spans 0 to 1.
 func (p *plane) at(x, y float64) uint8 {
-	left, right, across := between(x, p.width)
-	top, bottom, down := between(y, p.height)
+	left, right, across := bilinearTaps(x, p.width)
+	top, bottom, down := bilinearTaps(y, p.height)
 	above, below := p.pix[top*p.width:], p.pix[bottom*p.width:]
 	upper := int(above[left])*(256-across) + int(above[right])*across
 	lower := int(below[left])*(256-across) + int(below[right])*across
@@ -63,11 +63,11 @@ func (p *plane) resized(width, height int) *plane {
 	type blend struct{ left, share uint32 }
 	columns, mixed := make([]blend, out.width), make([]uint8, p.width+spare)
 	for x := range columns {
-		left, _, share := between((float64(x)+0.5)*float64(p.width)/float64(out.width), p.width)
+		left, _, share := bilinearTaps((float64(x)+0.5)*float64(p.width)/float64(out.width), p.width)
 		columns[x] = blend{uint32(left), uint32(share)}
 	}
 	for y := range out.height {
-		top, bottom, down := between((float64(y)+0.5)*float64(p.height)/float64(out.height), p.height)
+		top, bottom, down := bilinearTaps((float64(y)+0.5)*float64(p.height)/float64(out.height), p.height)
 		above, below, row := p.row(top), p.row(bottom), out.row(y)[:len(columns)]
 		for x, upper, lower := 0, lanes(256-down), lanes(down); x < p.width; x += 8 {
 			a, b := eightAt(above, x)
@@ -113,14 +113,14 @@ func (p *plane) smoothed() *plane {
 	return out
 }
 
-// A texture is a plane less its local mean, in quarters of a level.
+// A texture is a high-pass of a plane: each pixel less its local mean, in quarters of a level.
 type texture struct {
 	width int
 	pix   []int16
 }
 
 // The mean is over a square of textureArea pixels.
-const textureReach, textureArea = 3, 7 * 7
+const textureRadius, textureArea = 3, 7 * 7
 
 // softened takes a pixel's excess over its mean, times textureArea, and in steps of 4.
 // It softens strong edges, which would otherwise make any two blocks with an edge in one
@@ -136,29 +136,29 @@ var softened = sync.OnceValue(func() (table *[1 << 13]int16) {
 })
 
 func textureOf(p *plane) texture {
-	const reach = textureReach
+	const radius = textureRadius
 	t, table := texture{p.width, make([]int16, len(p.pix))}, softened()
-	padded := make([]int32, p.width+2*reach+1)
-	columns := padded[reach:][:p.width]
-	for y := -reach - 1; y < reach; y++ {
+	padded := make([]int32, p.width+2*radius+1)
+	columns := padded[radius:][:p.width]
+	for y := -radius - 1; y < radius; y++ {
 		for x, v := range p.row(y) {
 			columns[x] += int32(v)
 		}
 	}
 	for y := range p.height {
-		entering, leaving := p.row(y + reach)[:len(columns)], p.row(y - reach - 1)[:len(columns)]
+		entering, leaving := p.row(y + radius)[:len(columns)], p.row(y - radius - 1)[:len(columns)]
 		for x := range columns {
 			columns[x] += int32(entering[x]) - int32(leaving[x])
 		}
 		sum := int32(0)
-		for i := range reach {
-			padded[i], padded[reach+p.width+i] = columns[0], columns[p.width-1]
+		for i := range radius {
+			padded[i], padded[radius+p.width+i] = columns[0], columns[p.width-1]
 		}
-		for _, v := range padded[:2*reach] {
+		for _, v := range padded[:2*radius] {
 			sum += v
 		}
 		row := p.row(y)
-		out, ahead, behind := t.pix[y*p.width:][:len(row)], padded[2*reach:][:len(row)], padded[:len(row)]
+		out, ahead, behind := t.pix[y*p.width:][:len(row)], padded[2*radius:][:len(row)], padded[:len(row)]
 		for x, v := range row {
 			sum += ahead[x]
 			out[x] = table[((int32(v)*textureArea-sum)>>2+int32(len(table))/2)&int32(len(table)-1)]

@@ -11,17 +11,17 @@ func Resume(ctx context.Context, src, ref *View, last *Overlap) (*Overlap, error
 	}
 	// A second round starts from the first, if the camera moved far in one frame.
 	for round := range 2 {
-		links, _ := last.links()
-		h, ok := leastSquares(links)
+		matches, _ := last.matches()
+		h, ok := fitHomography(matches)
 		f := finder{src: src, ref: ref}
 		if !ok {
 			break
 		}
-		if _, settled := f.try(h, links); !settled {
+		if _, settled := f.try(h, matches); !settled {
 			break
 		}
 		const near = 2 // pixels
-		if _, strayed := f.best.links(); strayed < near*near || round == 1 {
+		if _, meanSquare := f.best.matches(); meanSquare < near*near || round == 1 {
 			return f.best, ctx.Err()
 		}
 		last = f.best
@@ -29,13 +29,13 @@ func Resume(ctx context.Context, src, ref *View, last *Overlap) (*Overlap, error
 	return Find(ctx, src, ref)
 }
 
-// links returns where the blocks were found, and the mean square of their offsets.
-func (o *Overlap) links() (links []link, strayed float64) {
+// matches returns where the blocks were found, and the mean square of their offsets.
+func (o *Overlap) matches() (matches []match, meanSquare float64) {
 	for i, b := range o.blocks {
 		if b.state == found {
 			from, to := o.place(i, middle, b.fullOffset())
-			links, strayed = append(links, link{from: from, to: to}), strayed+b.fullOffset().squared()
+			matches, meanSquare = append(matches, match{from: from, to: to}), meanSquare+b.fullOffset().squared()
 		}
 	}
-	return links, strayed / float64(max(len(links), 1))
+	return matches, meanSquare / float64(max(len(matches), 1))
 }

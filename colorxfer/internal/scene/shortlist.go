@@ -11,26 +11,26 @@ import (
 // MaxSketches is how many a [Likeness] can rank.
 const MaxSketches = 1 << sketchBits
 
-// A spot's key holds some of its bits, then its sketch, and then its place in that.
-const sketchBits, spotBits, keyBits = 14, 12, 64 - sketchBits - spotBits
+// A keypoint's key holds some of its bits, then its sketch, and then its place in that.
+const sketchBits, keypointBits, keyBits = 14, 12, 64 - sketchBits - keypointBits
 
-// A Likeness ranks the sketches of a set by the spots that they have in common.
+// A Likeness ranks the sketches of a set by the keypoints that they have in common.
 type Likeness struct {
 	// votes has a row for each sketch, with a column for each before it.
 	votes [][]uint32
-	// worth is less for a sketch whose spots are like those of many.
+	// worth is less for a sketch whose keypoints are like those of many.
 	worth []float64
 }
 
 // NewLikeness compares sketches, of which any may be nil, in little more than the
-// time to sort their spots. It sorts them by several parts of their bits, and
+// time to sort their keypoints. It sorts them by several parts of their bits, and
 // compares each only with the few that then lie beside it.
 func NewLikeness(ctx context.Context, sketches []*Sketch) (*Likeness, error) {
 	l := &Likeness{votes: make([][]uint32, len(sketches)), worth: make([]float64, len(sketches))}
 	count := 0
 	for i, s := range sketches {
 		if l.votes[i] = make([]uint32, i); s != nil {
-			count += len(s.spots)
+			count += len(s.keypoints)
 		}
 	}
 	keys := make([]uint64, 0, count)
@@ -40,9 +40,9 @@ func NewLikeness(ctx context.Context, sketches []*Sketch) (*Likeness, error) {
 		}
 		keys = keys[:0]
 		for i, s := range sketches {
-			for k := 0; s != nil && k < min(len(s.spots), 1<<spotBits); k++ {
-				leading := bits.RotateLeft64(s.spots[k].bits[part/2], 32*part)
-				keys = append(keys, (leading>>(64-keyBits)<<sketchBits|uint64(i))<<spotBits|uint64(k))
+			for k := 0; s != nil && k < min(len(s.keypoints), 1<<keypointBits); k++ {
+				leading := bits.RotateLeft64(s.keypoints[k].bits[part/2], 32*part)
+				keys = append(keys, (leading>>(64-keyBits)<<sketchBits|uint64(i))<<keypointBits|uint64(k))
 			}
 		}
 		slices.Sort(keys)
@@ -67,8 +67,8 @@ func (l *Likeness) vote(sketches []*Sketch, keys []uint64) {
 		bits   [4]uint64
 	}
 	for n, key := range keys {
-		i := int(key >> spotBits % MaxSketches)
-		own := sketches[i].spots[key%(1<<spotBits)].bits
+		i := int(key >> keypointBits % MaxSketches)
+		own := sketches[i].keypoints[key%(1<<keypointBits)].bits
 		for k := range min(n, beside) {
 			other := &recent[k]
 			closeness := alike

@@ -21,9 +21,9 @@ type Sketch struct {
 	levels [256]uint16
 	// weights run from 1 to 255, with 0 for a pixel that is not there. They are nil if all are full.
 	weights []uint8
-	// The spots are those of the view, whose size was spotted.
-	spots   []spot
-	spotted point
+	// The keypoints are those of the view, which had detectedSize.
+	keypoints    []keypoint
+	detectedSize point
 }
 
 const sketchSide = 320
@@ -38,7 +38,7 @@ func NewSketch(ctx context.Context, v *View, weigh func(pixel int) float64) (*Sk
 	if err != nil {
 		return nil, err
 	}
-	s := &Sketch{width: small.Width, height: small.Height, spots: slices.Clone(v.spots()), spotted: point{float64(v.Width), float64(v.Height)}}
+	s := &Sketch{width: small.Width, height: small.Height, keypoints: slices.Clone(v.keypoints()), detectedSize: point{float64(v.Width), float64(v.Height)}}
 	s.pack(small.Pix)
 	weights := make([]uint8, len(small.Pix))
 	for i, p := range small.Pix {
@@ -98,35 +98,35 @@ func (s *Sketch) view() *View {
 }
 
 // Meet is [Find] for two pictures of a set, which may share only a narrow margin.
-// It is quick to refuse. If thorough, it takes ten times as long, and needs no spots.
+// It is quick to refuse. If thorough, it takes ten times as long, and needs no keypoints.
 func (s *Sketch) Meet(other *Sketch, thorough bool) *Overlap {
-	const guesses = 3
+	const hypotheses = 3
 	views := sync.OnceValues(func() (*View, *View) { return s.view(), other.view() })
-	try := func(h homography, links []link) *Overlap {
+	try := func(h homography, matches []match) *Overlap {
 		src, ref := views()
 		for _, level := range [...]int{0, coarseLevel - 1} {
-			o := overlay(src, ref, h, level, links)
-			if e := o.weigh(links); level == 0 && (e.proves(fineLevel) || e.provesMargin()) || e.proves(coarseLevel) {
+			o := overlay(src, ref, h, level, matches)
+			if e := o.weigh(matches); level == 0 && (e.proves(fineLevel) || e.provesNarrowOverlap()) || e.proves(coarseLevel) {
 				return o
 			}
 		}
 		return nil
 	}
-	from, to := s.fromSpotted(), other.fromSpotted()
-	links := linkSpots(s.spots, other.spots)
-	for range guesses {
-		h, agreeing, rest := consensus(links)
-		if len(agreeing) < minAgreeing {
+	from, to := s.fromDetected(), other.fromDetected()
+	matches := matchKeypoints(s.keypoints, other.keypoints)
+	for range hypotheses {
+		h, inliers, outliers := ransac(matches)
+		if len(inliers) < minInliers {
 			break
 		}
-		scaled := slices.Concat(agreeing, rest)
-		for i, l := range scaled {
-			scaled[i].from, scaled[i].to = from.apply(l.from), to.apply(l.to)
+		scaled := slices.Concat(inliers, outliers)
+		for i, m := range scaled {
+			scaled[i].from, scaled[i].to = from.apply(m.from), to.apply(m.to)
 		}
 		if o := try(homography(mat3.Matrix(to).Mul(mat3.Matrix(h)).Mul(mat3.Matrix(from).Inverse())), scaled); o != nil {
 			return o
 		}
-		links = rest
+		matches = outliers
 	}
 	if thorough {
 		for _, h := range shifts(views()) {
@@ -138,11 +138,11 @@ func (s *Sketch) Meet(other *Sketch, thorough bool) *Overlap {
 	return nil
 }
 
-func (s *Sketch) fromSpotted() homography {
-	return homography(mat3.Diagonal([3]float64{float64(s.width) / s.spotted.x, float64(s.height) / s.spotted.y, 1}))
+func (s *Sketch) fromDetected() homography {
+	return homography(mat3.Diagonal([3]float64{float64(s.width) / s.detectedSize.x, float64(s.height) / s.detectedSize.y, 1}))
 }
 
-// provesMargin accepts an overlap of any area, if most of it agrees.
-func (e evidence) provesMargin() bool {
+// provesNarrowOverlap accepts an overlap of any area, if most of it agrees.
+func (e evidence) provesNarrowOverlap() bool {
 	return e.blocks >= 8 && e.inner >= 0.5 && (e.agreement >= 0.6 && e.spread >= 0.4 || e.agreement >= 0.9 && e.spread >= 0.25)
 }

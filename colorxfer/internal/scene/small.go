@@ -10,37 +10,37 @@ import (
 // or nil. It is for when they are known to share something, and takes a logo too.
 // inSource and inReference say whether to look at a pixel of either thumbnail.
 func FindSmall(ctx context.Context, src, ref *View, inSource, inReference func(i int) bool) (best *Overlap, _ error) {
-	within := func(v *View, wanted func(int) bool) []spot {
-		return slices.DeleteFunc(slices.Clone(v.closeSpots()), func(s spot) bool {
+	within := func(v *View, wanted func(int) bool) []keypoint {
+		return slices.DeleteFunc(slices.Clone(v.denseKeypoints()), func(s keypoint) bool {
 			i, inside := v.index(s.at)
 			return !inside || !wanted(i)
 		})
 	}
-	const guesses = 4
-	links, most := linkSpots(within(src, inSource), within(ref, inReference)), 0.0
-	for range guesses {
-		h, agreeing, rest := consensus(links)
-		if len(agreeing) < minAgreeing || ctx.Err() != nil {
+	const hypotheses = 4
+	matches, most := matchKeypoints(within(src, inSource), within(ref, inReference)), 0.0
+	for range hypotheses {
+		h, inliers, outliers := ransac(matches)
+		if len(inliers) < minInliers || ctx.Err() != nil {
 			break
 		}
-		if o := overlay(src, ref, h, 0, agreeing); o != nil {
-			if area := float64(o.keepThing(agreeing)) * o.unit.x * o.unit.y; area > most {
+		if o := overlay(src, ref, h, 0, inliers); o != nil {
+			if area := float64(o.keepObject(inliers)) * o.unit.x * o.unit.y; area > most {
 				best, most = o, area
 			}
 		}
-		links = rest
+		matches = outliers
 	}
 	return best, ctx.Err()
 }
 
-// keepThing drops all but the blocks among the links, and returns how many of those were
+// keepObject drops all but the blocks among the matches, and returns how many of those were
 // found, or 0 if that proves nothing.
-func (o *Overlap) keepThing(links []link) int {
+func (o *Overlap) keepObject(matches []match) int {
 	const fewest, leastAgreement, flat = 2, 0.7, 2 // the last in pixels
 	var confirmed []point
-	for _, l := range links {
-		if i, inside := o.blockAt(l.from); inside && o.blocks[i].state == found && o.blocks[i].fullOffset().squared() < flat*flat {
-			confirmed = append(confirmed, l.from)
+	for _, m := range matches {
+		if i, inside := o.blockAt(m.from); inside && o.blocks[i].state == found && o.blocks[i].fullOffset().squared() < flat*flat {
+			confirmed = append(confirmed, m.from)
 		}
 	}
 	var counts [found + 1]int
@@ -51,7 +51,7 @@ func (o *Overlap) keepThing(links []link) int {
 			o.blocks[i].state = outside
 		}
 	}
-	if len(confirmed) < max(minAgreeing+2, len(links)/2) || counts[found] < fewest ||
+	if len(confirmed) < max(minInliers+2, len(matches)/2) || counts[found] < fewest ||
 		float64(counts[found]) < leastAgreement*float64(counts[found]+counts[differs]) {
 		return 0
 	}

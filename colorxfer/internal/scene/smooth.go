@@ -14,10 +14,10 @@ type extent struct {
 	own, other, clashing, found float64
 }
 
-// bold is a texture that is neither noise nor the blocks of a JPEG.
-const bold = 9 * faintEnergy
+// strongEnergy is a texture that is neither noise nor the blocks of a JPEG.
+const strongEnergy = 9 * faintEnergy
 
-func (b *block) smooth() bool { return max(b.energy, b.otherEnergy) <= bold }
+func (b *block) smooth() bool { return max(b.energy, b.otherEnergy) <= strongEnergy }
 
 func (o *Overlap) onRim(i int) bool {
 	col, row := i%o.cols, i/o.cols
@@ -30,7 +30,7 @@ func (o *Overlap) extent() (e extent) {
 		if b.state == outside {
 			continue
 		}
-		own, other := b.energy > bold, b.otherEnergy > bold
+		own, other := b.energy > strongEnergy, b.otherEnergy > strongEnergy
 		switch all++; {
 		case b.state == found && (own || other):
 			e.found++
@@ -76,7 +76,7 @@ func (o *Overlap) smoothScene() bool {
 		return false
 	}
 	// A horizon is no subject.
-	shared := o.reachOf(func(i int) bool { return o.blocks[i].state == found && !o.blocks[i].smooth() })
+	shared := o.footprintOf(func(i int) bool { return o.blocks[i].state == found && !o.blocks[i].smooth() })
 	subject := min(shared.cols, shared.rows) >= 3 && e.found >= e.clashing && e.own+e.other < 0.1 && e.rim > 0.8
 	if !subject && e.clashing+min(e.own, e.other) > 0.02 {
 		return false
@@ -84,18 +84,18 @@ func (o *Overlap) smoothScene() bool {
 	means := o.means()
 	busy, shading := [...][]bool{o.busy(means, 0), o.busy(means, 1)}, o.shading(means)
 	if subject {
-		if shading.agreement < 0.5 || o.stamped(means) {
+		if shading.agreement < 0.5 || o.isLogo(means) {
 			return false
 		}
 		// A steep grade may turn the subject's own texture into another.
 		o.spreadFromRim(func(i int) bool {
 			b := &o.blocks[i]
-			return b.smooth() || min(b.energy, b.otherEnergy) > bold
+			return b.smooth() || min(b.energy, b.otherEnergy) > strongEnergy
 		})
 		return true
 	}
 
-	empty, object := o.reachOf(func(i int) bool { return busy[0][i] }), o.reachOf(func(i int) bool { return busy[1][i] })
+	empty, object := o.footprintOf(func(i int) bool { return busy[0][i] }), o.footprintOf(func(i int) bool { return busy[1][i] })
 	if empty.blocks > object.blocks {
 		empty, object = object, empty
 	}
@@ -115,17 +115,17 @@ func (o *Overlap) smoothScene() bool {
 	return true
 }
 
-// A reach counts some blocks, and the columns and rows that have any of them.
-type reach struct{ blocks, cols, rows int }
+// A footprint counts some blocks, and the columns and rows that have any of them.
+type footprint struct{ blocks, cols, rows int }
 
-func (o *Overlap) reachOf(test func(i int) bool) reach {
+func (o *Overlap) footprintOf(test func(i int) bool) footprint {
 	cols, rows, blocks := map[int]bool{}, map[int]bool{}, 0
 	for i, b := range o.blocks {
 		if b.state != outside && test(i) {
 			cols[i%o.cols], rows[i/o.cols], blocks = true, true, blocks+1
 		}
 	}
-	return reach{blocks, len(cols), len(rows)}
+	return footprint{blocks, len(cols), len(rows)}
 }
 
 // spreadFromRim takes in the blocks that pass a test and are joined to the picture's
@@ -179,9 +179,9 @@ func (o *Overlap) change(means [][2][3]float64, among func(*block) bool) float64
 	return num.Quantile(changes, 0.5)
 }
 
-// stamped reports whether what was found has the same colours in both pictures while the
+// isLogo reports whether what was found has the same colours in both pictures while the
 // rest has not, as a logo has.
-func (o *Overlap) stamped(means [][2][3]float64) bool {
+func (o *Overlap) isLogo(means [][2][3]float64) bool {
 	return o.change(means, func(b *block) bool { return b.state == found && !b.smooth() }) < o.change(means, (*block).smooth)/8
 }
 
@@ -190,7 +190,7 @@ func (o *Overlap) stamped(means [][2][3]float64) bool {
 func (o *Overlap) busy(means [][2][3]float64, side int) []bool {
 	busy, span := make([]bool, len(means)), [...]*View{o.src, o.ref}[side].span()
 	for i, b := range o.blocks {
-		busy[i] = [...]float64{b.energy, b.otherEnergy}[side] > bold
+		busy[i] = [...]float64{b.energy, b.otherEnergy}[side] > strongEnergy
 		for _, step := range [...]int{1, o.cols} {
 			for ch := 0; ch < 3 && !o.onRim(i); ch++ {
 				here := means[i][side][ch]

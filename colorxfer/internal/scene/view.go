@@ -1,13 +1,12 @@
-// Package scene finds the content that two pictures share, and samples pairs
-// of colours from it.
+// Package scene registers two pictures, and samples pairs of colours from what they share.
+// It uses only the local pattern of lightness, which no grade changes.
 //
-// It works on lightness alone, and only on its local pattern, which no grade
-// changes. The pictures are first tried as already aligned. Otherwise matched
-// spots suggest homographies. Either way the proof is dense: small blocks must
-// correlate over much of the area in which the pictures overlap.
-//
-// Failing that, aligned pictures with little texture are compared by their shading
-// (smooth.go), and any others by a colour chart that both hold (chart.go).
+// [Find] (find.go) first takes the pictures as aligned. Otherwise keypoints (keypoints.go)
+// from a pyramid (view.go, plane.go) give homographies by RANSAC (homography.go). Dense
+// block matching (blocks.go) must confirm either (evidence.go) before pairs.go samples it.
+// The fallbacks are for smooth backdrops (smooth.go), colour charts (chart.go, patches.go)
+// and small objects (small.go). Clips use follow.go and resume.go. Sets use reduced views
+// (sketch.go), a ranking by votes (shortlist.go) and phase correlation (phase.go).
 package scene
 
 import (
@@ -23,15 +22,14 @@ type View struct {
 	*pixel.Thumbnail
 	// content is 0 for the pixels that are blank.
 	content []uint8
-	// levels gives the lightness at each size, every one levelStep times
-	// smaller than the last.
+	// levels is the pyramid of lightness, each level levelStep times smaller than the last.
 	levels [levelCount]func() *plane
 	// textures are those of the levels.
-	textures [levelCount]func() texture
-	spots    func() []spot
-	// closeSpots lie so close that a small thing has several.
-	closeSpots func() []spot
-	charts     func() []chart
+	textures  [levelCount]func() texture
+	keypoints func() []keypoint
+	// denseKeypoints lie so close that a small thing has several.
+	denseKeypoints func() []keypoint
+	charts         func() []chart
 	// span is the range of the brightness, on a scale from 0 to 1.
 	span func() float64
 }
@@ -59,8 +57,8 @@ func NewView(t *pixel.Thumbnail, content []uint8) *View {
 		})
 		v.textures[k] = sync.OnceValue(func() texture { return textureOf(v.levels[k]()) })
 	}
-	v.spots = sync.OnceValue(func() []spot { return v.findSpots(spotCell) })
-	v.closeSpots = sync.OnceValue(func() []spot { return v.findSpots(spotCell * 2 / 5) })
+	v.keypoints = sync.OnceValue(func() []keypoint { return v.detectKeypoints(keypointCell) })
+	v.denseKeypoints = sync.OnceValue(func() []keypoint { return v.detectKeypoints(keypointCell * 2 / 5) })
 	v.charts = sync.OnceValue(v.findCharts)
 	return v
 }

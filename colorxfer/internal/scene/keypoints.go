@@ -8,18 +8,18 @@ import (
 	"sync"
 )
 
-// A spot is a blob or saddle in the lightness, which can be found again after
-// a turn or a zoom, and in soft pictures that have no corners.
-type spot struct {
-	// bits compare pairs of pixels around it, as ORB's descriptors do.
-	bits  [4]uint64
-	at    point
-	level int
-	turn  int // the direction in which it is lighter, in steps of a circle
-	shape shape
+// A keypoint is a peak of the Hessian's determinant: a blob or saddle. It can be found
+// again after a rotation or a zoom, and in soft pictures that have no corners.
+type keypoint struct {
+	// bits are its descriptor: rotated BRIEF, as in ORB.
+	bits        [4]uint64
+	at          point
+	level       int
+	orientation int // the direction in which it is lighter, in steps of a circle
+	shape       shape
 }
 
-// A shape is what a spot is, which no grade changes.
+// A shape is what a keypoint is, which no grade changes.
 type shape uint8
 
 const (
@@ -30,36 +30,36 @@ const (
 )
 
 const (
-	spotReach = 13 // in pixels of its level
-	turns     = 32
-	// Each square of spotCell pixels gives its strongest spot, which spreads
+	keypointRadius = 13 // in pixels of its level
+	orientations   = 32
+	// Each square of keypointCell pixels gives its strongest keypoint, which spreads
 	// them over faint parts too.
-	spotCell = 20
+	keypointCell = 20
 	// minCurvature is above what rounding to levels gives.
 	minCurvature = 6
 )
 
-// findSpots returns the strongest spot of each square of about a side.
-func (v *View) findSpots(side int) (spots []spot) {
+// detectKeypoints returns the strongest keypoint of each square of about a side.
+func (v *View) detectKeypoints(side int) (keypoints []keypoint) {
 	for k, level := range v.levels {
 		p := level()
-		if min(p.width, p.height) <= 2*spotReach+4 {
+		if min(p.width, p.height) <= 2*keypointRadius+4 {
 			break
 		}
 		d := describer{plane: p}
 		// Coarse levels are small, so they can afford to give more.
 		cell := max(side-side*k/10, side/2)
-		for top := spotReach; top < p.height-spotReach; top += cell {
-			for left := spotReach; left < p.width-spotReach; left += cell {
-				x, y, found := p.strongest(left, top, min(left+cell, p.width-spotReach), min(top+cell, p.height-spotReach))
+		for top := keypointRadius; top < p.height-keypointRadius; top += cell {
+			for left := keypointRadius; left < p.width-keypointRadius; left += cell {
+				x, y, found := p.strongest(left, top, min(left+cell, p.width-keypointRadius), min(top+cell, p.height-keypointRadius))
 				at := point{(float64(x) + 0.5) * float64(v.Width) / float64(p.width), (float64(y) + 0.5) * float64(v.Height) / float64(p.height)}
 				if found {
-					spots = append(spots, d.describe(spot{at: at, level: k, shape: p.shapeAt(y*p.width + x)}, y*p.width+x))
+					keypoints = append(keypoints, d.describe(keypoint{at: at, level: k, shape: p.shapeAt(y*p.width + x)}, y*p.width+x))
 				}
 			}
 		}
 	}
-	return spots
+	return keypoints
 }
 
 // hessian returns its determinant, which is small along edges, and its first entry.
@@ -122,27 +122,27 @@ func (p *plane) strongest(left, top, right, bottom int) (x, y int, found bool) {
 	return x, y, at >= 0
 }
 
-// A describer holds the comparisons of each turn as steps within one plane.
+// A describer holds the BRIEF pairs of each orientation as steps within one plane.
 type describer struct {
 	*plane
-	steps [turns]*[512]uint32
+	steps [orientations]*[512]uint32
 }
 
-func (d *describer) describe(s spot, i int) spot {
+func (d *describer) describe(s keypoint, i int) keypoint {
 	var right, down int
 	for _, p := range halfDisc() {
 		step := p[1]*d.width + p[0]
 		v := int(d.pix[i+step]) - int(d.pix[i-step])
 		right, down = right+v*p[0], down+v*p[1]
 	}
-	s.turn = int(math.Round(math.Atan2(float64(down), float64(right))*turns/(2*math.Pi))+turns) % turns
-	if d.steps[s.turn] == nil {
-		d.steps[s.turn] = new([512]uint32)
-		for k, p := range &comparisons()[s.turn] {
-			d.steps[s.turn][k] = uint32((int(p[1])+spotReach)*d.width + int(p[0]) + spotReach)
+	s.orientation = int(math.Round(math.Atan2(float64(down), float64(right))*orientations/(2*math.Pi))+orientations) % orientations
+	if d.steps[s.orientation] == nil {
+		d.steps[s.orientation] = new([512]uint32)
+		for k, p := range &briefPairs()[s.orientation] {
+			d.steps[s.orientation][k] = uint32((int(p[1])+keypointRadius)*d.width + int(p[0]) + keypointRadius)
 		}
 	}
-	steps, around := d.steps[s.turn], d.pix[i-spotReach*d.width-spotReach:]
+	steps, around := d.steps[s.orientation], d.pix[i-keypointRadius*d.width-keypointRadius:]
 	for w := range s.bits {
 		var word uint64
 		for some := steps[128*w:][:128]; len(some) >= 8; some = some[8:] {
@@ -154,7 +154,7 @@ func (d *describer) describe(s spot, i int) spot {
 	return s
 }
 
-// halfDisc is every other pixel within a spot's reach, but for their opposites.
+// halfDisc is every other pixel within a keypoint's radius, but for their opposites.
 var halfDisc = sync.OnceValue(func() (places [][2]int) {
 	for y := 0; y <= 12; y += 2 {
 		for x := -12; x <= 12; x += 2 {
@@ -166,14 +166,14 @@ var halfDisc = sync.OnceValue(func() (places [][2]int) {
 	return places
 })
 
-// comparisons are 256 fixed pairs of places at each turn. The two of a pair
-// lie close, so that a slope across the whole spot does not decide them all.
-var comparisons = sync.OnceValue(func() *[turns][512][2]int8 {
+// briefPairs are 256 fixed pairs of places at each orientation. The two of a pair
+// lie close, so that a slope across the whole keypoint does not decide them all.
+var briefPairs = sync.OnceValue(func() *[orientations][512][2]int8 {
 	random := rand.New(rand.NewPCG(1, 2))
 	near := func(centre point, spread float64) point {
 		for {
 			p := centre.plus(point{random.NormFloat64(), random.NormFloat64()}.times(spread))
-			if p.squared() < (spotReach-1)*(spotReach-1) && p.minus(centre).squared() > 4 {
+			if p.squared() < (keypointRadius-1)*(keypointRadius-1) && p.minus(centre).squared() > 4 {
 				return p
 			}
 		}
@@ -183,22 +183,22 @@ var comparisons = sync.OnceValue(func() *[turns][512][2]int8 {
 		places[k] = near(point{}, 6)
 		places[k+1] = near(places[k], 4)
 	}
-	all := new([turns][512][2]int8)
-	for turn := range all {
-		sin, cos := math.Sincos(2 * math.Pi * float64(turn) / turns)
+	all := new([orientations][512][2]int8)
+	for orientation := range all {
+		sin, cos := math.Sincos(2 * math.Pi * float64(orientation) / orientations)
 		for k, p := range places {
-			all[turn][k] = [2]int8{int8(math.Round(p.x*cos - p.y*sin)), int8(math.Round(p.x*sin + p.y*cos))}
+			all[orientation][k] = [2]int8{int8(math.Round(p.x*cos - p.y*sin)), int8(math.Round(p.x*sin + p.y*cos))}
 		}
 	}
 	return all
 })
 
-// A link is a spot in the source and the one most like it in the reference.
-type link struct {
-	from, to point
-	zoom     int // in levels
-	turn     int
-	distance int
+// A match is a keypoint in the source and the one most like it in the reference.
+type match struct {
+	from, to    point
+	levelShift  int // in the pyramid
+	orientation int
+	distance    int
 }
 
 // firstWithin returns the first descriptor that differs from one in fewer than so many
@@ -216,15 +216,15 @@ func firstWithin(one *[4]uint64, others [][4]uint64, limit int) (index, distance
 	return len(others), 0
 }
 
-// linkSpots returns the pairs that are clearly more alike than any others, best first.
-func linkSpots(src, ref []spot) (links []link) {
+// matchKeypoints returns the nearest neighbours by Hamming distance that pass Lowe's ratio test, best first.
+func matchKeypoints(src, ref []keypoint) (matches []match) {
 	const maxDistance, elsewhere = 72, 8.0
 	var descriptors [shapeCount][][4]uint64
 	var indexes [shapeCount][]int
 	for j, r := range ref {
 		descriptors[r.shape], indexes[r.shape] = append(descriptors[r.shape], r.bits), append(indexes[r.shape], j)
 	}
-	claimed := make([]link, len(ref))
+	claimed := make([]match, len(ref))
 	for i := range src {
 		s, nearest := &src[i], -1
 		best, second := 256, maxDistance*5/4
@@ -234,7 +234,7 @@ func linkSpots(src, ref []spot) (links []link) {
 				break
 			}
 			j := indexes[s.shape][k]
-			// The same spot at the next level is no rival.
+			// The same keypoint at the next level is no rival.
 			if nearest < 0 || ref[j].at.minus(ref[nearest].at).squared() > elsewhere*elsewhere {
 				second = min(second, max(best, distance))
 			}
@@ -244,10 +244,10 @@ func linkSpots(src, ref []spot) (links []link) {
 		}
 		if nearest >= 0 && 20*best < 17*second && (claimed[nearest].distance == 0 || best < claimed[nearest].distance) {
 			r := &ref[nearest]
-			claimed[nearest] = link{s.at, r.at, r.level - s.level, r.turn - s.turn, best + 1}
+			claimed[nearest] = match{s.at, r.at, r.level - s.level, r.orientation - s.orientation, best + 1}
 		}
 	}
-	links = slices.DeleteFunc(claimed, func(l link) bool { return l.distance == 0 })
-	slices.SortStableFunc(links, func(a, b link) int { return a.distance - b.distance })
-	return links
+	matches = slices.DeleteFunc(claimed, func(m match) bool { return m.distance == 0 })
+	slices.SortStableFunc(matches, func(a, b match) int { return a.distance - b.distance })
+	return matches
 }

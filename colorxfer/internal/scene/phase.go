@@ -10,7 +10,7 @@ import (
 
 // shifts returns the moves that might lay one view over another of its scale, by
 // phase correlation. That weighs every pixel, so it finds overlaps that are too
-// faint or narrow to hold spots. Beside a shift it tries the quarter turns that the
+// faint or narrow to hold keypoints. Beside a shift it tries the quarter turns that the
 // views' shapes allow.
 func shifts(src, ref *View) (moves []homography) {
 	from, to := textureOf(src.levels[0]()), textureOf(ref.levels[0]())
@@ -84,7 +84,7 @@ func phaseCorrelation(from, to texture) (surface []complex128, width, height int
 	for i, v := range to.pix {
 		both[i/to.width*width+i%to.width] += complex(0, float64(v))
 	}
-	transform(both, width, height)
+	fft2(both, width, height)
 	surface = make([]complex128, len(both))
 	for y := range height {
 		for x := range width {
@@ -97,12 +97,12 @@ func phaseCorrelation(from, to texture) (surface []complex128, width, height int
 			surface[y*width+x] = complex(weight*real(product), weight*imag(product))
 		}
 	}
-	transform(surface, width, height)
+	fft2(surface, width, height)
 	return surface, width, height
 }
 
-// transform replaces a grid by its Fourier transform.
-func transform(grid []complex128, width, height int) {
+// fft2 replaces a grid by its Fourier transform.
+func fft2(grid []complex128, width, height int) {
 	across, down, column := fourier.NewCmplxFFT(width), fourier.NewCmplxFFT(height), make([]complex128, height)
 	for y := range height {
 		row := grid[y*width:][:width]

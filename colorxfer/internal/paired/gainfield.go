@@ -11,18 +11,18 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-// A lighting goes between the linear light of the source's own space, which gains
+// A gainSpace goes between the linear light of the source's own space, which gains
 // multiply, and the values of the space in which the map is fitted.
-type lighting struct {
+type gainSpace struct {
 	aspect         float64
 	toOwn, fromOwn matrix
 	// readings is space to work in.
 	readings []local.Reading
 }
 
-func newLighting(aspect float64, own, fitted *colorspace.Space) *lighting {
+func newGainSpace(aspect float64, own, fitted *colorspace.Space) *gainSpace {
 	toOwn := mat3.Matrix(own.Matrix()).Inverse().Mul(fitted.Matrix())
-	return &lighting{aspect: aspect, toOwn: matrixOf(toOwn), fromOwn: matrixOf(toOwn.Inverse())}
+	return &gainSpace{aspect: aspect, toOwn: matrixOf(toOwn), fromOwn: matrixOf(toOwn.Inverse())}
 }
 
 // Gains are first fitted on a coarse grid, which can hold no ghost of the reference.
@@ -38,9 +38,9 @@ func (r *regression) gainStiffness(cells int) float64 {
 	return 3e-9 * num.Clamp(r.noise(), 1, 100)
 }
 
-// response returns how the mapped colour changes with the logarithm of each gain.
-func (r *regression) response(o *observation) matrix {
-	slopes, own, from := r.mixer.slopes(o.at), o.light, &r.lighting.fromOwn
+// jacobian returns how the mapped colour changes with the logarithm of each gain.
+func (r *regression) jacobian(o *observation) matrix {
+	slopes, own, from := r.mixer.slopes(o.at), o.light, &r.gainSpace.fromOwn
 	// This is the slope of any usual tone curve, nearly enough.
 	slope := func(v, linear float64) float64 { return num.Clamp(v, 0.08, 2) / (2.1 * num.Clamp(linear, 0.005, 4)) }
 	linear := from.apply(own)
@@ -52,55 +52,55 @@ func (r *regression) response(o *observation) matrix {
 	}
 }
 
-// readings turn the misses into gains, by a step of Gauss and Newton's method.
+// readings turn the residuals into gains, by a Gauss-Newton step.
 func (r *regression) readings() []local.Reading {
 	// Where the reference is clipped, more light would not have shown.
-	shown := func(to, miss float64) float64 {
-		if to > 1-2*level && miss < 2*level {
+	shown := func(to, residual float64) float64 {
+		if to > 1-2*level && residual < 2*level {
 			return 0
 		}
 		return 1
 	}
-	r.lighting.readings = slices.Grow(r.lighting.readings[:0], len(r.seen))[:len(r.seen)]
-	for i := range r.seen {
-		o, reading := &r.seen[i], &r.lighting.readings[i]
-		m, counts := r.response(o), vec{shown(o.to.x, o.miss.x), shown(o.to.y, o.miss.y), shown(o.to.z, o.miss.z)}
+	r.gainSpace.readings = slices.Grow(r.gainSpace.readings[:0], len(r.observed))[:len(r.observed)]
+	for i := range r.observed {
+		o, reading := &r.observed[i], &r.gainSpace.readings[i]
+		m, counts := r.jacobian(o), vec{shown(o.to.x, o.residual.x), shown(o.to.y, o.residual.y), shown(o.to.z, o.residual.z)}
 		x, y, z := product(m.x, counts), product(m.y, counts), product(m.z, counts)
 		weights := vec{dot(x, x), dot(y, y), dot(z, z)}
 		damped := plus(times(weights, 1.03), grey(1e-5))
 		normal := matrix{vec{damped.x, dot(x, y), dot(x, z)}, vec{dot(x, y), damped.y, dot(y, z)}, vec{dot(x, z), dot(y, z), damped.z}}
-		step := normal.solve(vec{dot(x, o.miss), dot(y, o.miss), dot(z, o.miss)})
+		step := normal.solve(vec{dot(x, o.residual), dot(y, o.residual), dot(z, o.residual)})
 		step = vec{num.Clamp(step.x, -1, 1), num.Clamp(step.y, -1, 1), num.Clamp(step.z, -1, 1)}
 		reading.Place, reading.Colour, reading.Log, reading.Weight = o.Place, o.at.array(), plus(o.gain, step).array(), times(weights, o.weight).array()
 	}
-	return r.lighting.readings
+	return r.gainSpace.readings
 }
 
-// blotches is the mean, over small squares of the picture, of their mean miss. Noise and
+// regionalError is the mean, over small squares of the picture, of their mean residual. Noise and
 // slight misalignment average out of it.
-func blotches(seen []observation) (mean float64) {
+func regionalError(observed []observation) (mean float64) {
 	const squares = 12
 	var sums [squares * squares]struct {
-		miss          vec
+		residual      vec
 		prior, weight float64
 	}
-	for i := range seen {
-		o := &seen[i]
+	for i := range observed {
+		o := &observed[i]
 		s := &sums[square(o.Y, squares)*squares+square(o.X, squares)]
-		s.miss, s.prior, s.weight = plus(s.miss, times(o.miss, o.weight)), s.prior+o.prior, s.weight+o.weight
+		s.residual, s.prior, s.weight = plus(s.residual, times(o.residual, o.weight)), s.prior+o.prior, s.weight+o.weight
 	}
 	for _, s := range &sums {
 		if s.weight > 0 {
-			mean += s.prior * min(length(s.miss)/s.weight, 16*level)
+			mean += s.prior * min(length(s.residual)/s.weight, 16*level)
 		}
 	}
 	return mean
 }
 
-// heldOut returns the observations as they would miss if the gains on each half of the
-// picture, in the pattern of a chessboard, came from the other half.
-func (r *regression) heldOut(cells int) []observation {
-	seen, readings := slices.Clone(r.seen), r.readings()
+// crossValidated returns the observations with the residuals of a two-fold cross-validation:
+// the gains on each colour of a chessboard come from the other.
+func (r *regression) crossValidated(cells int) []observation {
+	observed, readings := slices.Clone(r.observed), r.readings()
 	halfOf := func(p local.Place) int { return (square(p.X, cells/2+2) + square(p.Y, cells/2+2)) % 2 }
 	halves := [2][]local.Reading{make([]local.Reading, 0, len(readings)*5/8), make([]local.Reading, 0, len(readings)*5/8)}
 	for _, reading := range readings {
@@ -108,20 +108,20 @@ func (r *regression) heldOut(cells int) []observation {
 		*half = append(*half, reading)
 	}
 	for k, half := range halves {
-		gains, byColour, err := local.FitGains(half, r.lighting.aspect, cells, r.gainStiffness(cells))
+		gains, byColour, err := local.FitGains(half, r.gainSpace.aspect, cells, r.gainStiffness(cells))
 		if err != nil {
 			r.err = cmp.Or(r.err, err)
 			break
 		}
-		for i := range seen {
-			if o := &seen[i]; halfOf(o.Place) != k {
-				response := r.response(o)
+		for i := range observed {
+			if o := &observed[i]; halfOf(o.Place) != k {
+				jacobian := r.jacobian(o)
 				step := minus(plus(vecOf(gains.At(o.X, o.Y)), vecOf(byColour(&readings[i]))), o.gain)
-				o.miss = minus(o.miss, response.apply(step))
+				o.residual = minus(o.residual, jacobian.apply(step))
 			}
 		}
 	}
-	return seen
+	return observed
 }
 
 // better reports whether a loss is under a share of another, and by enough to see.
@@ -129,18 +129,18 @@ func better(loss, other, share float64) bool { return loss < share*other-0.02*le
 
 // fitGains moves the gains one step, and the observations with them.
 func (r *regression) fitGains(cells int) {
-	gains, _, err := local.FitGains(r.readings(), r.lighting.aspect, cells, r.gainStiffness(cells))
+	gains, _, err := local.FitGains(r.readings(), r.gainSpace.aspect, cells, r.gainStiffness(cells))
 	if r.err = cmp.Or(r.err, err); err == nil {
-		r.relight(gains)
+		r.setGains(gains)
 	}
 }
 
-// relight replaces the gains. It lowers them all alike if they would take a colour past
+// setGains replaces the gains. It lowers them all alike if they would take a colour past
 // white, where the map ends.
-func (r *regression) relight(gains *local.Gains) {
+func (r *regression) setGains(gains *local.Gains) {
 	top := grey(1)
-	for i := range r.seen {
-		o := &r.seen[i]
+	for i := range r.observed {
+		o := &r.observed[i]
 		gain := vecOf(gains.At(o.X, o.Y))
 		o.light, o.gain = product(o.light, exp(minus(gain, o.gain))), gain
 		top = vec{max(top.x, o.light.x), max(top.y, o.light.y), max(top.z, o.light.z)}
@@ -149,8 +149,8 @@ func (r *regression) relight(gains *local.Gains) {
 	for n, log := range gains.Log {
 		gains.Log[n] = minus(vecOf(log), lower).array()
 	}
-	for i := range r.seen {
-		o := &r.seen[i]
+	for i := range r.observed {
+		o := &r.observed[i]
 		o.light, o.gain = quotient(o.light, top), minus(o.gain, lower)
 		o.at = r.valuesOf(o.light)
 	}
@@ -161,20 +161,20 @@ func exp(v vec) vec { return vec{math.Exp(v.x), math.Exp(v.y), math.Exp(v.z)} }
 
 // lightOf and valuesOf go between the map's values and the source's linear light.
 func (r *regression) lightOf(v vec) vec {
-	return r.lighting.toOwn.apply(vecOf(r.space.ToLinear(v.array())))
+	return r.gainSpace.toOwn.apply(vecOf(r.space.ToLinear(v.array())))
 }
 func (r *regression) valuesOf(light vec) vec {
-	return vecOf(r.space.FromLinear(r.lighting.fromOwn.apply(light).array()))
+	return vecOf(r.space.FromLinear(r.gainSpace.fromOwn.apply(light).array()))
 }
 
-// invisible is a mean of blotches that is not worth gains.
+// invisible is a regional error too small to be worth gains.
 const invisible = 0.3 * level
 
-// evened goes on from lines with gains, and returns that fit if it predicts the picture
-// better than a single map does. plainBlotches are what a plain single map left.
-func (r *regression) evened(single *regression, plainBlotches float64) *regression {
-	for i := range r.seen {
-		r.seen[i].light = r.lightOf(r.seen[i].at)
+// withGainField adds a gain field to the lines, as for vignetting, and returns that fit if it
+// predicts the picture better than a single map does. plainError is what a plain map left.
+func (r *regression) withGainField(single *regression, plainError float64) *regression {
+	for i := range r.observed {
+		r.observed[i].light = r.lightOf(r.observed[i].at)
 	}
 	// Each step of the gains allows for what the map will take, so a few settle both.
 	for range 2 {
@@ -184,26 +184,26 @@ func (r *regression) evened(single *regression, plainBlotches float64) *regressi
 	r.fitPlain(stiff)
 	r.fitGains(coarseCells)
 	r.fitPlain(firm)
-	if r.err != nil || !better(blotches(r.seen), plainBlotches, 0.8) {
+	if r.err != nil || !better(regionalError(r.observed), plainError, 0.8) {
 		return single
 	}
 	r.fitGains(coarseCells)
 	r.fitPlain(firm)
 	r.findEdits()
-	r.loosen()
+	r.relax()
 
 	fine, cells := r.clone(), coarseCells
-	if r.refine(coarseCells); blotches(r.seen) > invisible {
+	if r.refine(coarseCells); regionalError(r.observed) > invisible {
 		fine.refine(fineCells)
-		if reach := r.reach(); better(fine.loss(reach), r.loss(reach), 0.75) {
+		if scale := r.scale(); better(fine.loss(scale), r.loss(scale), 0.75) {
 			r, cells = fine, fineCells
 			r.refine(fineCells)
 		}
 	}
 
-	single.settle(1)
-	single.follow()
-	left, without := blotches(r.heldOut(cells)), blotches(single.seen)
+	single.refit(1)
+	single.anneal()
+	left, without := regionalError(r.crossValidated(cells)), regionalError(single.observed)
 	kept := num.Ramp(left/without, 0.85, 0.65)
 	if r.err != nil || kept < 0.2 || without-left < invisible {
 		return single
@@ -218,7 +218,7 @@ func (r *regression) evened(single *regression, plainBlotches float64) *regressi
 func (r *regression) refine(cells int) {
 	r.fitGains(cells)
 	r.stiffness = min(r.stiffness, 4*r.noise())
-	r.settle(1)
+	r.refit(1)
 }
 
 // lit returns the values of a pair's colour in the source, after the gains.
