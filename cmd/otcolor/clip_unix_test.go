@@ -96,6 +96,14 @@ func TestClipThatChangesBetweenPassesFails(t *testing.T) {
 	}
 }
 
+// The second clip is swapped once both have been pooled, while the first is written.
+func TestClipThatChangesAfterASharedFitFails(t *testing.T) {
+	w := newStudio(t)
+	w.ffmpeg("-f lavfi -i testsrc2=d=0.08:s=64x48 a.mp4 b.mp4 -vf negate other.mp4")
+	cmd := w.beforeFFmpeg("bitexact", `cp "$STUDIO/other.mp4" "$STUDIO/b.mp4"`, "a.mp4 b.mp4 --ref ref.png --shared --grid 8 -o out")
+	w.failsAndKeeps(cmd, "out/b.mp4", "b.mp4: the file changed")
+}
+
 func TestInterruptStopsFFmpeg(t *testing.T) {
 	w := newStudio(t)
 	w.ffmpeg("-f lavfi -i testsrc2=d=0.2:s=1280x720 -preset ultrafast short.mp4")

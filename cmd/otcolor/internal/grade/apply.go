@@ -4,11 +4,12 @@ import (
 	"context"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 )
 
 // Apply returns the command that grades with a saved look.
 func Apply(a *cli.App) *cli.Command {
-	r := &request{App: a}
+	r := &command{Request: &request.Request{App: a}}
 	return &cli.Command{
 		Name:    "apply",
 		Summary: "grades pictures or a video clip with a saved look",
@@ -17,9 +18,9 @@ func Apply(a *cli.App) *cli.Command {
 another program. It is for sRGB unless it records another colour space. A
 picture in a different space is converted on the way, and keeps its profile.`,
 		Groups: []cli.Group{
-			cli.NewGroup("Look", r.strengthFlag(), r.regrainFlag(0), cli.Path(&r.mask, "mask", "Change the source only where FILE is white.")),
-			r.outputFlags(cli.Path(&r.preview, "preview", "Draw both pictures, their colours and the curve.")),
-			r.batchFlags(),
+			cli.NewGroup("Look", r.StrengthFlag(), r.RegrainFlag(0), cli.Path(&r.Mask, "mask", "Change the source only where FILE is white.")),
+			r.OutputFlags(cli.Path(&r.Preview, "preview", "Draw both pictures, their colours and the curve.")),
+			r.BatchFlags(),
 		},
 		Examples: []string{
 			"otcolor portrait.jpg sunset.jpg --lut sunset.cube",
@@ -31,13 +32,13 @@ picture in a different space is converted on the way, and keeps its profile.`,
 	}
 }
 
-func (r *request) apply(ctx context.Context, args []string) error {
-	if len(args) == 0 || args[0] == "" || len(args) == 1 && r.filesFrom == "" {
+func (r *command) apply(ctx context.Context, args []string) error {
+	if len(args) == 0 || args[0] == "" || len(args) == 1 && r.FilesFrom == "" {
 		return cli.Usagef("give a look and a source; try 'otcolor apply look.cube src.jpg -o out.jpg'")
 	}
-	r.lookFile, r.sources = args[0], args[1:]
-	if last := args[len(args)-1]; isCubeName(last) && !isCubeName(r.lookFile) {
-		return cli.Usagef("the look comes first; try 'otcolor apply %s %s'", last, r.lookFile)
+	r.LookFile, r.Sources = args[0], args[1:]
+	if last := args[len(args)-1]; request.IsCubeName(last) && !request.IsCubeName(r.LookFile) {
+		return cli.Usagef("the look comes first; try 'otcolor apply %s %s'", last, r.LookFile)
 	}
 	return r.run(ctx)
 }

@@ -1,7 +1,6 @@
 package grade
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -12,13 +11,14 @@ import (
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/console"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 )
 
 // Balance returns a batch whose transforms come from where its pictures overlap.
 func Balance(a *cli.App) *cli.Command {
-	r := &request{App: a}
+	r := &command{Request: &request.Request{App: a}}
 	return &cli.Command{
 		Name:    "balance",
 		Summary: "makes overlapping pictures agree, as for a panorama",
@@ -28,40 +28,36 @@ rotation. The set keeps its average colour and contrast, or takes those of KEY.
 Groups that share nothing are balanced apart.`, colorxfer.MaxSet),
 		Groups: []cli.Group{
 			cli.NewGroup("Look",
-				cli.Paths(&r.refs, "ref", "Hold this image, in the set or not, and bring the rest to it.").Of("KEY"),
-				cli.Number(&r.options.Local, "local", 1, "How far to remove dark corners, 0 to 1 (default 1)."),
-				r.strengthFlag(), r.regrainFlag(0),
-				cli.Path(&r.mask, "mask", "Measure and change the pictures only where FILE is white."),
-				cli.Path(&r.sampleMask, "sample-mask", "Measure the pictures only there, but change all of them."),
+				cli.Paths(&r.Refs, "ref", "Hold this image, in the set or not, and bring the rest to it.").Of("KEY"),
+				cli.Number(&r.Options.Local, "local", 1, "How far to remove dark corners, 0 to 1 (default 1)."),
+				r.StrengthFlag(), r.RegrainFlag(0),
+				cli.Path(&r.Mask, "mask", "Measure and change the pictures only where FILE is white."),
+				cli.Path(&r.SampleMask, "sample-mask", "Measure the pictures only there, but change all of them."),
 			),
-			r.outputFlags(), r.batchFlags(),
+			r.OutputFlags(), r.BatchFlags(),
 		},
 		Examples: []string{"otcolor balance panorama/ -o even/", "otcolor balance -r survey/ --ref survey/day1/0042.jpg -o even/"},
 		Run: func(ctx context.Context, args []string) error {
-			r.sources = args
+			r.Sources = args
 			return r.balance(ctx)
 		},
 	}
 }
 
-func (r *request) checkBalance() error {
-	inputs := slices.Concat(r.sources, r.refs)
-	clip, folder := slices.IndexFunc(inputs, isClip), slices.IndexFunc(r.refs, cli.IsFolder)
+func (r *command) checkBalance() error {
+	inputs := slices.Concat(r.Sources, r.Refs)
+	clip, folder := slices.IndexFunc(inputs, request.IsClip), slices.IndexFunc(r.Refs, cli.IsFolder)
 	switch {
 	case clip >= 0:
 		return cli.Usagef("%s is a clip, but balance takes images", inputs[clip])
 	case folder >= 0:
-		return cli.Usagef("%s is a folder; give --ref the one image to hold", r.refs[folder])
-	case slices.Contains(r.refs, cli.Stdio):
+		return cli.Usagef("%s is a folder; give --ref the one image to hold", r.Refs[folder])
+	case slices.Contains(r.Refs, cli.Stdio):
 		return cli.Usagef("the key cannot come from standard input; give --ref a file")
-	case len(r.sources) == 1 && len(r.refs) == 0 && !r.isBatch() && cli.Exists(r.sources[0]):
+	case len(r.Sources) == 1 && len(r.Refs) == 0 && !r.IsBatch() && cli.Exists(r.Sources[0]):
 		return cli.Usagef("one picture overlaps nothing; name a folder of pictures, or several")
-	case len(r.sources) > 0 && !r.writesPictures():
-		return cli.Usagef("there is no output; add -o and a folder")
-	case r.inPlace && r.shards > 1:
-		return cli.Usagef("with --in-place, one shard would change what the next measures; use -o and a new folder")
 	}
-	return cmp.Or(r.checkFlags(), r.checkStreams(), r.checkBatch())
+	return r.CheckSet()
 }
 
 // A balanceRun is a batch that is solved as a set.
@@ -70,12 +66,12 @@ type balanceRun struct {
 	set *batch.Balanced // nil if nothing was left to do
 }
 
-func (r *request) balance(ctx context.Context) error {
+func (r *command) balance(ctx context.Context) error {
 	if err := r.checkBalance(); err != nil {
 		return err
 	}
-	r.settleOptions()
-	b := &balanceRun{batchRun: batchRun{request: r}}
+	r.SettleOptions()
+	b := &balanceRun{batchRun: batchRun{command: r}}
 	r.describe = b.addPlacement
 	err := b.run(ctx, b.solve)
 	if b.set != nil && ctx.Err() == nil {
@@ -89,7 +85,7 @@ func (b *balanceRun) solve(ctx context.Context) (_ iter.Seq[batch.Result], err e
 	if len(b.all) > colorxfer.MaxSet {
 		return nil, cli.Usagef("there are %d images, but at most %d can be balanced together; split them, and give each part a --ref from the results before", len(b.all), colorxfer.MaxSet)
 	}
-	if b.settings, err = b.batchOptions(ctx); err != nil {
+	if b.settings, err = b.BatchOptions(ctx); err != nil {
 		return nil, err
 	}
 	if !b.pending() {
@@ -103,7 +99,7 @@ func (b *balanceRun) solve(ctx context.Context) (_ iter.Seq[batch.Result], err e
 	defer b.EndProgress()
 	pairs := 0
 	b.set, err = batch.Balance(ctx, b.all, batch.BalanceOptions{
-		Options: b.options, Keys: b.refs,
+		Options: b.Options, Keys: b.Refs,
 		// A picture that cannot be read is reported when its own turn comes.
 		Read: func(batch.Result) { b.StepProgress() },
 		Searched: func(done, total int) {
@@ -168,8 +164,8 @@ func (b *balanceRun) summariseGroups() {
 		for k, picture := range group.Pictures {
 			list("  %s overlaps %s", names[k], strings.Join(b.names(b.set.Placement(picture).Neighbours), ", "))
 		}
-		if len(b.refs) > 0 && !group.Keyed {
-			b.Warnf("no overlap leads from group %d to %s, so it keeps its own average", i+1, cli.Either(b.refs))
+		if len(b.Refs) > 0 && !group.Keyed {
+			b.Warnf("no overlap leads from group %d to %s, so it keeps its own average", i+1, cli.Either(b.Refs))
 		}
 	}
 }

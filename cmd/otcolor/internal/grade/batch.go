@@ -12,7 +12,9 @@ import (
 	"time"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/clip"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/console"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
@@ -22,9 +24,10 @@ import (
 
 // A batchRun is the work on many pictures.
 type batchRun struct {
-	*request
+	*command
 	natural                 bool // the jobs are frames, in the order of their numbers
 	settings                batch.Options
+	clipGrader              clip.Grader
 	all, mine               []batch.Job                  // the images of every shard, and of this one
 	clips, myClips          []batch.Job                  // likewise
 	fades                   map[batch.Job]colorxfer.Fade // with --shared
@@ -36,8 +39,8 @@ type batchRun struct {
 	spaces                  map[string]*colorspace.Space // of the sampled sources, by name
 }
 
-func (r *request) runBatch(ctx context.Context) error {
-	b := &batchRun{request: r}
+func (r *command) runBatch(ctx context.Context) error {
+	b := &batchRun{command: r}
 	return b.run(ctx, b.prepare)
 }
 
@@ -52,7 +55,7 @@ func (b *batchRun) run(ctx context.Context, plan func(context.Context) (iter.Seq
 	if err != nil {
 		return err
 	}
-	if b.writesPictures() {
+	if b.WritesPictures() {
 		err = b.grade(ctx, results)
 	}
 	b.summarise(time.Since(start))
@@ -67,9 +70,9 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 	if b.clips, err = b.clipJobs(clips); err != nil {
 		return err
 	}
-	paths := slices.DeleteFunc(slices.Clone(b.sources), func(name string) bool { return clips != nil && isClip(name) })
-	if b.filesFrom != "" {
-		listed, err := readFileList(b.filesFrom)
+	paths := slices.DeleteFunc(slices.Clone(b.Sources), func(name string) bool { return clips != nil && request.IsClip(name) })
+	if b.FilesFrom != "" {
+		listed, err := request.ReadFileList(b.FilesFrom)
 		if err != nil {
 			return err
 		}
@@ -77,7 +80,7 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 	}
 	listing, err := b.find(ctx, paths)
 	if err != nil {
-		return refusal(err)
+		return request.Refusal(err)
 	}
 	b.noteIgnored(listing.Ignored)
 	if b.all = listing.Jobs; len(b.all)+len(b.clips) == 0 {
@@ -88,20 +91,20 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 	}
 	b.suggestPair(ctx, paths)
 	b.sampled = b.all
-	mine, err := batch.Shard(slices.Concat(b.all, b.clips), b.shard, max(b.shards, 1))
+	mine, err := batch.Shard(slices.Concat(b.all, b.clips), b.Shard, max(b.Shards, 1))
 	b.mine, b.myClips = b.splitClips(mine)
 	return err
 }
 
 func (b *batchRun) find(ctx context.Context, paths []string) (_ *batch.Listing, err error) {
 	layout := batch.Layout{
-		Dir: b.output, InPlace: b.inPlace, Recursive: b.recursive, Format: b.write.Format,
-		References: onDisk(b.refs), Auxiliary: onDisk(b.auxiliary()), Extra: onDisk(b.extras()),
+		Dir: b.Output, InPlace: b.InPlace, Recursive: b.Recursive, Format: b.Write.Format,
+		References: request.OnDisk(b.Refs), Auxiliary: request.OnDisk(b.Auxiliary()), Extra: request.OnDisk(b.Extras()),
 	}
-	if !b.pair {
+	if !b.Pair {
 		return batch.List(ctx, paths, layout)
 	}
-	if b.pairing, err = batch.Pair(ctx, paths, b.refFolders[0], layout); err != nil {
+	if b.pairing, err = batch.Pair(ctx, paths, b.RefFolders[0], layout); err != nil {
 		return nil, err
 	}
 	return &b.pairing.Listing, nil
@@ -126,7 +129,7 @@ func (b *batchRun) noteIgnored(ignored []batch.Ignored) {
 	warn(byReason[batch.Subfolder], "subfolders are entered only with -r")
 	warn(byReason[batch.LinkedFolder], "links to folders are followed only when named as sources")
 	if b.clips == nil {
-		warn(slices.DeleteFunc(slices.Clone(b.sources), func(name string) bool { return !isClip(name) }), "--in-place and --pair are for images")
+		warn(slices.DeleteFunc(slices.Clone(b.Sources), func(name string) bool { return !request.IsClip(name) }), "--in-place and --pair are for images")
 	}
 	b.ignored = len(byReason[batch.NotImage]) + len(byReason[batch.Unsupported])
 	b.ignoredFolders = len(byReason[batch.Subfolder])
@@ -134,10 +137,10 @@ func (b *batchRun) noteIgnored(ignored []batch.Ignored) {
 
 func (b *batchRun) noImages() error {
 	where := "the sources"
-	if len(b.sources) == 0 {
-		where = cli.InputName(b.filesFrom)
-	} else if len(b.sources) == 1 && b.filesFrom == "" {
-		where = b.sources[0]
+	if len(b.Sources) == 0 {
+		where = cli.InputName(b.FilesFrom)
+	} else if len(b.Sources) == 1 && b.FilesFrom == "" {
+		where = b.Sources[0]
 	}
 	if b.ignoredFolders > 0 {
 		return fmt.Errorf("no images in %s; add -r to look in subfolders", where)
@@ -148,37 +151,38 @@ func (b *batchRun) noImages() error {
 // prepare reads what all the jobs share, makes the output folder and saves
 // the look. It returns the work.
 func (b *batchRun) prepare(ctx context.Context) (_ iter.Seq[batch.Result], err error) {
-	if err := checkFolders(b.extras(), b.output); err != nil {
+	if err := request.CheckFolders(b.Extras(), b.Output); err != nil {
 		return nil, err
 	}
-	if b.settings, err = b.batchOptions(ctx); err != nil {
+	if b.settings, err = b.BatchOptions(ctx); err != nil {
 		return nil, err
 	}
-	var target target
+	b.clipGrader = clip.Grader{Request: b.Request, Masks: b.settings}
+	var target request.Target
 	switch {
-	case !b.pair:
+	case !b.Pair:
 		target, err = b.readTarget(ctx)
-	case b.shared:
+	case b.Shared:
 		if err = b.poolPartners(); err == nil {
 			target, err = b.readTarget(ctx)
 		}
-	case len(b.refMasks) > 0:
-		b.pairing.ReferenceMask, err = b.readMask(ctx, b.refMasks[0])
+	case len(b.RefMasks) > 0:
+		b.pairing.ReferenceMask, err = b.ReadMask(ctx, b.RefMasks[0])
 	}
 	if err != nil {
 		return nil, err
 	}
-	if b.output != "" {
-		if err := os.MkdirAll(b.output, 0o777); err != nil {
+	if b.Output != "" {
+		if err := os.MkdirAll(b.Output, 0o777); err != nil {
 			return nil, err
 		}
 	}
-	if b.shared && (b.pending() || b.lut != "") {
-		if target.saved, err = b.fitShared(ctx, target.palette); err == nil {
-			err = b.writeLook(ctx, target.saved, b.sharedSpace())
+	if b.Shared && (b.pending() || b.LUT != "") {
+		if target.Saved, err = b.fitShared(ctx, target.Palette); err == nil {
+			err = b.WriteLook(ctx, target.Saved, b.sharedSpace())
 		}
 		// With no colours to share, each job will say what it lacks.
-		if err != nil && (!errors.Is(err, colorxfer.ErrEmpty) || b.lut != "") {
+		if err != nil && (!errors.Is(err, colorxfer.ErrEmpty) || b.LUT != "") {
 			return nil, err
 		}
 	}
@@ -186,24 +190,24 @@ func (b *batchRun) prepare(ctx context.Context) (_ iter.Seq[batch.Result], err e
 }
 
 // images returns the work on this shard's images.
-func (b *batchRun) images(ctx context.Context, to target) iter.Seq[batch.Result] {
+func (b *batchRun) images(ctx context.Context, to request.Target) iter.Seq[batch.Result] {
 	switch {
-	case len(b.fades) > 0 && to.saved != nil && !b.pair:
+	case len(b.fades) > 0 && to.Saved != nil && !b.Pair:
 		choose := func(_ context.Context, job batch.Job, _ colorxfer.Picture) (*colorxfer.Transform, error) {
-			return to.saved.Faded(b.fades[job]), nil
+			return to.Saved.Faded(b.fades[job]), nil
 		}
 		return batch.Grader{Options: b.settings, Choose: choose}.Run(ctx, b.mine)
-	case to.saved != nil:
-		return b.results(ctx, batch.Fixed(to.saved))
-	case b.pair: // each is fitted to its partner
+	case to.Saved != nil:
+		return b.results(ctx, batch.Fixed(to.Saved))
+	case b.Pair: // each is fitted to its partner
 		return b.results(ctx, nil)
 	}
-	return b.results(ctx, batch.Match(to.palette, b.options))
+	return b.results(ctx, batch.Match(to.Palette, b.Options))
 }
 
 // pending reports whether this shard has anything left to do.
 func (b *batchRun) pending() bool {
-	return slices.ContainsFunc(slices.Concat(b.mine, b.myClips), func(job batch.Job) bool { return !b.skipExisting || !job.Done() })
+	return slices.ContainsFunc(slices.Concat(b.mine, b.myClips), func(job batch.Job) bool { return !b.SkipExisting || !job.Done() })
 }
 
 // fitShared samples the sources of every shard, so that all get one transform.
@@ -218,7 +222,7 @@ func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colo
 		if r.Err == nil {
 			b.spaces[lut.SpaceName(r.Space)] = r.Space
 		}
-		if !b.writesPictures() {
+		if !b.WritesPictures() {
 			if err := b.count(r); err != nil {
 				cancel(err)
 			}
@@ -233,7 +237,7 @@ func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colo
 	if err != nil {
 		return nil, err
 	}
-	shared, err := colorxfer.Fit(ctx, src, ref, b.options)
+	shared, err := colorxfer.Fit(ctx, src, ref, b.Options)
 	if err == nil {
 		b.Verbosef("sampled %s and fitted the shared look in %s; %v", console.Count(len(b.sampled)+len(b.clips), "source"), console.Brief(time.Since(start)), fitOf(shared))
 	}
@@ -242,7 +246,7 @@ func (b *batchRun) fitShared(ctx context.Context, ref *colorxfer.Palette) (*colo
 
 // sampleAll pools the images, outside any fades, and the clips.
 func (b *batchRun) sampleAll(ctx context.Context, report func(batch.Result)) (palette *colorxfer.Palette, err error) {
-	if b.options.GradeBlank {
+	if b.Options.GradeBlank {
 		palette, err = batch.Analyze(ctx, b.sampled, b.settings, report)
 	} else {
 		palette, b.fades, err = batch.AnalyzeFrames(ctx, b.sampled, b.settings, report)
@@ -258,8 +262,8 @@ func (b *batchRun) sharedSpace() *colorspace.Space {
 	if spaces := slices.Collect(maps.Values(b.spaces)); len(spaces) == 1 {
 		return spaces[0]
 	}
-	if b.lut != "" {
-		b.Warnf("%s: the sources differ in colour space, so the look is for sRGB", b.lut)
+	if b.LUT != "" {
+		b.Warnf("%s: the sources differ in colour space, so the look is for sRGB", b.LUT)
 	}
 	return nil
 }
@@ -268,7 +272,7 @@ func (b *batchRun) grade(ctx context.Context, results iter.Seq[batch.Result]) er
 	// Jobs that are skipped take no time, and would spoil the estimate of the time left.
 	steps := len(b.mine)
 	for _, job := range b.mine {
-		if b.skipExisting && job.Done() {
+		if b.SkipExisting && job.Done() {
 			steps--
 		}
 	}
@@ -324,7 +328,7 @@ func (b *batchRun) summarise(elapsed time.Duration) {
 	} else if len(b.clips) > 0 {
 		noun = "file"
 	}
-	if !b.writesPictures() {
+	if !b.WritesPictures() {
 		verb, total = "sampled", len(b.all)+len(b.clips)
 	}
 	parts := []string{fmt.Sprintf("%s %d of %s in %s", verb, b.done, console.Count(total, noun), console.Brief(elapsed))}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
@@ -16,11 +17,11 @@ import (
 
 // namedClips returns the clips that a batch is to grade beside its images. With
 // the flags that only images can obey, there are none.
-func (r *request) namedClips() []string {
-	if r.inPlace || r.pair {
+func (r *command) namedClips() []string {
+	if r.InPlace || r.Pair {
 		return nil
 	}
-	clips := slices.DeleteFunc(slices.Clone(r.sources), func(name string) bool { return !isClip(name) })
+	clips := slices.DeleteFunc(slices.Clone(r.Sources), func(name string) bool { return !request.IsClip(name) })
 	slices.Sort(clips)
 	return slices.CompactFunc(clips, samefile.Is)
 }
@@ -28,14 +29,14 @@ func (r *request) namedClips() []string {
 // clipJobs gives each clip an output, and refuses to lose a file.
 func (b *batchRun) clipJobs(clips []string) (jobs []batch.Job, err error) {
 	var inputs samefile.Inputs
-	for _, name := range onDisk(slices.Concat(clips, b.refs, b.auxiliary())) {
+	for _, name := range request.OnDisk(slices.Concat(clips, b.Refs, b.Auxiliary())) {
 		inputs.Add(name)
 	}
 	var outputs samefile.Outputs
 	for _, name := range clips {
 		job := batch.Job{Source: name}
-		if b.output != "" {
-			job.Output = cli.WithSeparator(b.output) + video.OutputName(name)
+		if b.Output != "" {
+			job.Output = cli.WithSeparator(b.Output) + video.OutputName(name)
 			if input, ok := inputs.Find(job.Output); ok {
 				return nil, cli.Usagef("%s %v %s; write to another folder", job.Output, batch.ErrOverwrite, input)
 			}
@@ -61,8 +62,8 @@ func (b *batchRun) splitClips(jobs []batch.Job) (images, clips []batch.Job) {
 }
 
 // thenClips grades this shard's clips after its images, one at a time.
-func (b *batchRun) thenClips(ctx context.Context, images iter.Seq[batch.Result], to target) iter.Seq[batch.Result] {
-	g := clipGrader{request: b.request, masks: b.settings, target: func() (target, error) { return to, nil }}
+func (b *batchRun) thenClips(ctx context.Context, images iter.Seq[batch.Result], to request.Target) iter.Seq[batch.Result] {
+	b.clipGrader.Target = func() (request.Target, error) { return to, nil }
 	return func(yield func(batch.Result) bool) {
 		for r := range images {
 			if !yield(r) {
@@ -70,10 +71,10 @@ func (b *batchRun) thenClips(ctx context.Context, images iter.Seq[batch.Result],
 			}
 		}
 		for _, job := range b.myClips {
-			r := batch.Result{Skipped: b.skipExisting && job.Done()}
+			r := batch.Result{Skipped: b.SkipExisting && job.Done()}
 			if !r.Skipped {
 				var err error
-				r, err = g.grade(ctx, job)
+				r, err = b.clipGrader.Grade(ctx, job)
 				r.Err = err
 			}
 			if r.Job = job; r.Err != nil && ctx.Err() != nil || !yield(r) {
@@ -91,13 +92,9 @@ func (b *batchRun) poolClips(ctx context.Context, images *colorxfer.Palette, rep
 		err = pool.Add(0, images)
 	}
 	for i, job := range b.clips {
-		r := batch.Result{Job: job}
-		f, failure := b.openClip(ctx, job.Source, colorxfer.Picture{Mask: b.settings.Mask, SampleMask: b.settings.SampleMask})
-		if r.Err = failure; r.Err == nil {
-			r.Size, r.Space, r.Warnings, r.Err = f.Size, f.Space, f.warnings, b.survey(ctx, f, false, noGauge{})
-		}
-		if r.Err == nil {
-			err = pool.Add(i+1, f.palette)
+		palette, _, r := b.clipGrader.Sample(ctx, job.Source)
+		if r.Job = job; r.Err == nil {
+			err = pool.Add(i+1, palette)
 		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()

@@ -4,61 +4,42 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"slices"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 )
 
-// takePartnerFolder finds the one folder that --pair needs.
-func (r *request) takePartnerFolder() error {
-	if n := len(r.sources); len(r.refs) == 0 && n > 0 && (n > 1 || r.filesFrom != "") {
-		r.sources, r.refs = r.sources[:n-1], r.sources[n-1:]
-	}
-	switch {
-	case len(r.refs) != 1:
-		return cli.Usagef("--pair needs one folder of references; try 'otcolor edited/ --ref originals/ --pair -o out/'")
-	case !cli.IsFolder(r.refs[0]):
-		return cli.Usagef("--pair needs a folder of references, but %s is not a folder; name one with --ref", r.refs[0])
-	case len(r.refMasks) > 1:
-		return cli.Usagef("--pair takes one --ref-mask, for all the references; drop the others")
-	case slices.Contains(r.sources, cli.Stdio):
-		return cli.Usagef("standard input has no name for --pair to go by; name its reference with --ref, and drop --pair")
-	}
-	r.refFolders, r.refs = r.refs, nil
-	return nil
-}
-
 // findPairs pairs sources with the images in a folder, with no thought of outputs.
-func (r *request) findPairs(ctx context.Context, paths []string, folder string) (*batch.Pairing, error) {
-	return batch.Pair(ctx, paths, folder, batch.Layout{Recursive: r.recursive, Auxiliary: onDisk(r.auxiliary())})
+func (r *command) findPairs(ctx context.Context, paths []string, folder string) (*batch.Pairing, error) {
+	return batch.Pair(ctx, paths, folder, batch.Layout{Recursive: r.Recursive, Auxiliary: request.OnDisk(r.Auxiliary())})
 }
 
 // takePartner makes the one source's partner its reference.
-func (r *request) takePartner(ctx context.Context) error {
-	pairing, err := r.findPairs(ctx, r.sources, r.refFolders[0])
+func (r *command) takePartner(ctx context.Context) error {
+	pairing, err := r.findPairs(ctx, r.Sources, r.RefFolders[0])
 	if err != nil {
 		return err
 	}
-	partner, err := pairing.Partner(r.sources[0])
-	r.refs = given(partner)
+	partner, err := pairing.Partner(r.Sources[0])
+	r.Refs = request.Given(partner)
 	return err
 }
 
 // suggestPair warns if a pooled folder has a namesake for most of the sources.
-func (r *request) suggestPair(ctx context.Context, paths []string) {
-	if r.pair || len(r.refFolders) != 1 {
+func (r *command) suggestPair(ctx context.Context, paths []string) {
+	if r.Pair || len(r.RefFolders) != 1 {
 		return
 	}
-	pairing, err := r.findPairs(ctx, paths, r.refFolders[0])
+	pairing, err := r.findPairs(ctx, paths, r.RefFolders[0])
 	if err != nil {
 		return // the work itself will say so
 	}
 	paired, _ := splitByPartner(pairing)
-	if n := len(paired); 2*n > len(pairing.Jobs) && (n > 1 || len(r.refs) > 1) {
-		r.Warnf("the images in %s are pooled into one reference, but their names match the sources'; to give each source its namesake, add --pair", r.refFolders[0])
+	if n := len(paired); 2*n > len(pairing.Jobs) && (n > 1 || len(r.Refs) > 1) {
+		r.Warnf("the images in %s are pooled into one reference, but their names match the sources'; to give each source its namesake, add --pair", r.RefFolders[0])
 	}
 }
 
@@ -83,9 +64,9 @@ func (b *batchRun) poolPartners() error {
 	b.sampled = paired
 	for _, job := range paired {
 		partner, _ := b.pairing.Partner(job.Source)
-		b.refs = append(b.refs, partner)
+		b.Refs = append(b.Refs, partner)
 	}
-	if b.writesPictures() {
+	if b.WritesPictures() {
 		return nil // each job will say what it lacks
 	}
 	for _, failure := range failures {
@@ -102,7 +83,7 @@ func (b *batchRun) results(ctx context.Context, look batch.Look) iter.Seq[batch.
 	case b.pairing == nil:
 		return batch.Run(ctx, b.mine, look, b.settings)
 	case look == nil:
-		return b.pairing.Run(ctx, b.mine, b.options, b.settings)
+		return b.pairing.Run(ctx, b.mine, b.Options, b.settings)
 	}
 	return batch.Grader{
 		Options: b.settings,

@@ -7,37 +7,31 @@ import (
 	"time"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/clip"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/console"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/preview"
 )
 
-// A target is what the sources are to look like: the colours of the
-// references, or one transform that is saved or shared.
-type target struct {
-	palette *colorxfer.Palette
-	saved   *colorxfer.Transform
-	shown   []preview.Photo // the references, kept only for --preview
-}
-
-func (r *request) readTarget(ctx context.Context) (t target, err error) {
-	if r.steadying {
+func (r *command) readTarget(ctx context.Context) (t request.Target, err error) {
+	if r.Deflicker {
 		return t, nil
 	}
 	start := time.Now()
-	if r.lookFile != "" {
-		if t.saved, err = r.readLook(ctx); err == nil {
-			r.Verbosef("%s: read the look in %s", cli.InputName(r.lookFile), console.Brief(time.Since(start)))
+	if r.LookFile != "" {
+		if t.Saved, err = r.ReadLook(ctx); err == nil {
+			r.Verbosef("%s: read the look in %s", cli.InputName(r.LookFile), console.Brief(time.Since(start)))
 		}
 		return t, err
 	}
 	// One reference at a time, so that many need no more memory than one.
 	var pool colorxfer.Pooler
 	var mask image.Image
-	for i, name := range r.refs {
-		if i < len(r.refMasks) {
-			if mask, err = r.readMask(ctx, r.refMasks[i]); err != nil {
+	for i, name := range r.Refs {
+		if i < len(r.RefMasks) {
+			if mask, err = r.ReadMask(ctx, r.RefMasks[i]); err != nil {
 				return t, err
 			}
 		}
@@ -48,28 +42,25 @@ func (r *request) readTarget(ctx context.Context) (t target, err error) {
 		if err := pool.Add(i, palette); err != nil {
 			return t, err
 		}
-		if r.preview != "" && i < preview.MaxReferences {
-			t.shown = append(t.shown, preview.Photo{Picture: pic, Name: filepath.Base(cli.InputName(name))})
+		if r.Preview != "" && i < preview.MaxReferences {
+			t.Shown = append(t.Shown, preview.Photo{Picture: pic, Name: filepath.Base(cli.InputName(name))})
 		}
 		r.Verbosef("%s: read and sampled the reference in %s", cli.InputName(name), console.Brief(time.Since(start)))
 		start = time.Now()
 	}
-	t.palette, err = pool.Palette()
+	t.Palette, err = pool.Palette()
 	return t, err
 }
 
 // readReference samples an image or a clip, and returns a picture that shows it.
-func (r *request) readReference(ctx context.Context, name string, mask image.Image) (_ *colorxfer.Palette, shown colorxfer.Picture, _ error) {
-	if isClip(name) {
-		f, err := r.openClip(ctx, name, colorxfer.Picture{Mask: mask})
-		if err != nil {
-			return nil, shown, err
-		}
-		r.WarnAbout(name, f.warnings)
-		err = r.survey(ctx, f, false, noGauge{})
-		return f.palette, f.shown, err
+func (r *command) readReference(ctx context.Context, name string, mask image.Image) (_ *colorxfer.Palette, shown colorxfer.Picture, _ error) {
+	if request.IsClip(name) {
+		grader := clip.Grader{Request: r.Request, Masks: batch.Options{Mask: mask}}
+		palette, shown, read := grader.Sample(ctx, name)
+		r.WarnAbout(name, read.Warnings)
+		return palette, shown, read.Err
 	}
-	file, err := readImage(ctx, name, r.photoOptions())
+	file, err := request.ReadImage(ctx, name, r.PhotoOptions())
 	if err != nil {
 		return nil, shown, err
 	}

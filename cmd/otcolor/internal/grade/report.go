@@ -120,7 +120,7 @@ func (f *fitReport) String() string {
 }
 
 // report tells how one source fared. It fails only if standard output does.
-func (r *request) report(result batch.Result) error {
+func (r *command) report(result batch.Result) error {
 	name, t := cli.InputName(result.Source), result.Times
 	line := fileReport{Source: result.Source, Output: result.Output, Warnings: append([]string{}, result.Warnings...)}
 	r.WarnAbout(result.Source, result.Warnings)
@@ -137,7 +137,7 @@ func (r *request) report(result batch.Result) error {
 		line.Seconds = &stageReport{seconds(t.Read), seconds(t.Fit), seconds(t.Apply), seconds(t.Write)}
 		r.Verbosef("%s: %d×%d, read %s, fit %s, apply %s, write %s", name, line.Width, line.Height,
 			console.Brief(t.Read), console.Brief(t.Fit), console.Brief(t.Apply), console.Brief(t.Write))
-		shared := r.shared && r.isBatch()
+		shared := r.Shared && r.IsBatch()
 		line.findingsReport = findingsOf(result.Transform, shared)
 		if line.Fit != nil && !shared {
 			r.Verbosef("%s: %v", name, line.Fit)

@@ -12,6 +12,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/clip"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
@@ -21,30 +23,30 @@ import (
 // A single is the work on one picture or clip. Unlike a job in a batch it may use
 // pipes, and yields a look and a preview as well.
 type single struct {
-	*request
+	*command
 	job      batch.Job
 	unpaired error // why --pair found no reference
 	// target waits for the references, which load while the source does.
-	target func() (target, error)
+	target func() (request.Target, error)
 }
 
-func (r *request) runSingle(ctx context.Context) (err error) {
-	s := &single{request: r}
-	if s.job, r.write.Format, err = r.singleJob(); err != nil {
+func (r *command) runSingle(ctx context.Context) (err error) {
+	s := &single{command: r}
+	if s.job, r.Write.Format, err = r.SingleJob(); err != nil {
 		return err
 	}
-	if r.pair {
+	if r.Pair {
 		s.unpaired = r.takePartner(ctx)
 	}
-	if err := r.checkOverwrites(s.job); err != nil {
+	if err := r.CheckOverwrites(s.job); err != nil {
 		return err
 	}
-	r.suggestPair(ctx, r.sources)
+	r.suggestPair(ctx, r.Sources)
 	var result batch.Result
-	skipped := r.skipExisting && s.job.Output != cli.Stdio && s.job.Done()
+	skipped := r.SkipExisting && s.job.Output != cli.Stdio && s.job.Done()
 	if !skipped {
 		result = s.grade(ctx, s.job.Output)
-	} else if len(r.extras()) > 0 {
+	} else if len(r.Extras()) > 0 {
 		result = s.grade(ctx, "")
 	}
 	if result.Err != nil && ctx.Err() != nil {
@@ -61,23 +63,29 @@ func (r *request) runSingle(ctx context.Context) (err error) {
 }
 
 func (s *single) grade(ctx context.Context, output string) (result batch.Result) {
-	if result.Err = cmp.Or(s.unpaired, checkFolders(given(s.job.Output, s.lut, s.preview), s.folder())); result.Err != nil {
+	if result.Err = cmp.Or(s.unpaired, request.CheckFolders(request.Given(s.job.Output, s.LUT, s.Preview), s.folder())); result.Err != nil {
 		return result
 	}
 	work, ctx := errgroup.WithContext(ctx)
-	s.target = sync.OnceValues(func() (target, error) { return s.readTarget(ctx) })
+	read := sync.OnceValues(func() (request.Target, error) { return s.readTarget(ctx) })
+	s.target = func() (request.Target, error) {
+		if t, err := read(); err == nil {
+			return t, nil
+		}
+		return request.Target{}, errNoTarget
+	}
 	work.Go(func() error {
-		_, err := s.target()
+		_, err := read()
 		return err
 	})
 	work.Go(func() error {
-		options, err := s.batchOptions(ctx)
+		options, err := s.BatchOptions(ctx)
 		if err != nil {
 			return err
 		}
-		if isClip(s.job.Source) {
-			grader := clipGrader{request: s.request, masks: options, target: s.target, review: s.writeExtras}
-			result, err = grader.grade(ctx, batch.Job{Source: s.job.Source, Output: output})
+		if request.IsClip(s.job.Source) {
+			grader := clip.Grader{Request: s.Request, Masks: options, Target: s.target, Review: s.writeExtras}
+			result, err = grader.Grade(ctx, batch.Job{Source: s.job.Source, Output: output})
 			result.Err = err
 		} else {
 			options.SkipExisting = false // already decided
@@ -98,34 +106,34 @@ var errNoTarget = errors.New("the reference could not be read")
 
 // folder returns the output folder that may have to be made, if there is one.
 func (s *single) folder() string {
-	if cli.NamesFolder(s.output) {
-		return s.output
+	if cli.NamesFolder(s.Output) {
+		return s.Output
 	}
 	return ""
 }
 
 func (s *single) open(ctx context.Context, _ string, o imagefile.ReadOptions) (*imagefile.File, error) {
-	return readImage(ctx, s.job.Source, o)
+	return request.ReadImage(ctx, s.job.Source, o)
 }
 
 func (s *single) choose(ctx context.Context, _ batch.Job, source colorxfer.Picture) (_ *colorxfer.Transform, err error) {
 	var palette *colorxfer.Palette
-	if s.lookFile == "" {
+	if s.LookFile == "" {
 		palette, err = colorxfer.Analyze(ctx, source)
 	}
 	target, targetErr := s.target()
 	switch {
 	case targetErr != nil:
-		return nil, errNoTarget
-	case err != nil && len(s.extras()) > 0:
+		return nil, targetErr
+	case err != nil && len(s.Extras()) > 0:
 		// Even an empty picture fails, since it yields no look or preview.
 		return nil, errors.New(err.Error())
 	case err != nil:
 		return nil, err
-	case target.saved != nil:
-		return target.saved, nil
+	case target.Saved != nil:
+		return target.Saved, nil
 	}
-	return colorxfer.Fit(ctx, palette, target.palette, s.options)
+	return colorxfer.Fit(ctx, palette, target.Palette, s.Options)
 }
 
 // writeExtras comes before the picture, so that the picture's presence shows a
@@ -136,20 +144,20 @@ func (s *single) writeExtras(ctx context.Context, r batch.Result, source colorxf
 			return err
 		}
 	}
-	if err := s.writeLook(ctx, r.Transform, r.Space); err != nil || s.preview == "" {
+	if err := s.WriteLook(ctx, r.Transform, r.Space); err != nil || s.Preview == "" {
 		return err
 	}
 	sheet, err := s.drawPreview(ctx, r.Transform, source)
 	if err != nil {
 		return cli.Blame(s.job.Source, err)
 	}
-	_, err = s.writeImage(ctx, s.preview, &imagefile.File{Image: sheet, Format: imagefile.PNG}, imagefile.WriteOptions{})
+	_, err = s.WriteImage(ctx, s.Preview, &imagefile.File{Image: sheet, Format: imagefile.PNG}, imagefile.WriteOptions{})
 	return err
 }
 
 func (s *single) save(ctx context.Context, output string, file *imagefile.File, o imagefile.WriteOptions) ([]string, error) {
 	o.Format = cmp.Or(o.Format, batch.OutputFormat(file.Format))
-	return s.writeImage(ctx, output, file, o)
+	return s.WriteImage(ctx, output, file, o)
 }
 
 func (s *single) drawPreview(ctx context.Context, t *colorxfer.Transform, source colorxfer.Picture) (*image.RGBA, error) {
@@ -166,8 +174,8 @@ func (s *single) drawPreview(ctx context.Context, t *colorxfer.Transform, source
 	}
 	return preview.Draw(ctx, preview.Scene{
 		Source:           preview.Photo{Picture: source, Name: filepath.Base(cli.InputName(s.job.Source))},
-		References:       target.shown,
-		ReferencePalette: target.palette,
+		References:       target.Shown,
+		ReferencePalette: target.Palette,
 		Result:           result,
 		Transform:        t,
 	})

@@ -1,9 +1,19 @@
+// Package video samples and grades clips by running ffmpeg and ffprobe.
+//
+// [Open] describes a clip, [Clip.Scan] and [Clip.Sample] give frames to fit a
+// grade to, and [Clip.Grade] has one run of ffmpeg decode, grade and encode it.
+// The frames never leave that process, so their timing, their captions and the
+// other streams stay as they are. What goes in is tables, each with the time
+// from which it holds.
+//
+// clip.go, coding.go, hdr.go and stamp.go describe the source, and sample.go reads
+// it. grade.go writes the result: container.go and encoder.go choose how, picture.go
+// builds the filter graph, tables.go its Hald tables, and quirks.go corrects them.
 package video
 
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"image"
@@ -14,6 +24,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 	"github.com/otcolor/otcolor/internal/filemode"
@@ -43,73 +54,17 @@ type Clip struct {
 	Stamp Stamp
 
 	path    string // absolute
-	file    *description
-	picture stream // the one that is graded
-	layout  layout
+	file    *ffmpeg.Description
+	picture ffmpeg.Stream // the one that is graded
+	pixels  ffmpeg.PixelFormat
 	coding  coding
-	turn    orientation
-	// seconds is the stated length, and beat the mean time between frames.
-	seconds, beat float64
-	toneMap       toneMap
+	turn    ffmpeg.Orientation
+	// seconds is the stated length, and interval the mean time between frames.
+	seconds, interval float64
+	toneMap           toneMap
 	// times are those of the frames, in the picture's time base, once scanned.
 	times []int64
 }
-
-// A description is what ffprobe says of a file, and of its own build.
-type description struct {
-	Streams []stream
-	Format  struct {
-		Name     string `json:"format_name"`
-		Duration string
-		Tags     map[string]string
-	}
-	Layouts []layout `json:"pixel_formats"`
-	build
-}
-
-type stream struct {
-	Index         int
-	Kind          string `json:"codec_type"`
-	Codec         string `json:"codec_name"`
-	Tag           string `json:"codec_tag_string"`
-	Width, Height int
-	PixelShape    string `json:"sample_aspect_ratio"`
-	Layout        string `json:"pix_fmt"`
-	FieldOrder    string `json:"field_order"`
-	colourTags
-	TimeBase    string `json:"time_base"`
-	Rate        string `json:"avg_frame_rate"`
-	Frames      string `json:"nb_frames"`
-	Packets     string `json:"nb_read_packets"`
-	Duration    string
-	Tags        map[string]string
-	Disposition struct {
-		Cover int `json:"attached_pic"`
-	}
-	SideData []struct {
-		Kind   string `json:"side_data_type"`
-		Matrix string `json:"displaymatrix"`
-		// These are Dolby Vision's.
-		Profile int `json:"dv_profile"`
-		Base    int `json:"dv_bl_signal_compatibility_id"`
-	} `json:"side_data_list"`
-}
-
-func (s stream) isMoving() bool { return s.Kind == "video" && s.Disposition.Cover == 0 }
-
-// specifier selects s for -map.
-func (s stream) specifier() string { return "0:" + strconv.Itoa(s.Index) }
-
-func (s stream) interlaced() bool { return len(s.FieldOrder) == 2 } // tt, bb, tb or bt
-
-// hasSideAlpha reports whether s is VP8 or VP9 with transparency, which lies
-// beside the frames, so that the pixel format does not show it.
-func (s stream) hasSideAlpha() bool {
-	return (s.Codec == "vp8" || s.Codec == "vp9") && cmp.Or(s.Tags["alpha_mode"], s.Tags["ALPHA_MODE"]) == "1"
-}
-
-// length is in seconds, or 0 if the stream does not state it.
-func (s stream) length() float64 { return cmp.Or(number(s.Duration), clockTime(s.Tags["DURATION"])) }
 
 // Open describes the clip at path. It refuses one whose frames have more than
 // maxPixels, where 0 is the limit for images. Its errors, like those of a
@@ -124,10 +79,10 @@ func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 		return nil, c.blame(errors.New("a clip is read more than once, so it must be a regular file"))
 	}
 	c.Stamp = stampOf(c.path)
-	if err := findPrograms(); err != nil {
+	if err := ffmpeg.FindPrograms(); err != nil {
 		return nil, c.blame(err)
 	}
-	if c.file, err = describe(ctx, c.path); err != nil {
+	if c.file, err = ffmpeg.Describe(ctx, c.path); err != nil {
 		return nil, c.blame(fmt.Errorf("cannot be read as a video: %w", err))
 	}
 	if err := c.choosePicture(ctx, cmp.Or(maxPixels, imagefile.DefaultMaxPixels)); err != nil {
@@ -136,56 +91,45 @@ func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 	if err := c.measure(ctx); err != nil {
 		return nil, c.blame(err)
 	}
-	c.beat = c.seconds / float64(max(c.Frames, 1))
+	c.interval = c.seconds / float64(max(c.Frames, 1))
 	return c, nil
 }
 
-func (c *Clip) blame(err error) error { return fmt.Errorf("%s: %w%s", c.Name, err, c.file.excuse()) }
-
-// describe returns what it could learn even with an error.
-func describe(ctx context.Context, path string, options ...string) (*description, error) {
-	args := strings.Fields("-of json -show_streams -show_format -show_pixel_formats -show_versions")
-	out, err := process{program: "ffprobe", args: slices.Concat(args, options, input(path))}.output(ctx)
-	if err != nil && strings.Contains(err.Error(), "not on whitelist") {
-		err = errors.New("it is a playlist, an image or another kind of file")
-	}
-	d := new(description)
-	return d, cmp.Or(err, json.Unmarshal(out, d))
-}
+func (c *Clip) blame(err error) error { return fmt.Errorf("%s: %w%s", c.Name, err, c.file.Excuse()) }
 
 func (c *Clip) choosePicture(ctx context.Context, maxPixels int64) (err error) {
-	at := slices.IndexFunc(c.file.Streams, stream.isMoving)
+	at := slices.IndexFunc(c.file.Streams, ffmpeg.Stream.IsMoving)
 	if at < 0 {
 		return errors.New("the file holds no video")
 	}
 	s := c.file.Streams[at]
-	if !s.complete() && s.Codec != "h264" && !c.file.atLeast(ffmpeg71) {
+	if !s.Complete() && s.Codec != "h264" && !c.file.AtLeast(ffmpeg.V71) {
 		// With most codecs, a frame that has no tags wipes out those of its container.
-		if header, err := describe(ctx, c.path, "-nofind_stream_info"); err == nil && at < len(header.Streams) {
-			s.fillFrom(header.Streams[at].colourTags)
+		if header, err := ffmpeg.Describe(ctx, c.path, "-nofind_stream_info"); err == nil && at < len(header.Streams) {
+			s.FillFrom(header.Streams[at].ColourTags)
 		}
 	}
-	if s.hasSideAlpha() && s.Layout == "yuv420p" && hasDecoder(ctx, alphaDecoders[s.Codec]) {
-		s.Layout = "yuva420p"
+	if s.HasSideAlpha() && s.PixelFormat == "yuv420p" && ffmpeg.HasDecoder(ctx, alphaDecoders[s.Codec]) {
+		s.PixelFormat = "yuva420p"
 	}
-	c.picture, c.layout, c.turn = s, c.file.layout(s.Layout), orientationOf(s)
-	if s.Width <= 0 || s.Height <= 0 || len(c.layout.Components) == 0 {
+	c.picture, c.pixels, c.turn = s, c.file.PixelFormat(s.PixelFormat), ffmpeg.OrientationOf(s)
+	if s.Width <= 0 || s.Height <= 0 || len(c.pixels.Components) == 0 {
 		return fmt.Errorf("ffmpeg cannot decode its video, which is %s", cmp.Or(s.Codec, s.Tag))
 	}
 	width := float64(s.Width)
-	if shape := number(strings.Replace(s.PixelShape, ":", "/", 1)); shape > 0.25 && shape < 4 {
+	if shape := ffmpeg.Number(strings.Replace(s.PixelShape, ":", "/", 1)); shape > 0.25 && shape < 4 {
 		width = math.Ceil(width * shape)
 	}
 	if max(width, float64(s.Width))*float64(s.Height) > float64(maxPixels) {
 		return fmt.Errorf("%w: %.0f×%d pixels is more than the limit of %d", imagefile.ErrTooLarge, width, s.Height, maxPixels)
 	}
-	if c.Size = image.Pt(int(width), s.Height); c.turn.transposed {
+	if c.Size = image.Pt(int(width), s.Height); c.turn.Transposed {
 		c.Size = image.Pt(s.Height, int(width))
 	}
 	if c.HDR, c.toneMap, err = toneMapOf(s); err != nil {
 		return err
 	}
-	if c.coding, err = codingOf(s, c.layout); err != nil || c.HDR != "" {
+	if c.coding, err = codingOf(s, c.pixels); err != nil || c.HDR != "" {
 		return err
 	}
 	c.Space, err = spaceOf(s)
@@ -195,39 +139,26 @@ func (c *Clip) choosePicture(ctx context.Context, maxPixels int64) (err error) {
 // alphaDecoders read the transparency that ffmpeg's own pass over.
 var alphaDecoders = map[string]string{"vp8": "libvpx", "vp9": "libvpx-vp9"}
 
-func hasDecoder(ctx context.Context, name string) bool {
-	help, _ := ffmpeg([]string{"-h", "decoder=" + name}).output(ctx)
-	return strings.HasPrefix(string(help), "Decoder ")
-}
-
 // opening returns the arguments that decode the picture alike in every version.
 func (c *Clip) opening() (args []string) {
-	if c.picture.hasSideAlpha() && c.layout.hasAlpha() {
+	if c.picture.HasSideAlpha() && c.pixels.HasAlpha() {
 		args = []string{"-c:" + strconv.Itoa(c.picture.Index), alphaDecoders[c.picture.Codec]}
 	}
-	if c.file.atLeast(ffmpeg71) { // which began to apply the container's crop too
+	if c.file.AtLeast(ffmpeg.V71) { // which began to apply the container's crop too
 		args = append(args, "-apply_cropping", "codec")
 	}
-	return append(args, input(c.path)...)
+	return append(args, ffmpeg.Input(c.path)...)
 }
 
 // measure finds the clip's length. A recording that was never closed, such as
 // a browser's, does not state it, and is read through.
 func (c *Clip) measure(ctx context.Context) error {
-	c.seconds = cmp.Or(c.picture.length(), number(c.file.Format.Duration))
-	c.Frames = int(cmp.Or(number(c.picture.Frames), math.Round(c.seconds*number(c.picture.Rate))))
+	c.seconds = cmp.Or(c.picture.Length(), ffmpeg.Number(c.file.Format.Duration))
+	c.Frames = int(cmp.Or(ffmpeg.Number(c.picture.Frames), math.Round(c.seconds*ffmpeg.Number(c.picture.Rate))))
 	if c.seconds > 0 && c.Frames > 0 {
 		return nil
 	}
-	count := ffmpeg(input(c.path), []string{"-map", c.picture.specifier(), "-c", "copy", "-f", "null", "-"})
-	_, err := count.follow(ctx, func(end position) { c.Frames, c.seconds = end.frames, end.seconds })
+	count := ffmpeg.Command(ffmpeg.Input(c.path), []string{"-map", c.picture.Specifier(), "-c", "copy", "-f", "null", "-"})
+	_, err := count.Follow(ctx, func(end ffmpeg.Position) { c.Frames, c.seconds = end.Frames, end.Seconds })
 	return err
-}
-
-// clockTime reads Matroska's 01:02:03.5 as seconds.
-func clockTime(text string) (seconds float64) {
-	for part := range strings.SplitSeq(text, ":") {
-		seconds = 60*seconds + number(part)
-	}
-	return seconds
 }

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
 )
 
 // A coding is how Y′CbCr samples stand for R′G′B′, in the scale filter's words.
@@ -25,13 +28,13 @@ var lumas = map[string][3]float64{
 
 // codingOf guesses what the tags leave out as players do: limited range, and
 // the matrix of standard or high definition by the size.
-func codingOf(s stream, l layout) (coding, error) {
+func codingOf(s ffmpeg.Stream, l ffmpeg.PixelFormat) (coding, error) {
 	c := coding{matrix: "bt601", levels: "tv", thin: min(s.Width, s.Height) == 1}
-	if s.Range == "pc" || l.isRGB() || strings.HasPrefix(l.Name, "yuvj") || l.isGrey() && !isSet(s.Range) {
+	if s.Range == "pc" || l.IsRGB() || strings.HasPrefix(l.Name, "yuvj") || l.IsGrey() && !ffmpeg.IsSet(s.Range) {
 		c.levels = "pc"
 	}
 	switch {
-	case !isSet(s.Matrix) || l.isRGB():
+	case !ffmpeg.IsSet(s.Matrix) || l.IsRGB():
 		if s.Width >= 1280 || s.Height > 576 {
 			c.matrix = "bt709"
 		}
@@ -73,7 +76,7 @@ type ranging struct {
 	black, luma, chroma float64
 }
 
-func (c coding) ranging(l layout) ranging {
+func (c coding) ranging(l ffmpeg.PixelFormat) ranging {
 	const level = 256.0 / 0xffff // ffmpeg widens 8 bits by a shift
 	switch {
 	case c.levels == "tv":
@@ -132,3 +135,26 @@ func clip(rgb [3]float64) [3]float64 { return [3]float64{unit(rgb[0]), unit(rgb[
 
 // code rounds a value from 0 to 1 to 16 bits.
 func code(v float64) uint16 { return uint16(unit(v)*0xffff + 0.5) }
+
+// spaceOf gives a frame the space that a still of it would have: a camera's
+// curve counts as sRGB's, and so do the primaries of SD and HD television.
+func spaceOf(s ffmpeg.Stream) (*colorspace.Space, error) {
+	gamut := gamutOf(s)
+	curve := func(v float64) float64 { return colorspace.SRGB().ToLinear([3]float64{v})[0] }
+	if s.Transfer == "linear" {
+		curve = func(v float64) float64 { return v }
+	} else if gamut == colorspace.SRGB() {
+		return nil, nil
+	}
+	return colorspace.New(gamut.Matrix(), [3]func(float64) float64{curve, curve, curve})
+}
+
+func gamutOf(s ffmpeg.Stream) *colorspace.Space {
+	switch s.Primaries {
+	case "smpte431", "smpte432":
+		return colorspace.DisplayP3()
+	case "bt2020":
+		return colorspace.Rec2020()
+	}
+	return colorspace.SRGB()
+}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 )
 
 // A container is a kind of file that clips are written to.
@@ -24,11 +26,11 @@ type container struct {
 }
 
 var (
-	mp4 = container{"mp4", true, []string{"h264", "hevc"}, []string{"vp9", "av1"}, "aac -b 320k", "mov_text"}
+	mpeg4 = container{"mp4", true, []string{"h264", "hevc"}, []string{"vp9", "av1"}, "aac -b 320k", "mov_text"}
 
 	containers = map[string]container{
-		".mp4":  mp4,
-		".m4v":  mp4,
+		".mp4":  mpeg4,
+		".m4v":  mpeg4,
 		".mov":  {"mov", true, []string{"h264", "prores"}, []string{"hevc", "dnxhd", "png", "qtrle"}, "pcm_s24le", "mov_text"},
 		".mkv":  {"matroska", false, []string{"h264", "ffv1"}, []string{"hevc", "vp9", "av1", "prores", "dnxhd"}, "flac", "ass"},
 		".webm": {"webm", false, []string{"vp9"}, []string{"av1"}, "libopus -b 256k", "webvtt"},
@@ -61,7 +63,7 @@ func OutputName(source string) string {
 
 // A track is a stream of the clip, and the options with which it is written.
 type track struct {
-	stream
+	ffmpeg.Stream
 	options []string // each followed by its value
 	// filters, if set, make the stream anew, so that it has none of its side data.
 	filters string
@@ -71,9 +73,9 @@ type track struct {
 func mapTracks(tracks []track) (args []string) {
 	for i, t := range tracks {
 		if t.filters == "" {
-			args = append(args, "-map", t.specifier())
+			args = append(args, "-map", t.Specifier())
 		} else { // only a graph with two inputs counts as no copy of either
-			args = append(args, "-filter_complex", fmt.Sprintf("[%s]nullsink;[%[1]s]%s[anew]", t.specifier(), t.filters), "-map", "[anew]")
+			args = append(args, "-filter_complex", fmt.Sprintf("[%s]nullsink;[%[1]s]%s[anew]", t.Specifier(), t.filters), "-map", "[anew]")
 		}
 		for pair := range slices.Chunk(t.options, 2) {
 			args = append(args, pair[0]+":"+strconv.Itoa(i), pair[1])
@@ -97,7 +99,7 @@ func (j *job) sideTracks(ctx context.Context) (kept []track, err error) {
 		case s.Kind == "data" || s.Disposition.Cover != 0 && (j.Strip || !j.box.quickTime):
 			j.leaveOut(s)
 		default:
-			tracks = append(tracks, track{stream: s, options: []string{"-c", "copy"}})
+			tracks = append(tracks, track{Stream: s, options: []string{"-c", "copy"}})
 		}
 	}
 	if len(tracks) == 0 || j.holds(ctx, tracks...) {
@@ -105,17 +107,17 @@ func (j *job) sideTracks(ctx context.Context) (kept []track, err error) {
 	}
 	for _, t := range tracks {
 		converter := map[string]string{"audio": j.box.sound, "subtitle": j.box.subtitles}[t.Kind]
-		converted := track{stream: t.stream, options: strings.Fields("-c " + converter)}
+		converted := track{Stream: t.Stream, options: strings.Fields("-c " + converter)}
 		switch {
 		case j.holds(ctx, t):
 			kept = append(kept, t)
 		case converter != "" && j.holds(ctx, converted):
 			kept = append(kept, converted)
-			j.warnf("%s does not fit in %s, so it was converted with %s", t.describe(), j.box.muxer, converted.options[1])
+			j.warnf("%s does not fit in %s, so it was converted with %s", t.String(), j.box.muxer, converted.options[1])
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		default:
-			j.warnf("%s does not fit in %s, so it was left out", t.describe(), j.box.muxer)
+			j.warnf("%s does not fit in %s, so it was left out", t.String(), j.box.muxer)
 		}
 	}
 	return kept, nil
@@ -124,25 +126,12 @@ func (j *job) sideTracks(ctx context.Context) (kept []track, err error) {
 // holds reports whether ffmpeg can start a file with the tracks. It writes
 // nowhere, so that a full disk cannot pass for a track that does not fit.
 func (j *job) holds(ctx context.Context, tracks ...track) bool {
-	_, err := ffmpeg(input(j.path), mapTracks(tracks), []string{"-t", "0.1", "-f", j.box.muxer, url(os.DevNull)}).output(ctx)
+	_, err := ffmpeg.Command(ffmpeg.Input(j.path), mapTracks(tracks), []string{"-t", "0.1", "-f", j.box.muxer, ffmpeg.URL(os.DevNull)}).Output(ctx)
 	return err == nil
 }
 
-func (j *job) leaveOut(s stream) {
-	if !j.Strip || s.isMoving() {
-		j.warnf("%s was left out", s.describe())
+func (j *job) leaveOut(s ffmpeg.Stream) {
+	if !j.Strip || s.IsMoving() {
+		j.warnf("%s was left out", s.String())
 	}
-}
-
-func (s stream) describe() string {
-	kind, codec := s.Kind, s.Codec
-	if s.Disposition.Cover != 0 {
-		kind = "cover picture"
-	}
-	if s.Kind == "attachment" {
-		codec = s.Tags["filename"]
-	} else if codec == "" || codec == "bin_data" || s.Tag == "apac" {
-		codec = s.Tag
-	}
-	return fmt.Sprintf("stream %d (%s, %s)", s.Index, kind, codec)
 }

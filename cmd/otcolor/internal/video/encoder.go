@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 )
 
 // defaultQuality is that of stills. It gives x264 and x265 a CRF of 16.
@@ -18,8 +20,8 @@ const defaultQuality = 92
 // An encoder is one of ffmpeg's, with what it takes to use it well.
 type encoder struct {
 	name string
-	// knob is the option that trades size for quality, from worst to best.
-	knob        string
+	// quality is the option that trades size for quality, from worst to best.
+	quality     string
 	worst, best float64
 	// options fix the number of threads where the bytes depend on it.
 	options string
@@ -41,10 +43,10 @@ var encoders = map[string]encoder{
 // An encoding is how the graded frames are stored.
 type encoding struct {
 	codec  string
-	layout layout
+	pixels ffmpeg.PixelFormat
 }
 
-var listedLayouts = regexp.MustCompile(`Supported pixel formats:(.*)`)
+var listedFormats = regexp.MustCompile(`Supported pixel formats:(.*)`)
 
 // chooseEncoding keeps the clip's codec if the container and this ffmpeg allow
 // it. Otherwise it takes the codec that comes nearest to the pixel format.
@@ -52,25 +54,25 @@ func (c *Clip) chooseEncoding(ctx context.Context, box container) (best encoding
 	own := c.picture.Codec
 	candidates := box.codecs
 	// ffmpeg writes DNxHD as DNxHR, which is never interlaced.
-	if slices.Contains(slices.Concat(box.codecs, box.keeps), own) && !(own == "dnxhd" && c.picture.interlaced()) {
+	if slices.Contains(slices.Concat(box.codecs, box.keeps), own) && !(own == "dnxhd" && c.picture.Interlaced()) {
 		candidates = append([]string{own}, candidates...)
 	}
 	nearest := math.MaxInt
 	for _, codec := range candidates {
-		help, err := ffmpeg([]string{"-h", "encoder=" + encoders[codec].name}).output(ctx)
+		help, err := ffmpeg.Command([]string{"-h", "encoder=" + encoders[codec].name}).Output(ctx)
 		if err != nil {
 			return best, err
 		}
-		listed := listedLayouts.FindSubmatch(help)
+		listed := listedFormats.FindSubmatch(help)
 		if listed == nil {
 			continue
 		}
 		for _, name := range strings.Fields(string(listed[1])) {
-			l := c.file.layout(name)
-			if codec == "vp9" && l.hasAlpha() && box.quickTime { // only Matroska has a place for it
+			l := c.file.PixelFormat(name)
+			if codec == "vp9" && l.HasAlpha() && box.quickTime { // only Matroska has a place for it
 				continue
 			}
-			if distance := c.layout.distance(l); distance < nearest {
+			if distance := c.pixels.Distance(l); distance < nearest {
 				nearest, best = distance, encoding{codec, l}
 			}
 		}
@@ -89,18 +91,18 @@ func (e encoding) fit(size image.Point) image.Point {
 	if e.codec != "h264" && e.codec != "hevc" {
 		return size
 	}
-	return image.Pt(size.X>>e.layout.HalvedX<<e.layout.HalvedX, size.Y>>e.layout.HalvedY<<e.layout.HalvedY)
+	return image.Pt(size.X>>e.pixels.HalvedX<<e.pixels.HalvedX, size.Y>>e.pixels.HalvedY<<e.pixels.HalvedY)
 }
 
 // options returns the encoder's options and their values, for frames that come
 // from s. Quality is from 1 to 100, or 0 for the default.
-func (e encoding) options(s stream, box container, quality int) []string {
+func (e encoding) options(s ffmpeg.Stream, box container, quality int) []string {
 	enc := encoders[e.codec]
 	args := append([]string{"-c", enc.name}, strings.Fields(enc.options)...)
 	// A ProRes profile sets its own rate.
-	if enc.knob != "" && (e.codec != "prores" || quality != 0) {
+	if enc.quality != "" && (e.codec != "prores" || quality != 0) {
 		setting := enc.worst + (enc.best-enc.worst)*float64(cmp.Or(quality, defaultQuality)-1)/99
-		args = append(args, enc.knob, strconv.Itoa(int(math.Round(setting))))
+		args = append(args, enc.quality, strconv.Itoa(int(math.Round(setting))))
 	}
 	switch {
 	case e.codec == "hevc" && box.quickTime:
@@ -109,14 +111,14 @@ func (e encoding) options(s stream, box container, quality int) []string {
 		args = append(args, "-level", "3")
 	case e.codec == "prores":
 		profile := map[string]string{"apco": "proxy", "apcs": "lt", "apcn": "standard", "ap4x": "4444xq"}[s.Tag]
-		if e.layout.HalvedX == 0 {
+		if e.pixels.HalvedX == 0 {
 			profile = cmp.Or(profile, "4444")
 		}
 		args = append(args, "-profile", cmp.Or(profile, "hq"))
 	case e.codec == "dnxhd":
-		args = append(args, "-profile", cmp.Or(map[string]string{"yuv422p": "dnxhr_hq", "yuv422p10le": "dnxhr_hqx"}[e.layout.Name], "dnxhr_444"))
+		args = append(args, "-profile", cmp.Or(map[string]string{"yuv422p": "dnxhr_hq", "yuv422p10le": "dnxhr_hqx"}[e.pixels.Name], "dnxhr_444"))
 	}
-	if s.interlaced() && (e.codec == "h264" || e.codec == "prores") {
+	if s.Interlaced() && (e.codec == "h264" || e.codec == "prores") {
 		args = append(args, "-flags", "+ildct+ilme")
 	}
 	return args

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/mp4"
 	"github.com/otcolor/otcolor/internal/atomicfile"
 )
 
@@ -66,7 +68,7 @@ func (c *Clip) Grade(ctx context.Context, output string, o Options) (warnings []
 	}
 	j := &job{Clip: c, Options: o, box: box}
 	if j.scratch, err = os.MkdirTemp("", "otcolor-"); err != nil {
-		return nil, c.blame(inTemp(err))
+		return nil, c.blame(ffmpeg.InTemp(err))
 	}
 	defer os.RemoveAll(j.scratch)
 	err = atomicfile.Delegate(ctx, output, func(draft string) error {
@@ -91,7 +93,7 @@ func (j *job) write(ctx context.Context, draft string) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(tracks, track.isMoving) {
+	if slices.ContainsFunc(tracks, track.IsMoving) {
 		j.warnf("only the first video stream was graded")
 	}
 	picture, err := j.pictureTrack(ctx, encoding)
@@ -105,34 +107,34 @@ func (j *job) write(ctx context.Context, draft string) error {
 	if j.box.quickTime {
 		decoding = []string{"-noautorotate"}
 	}
-	grade := ffmpeg(decoding, j.opening(), mapTracks(tracks), j.file.everyFrame(), j.muxing(tracks), []string{url(draft)})
-	grade.dir = j.scratch
-	var end position
-	complaint, err := grade.follow(ctx, func(at position) {
+	grade := ffmpeg.Command(decoding, j.opening(), mapTracks(tracks), j.file.EveryFrame(), j.muxing(tracks), []string{ffmpeg.URL(draft)})
+	grade.Dir = j.scratch
+	var end ffmpeg.Position
+	complaint, err := grade.Follow(ctx, func(at ffmpeg.Position) {
 		end = at
-		j.tell("grading", at.frames)
+		j.tell("grading", at.Frames)
 	})
 	if err != nil {
 		return err
 	}
-	if end.frames == 0 {
-		return errors.New("the video has no frames that can be decoded")
+	if end.Frames == 0 {
+		return errNoFrames
 	}
-	if j.box.quickTime && !j.file.atLeast(ffmpeg51) {
-		if err := showLastFrame(draft, slices.IndexFunc(tracks, func(t track) bool { return t.Index == picture.Index })); err != nil {
+	if j.box.quickTime && !j.file.AtLeast(ffmpeg.V51) {
+		if err := mp4.ShowLastFrame(draft, slices.IndexFunc(tracks, func(t track) bool { return t.Index == picture.Index })); err != nil {
 			return err
 		}
 	}
-	return j.review(ctx, draft, encoding, end.frames, complaint)
+	return j.review(ctx, draft, encoding, end.Frames, complaint)
 }
 
 func (j *job) putScratch(name string, fill func(io.Writer) error) error {
 	file, err := os.Create(filepath.Join(j.scratch, name))
 	if err != nil {
-		return inTemp(err)
+		return ffmpeg.InTemp(err)
 	}
 	w := bufio.NewWriter(file)
-	return inTemp(cmp.Or(fill(w), w.Flush(), file.Close()))
+	return ffmpeg.InTemp(cmp.Or(fill(w), w.Flush(), file.Close()))
 }
 
 // muxing returns the options for the file as a whole.
@@ -157,7 +159,7 @@ func (j *job) muxing(tracks []track) []string {
 			flags += "+use_metadata_tags" // for the keys of phones
 		}
 	}
-	if j.picture.complete() && !j.file.atLeast(ffmpeg51) {
+	if j.picture.Complete() && !j.file.AtLeast(ffmpeg.V51) {
 		flags += "+write_colr"
 	}
 	if j.box.quickTime {
@@ -169,38 +171,38 @@ func (j *job) muxing(tracks []track) []string {
 // review reads the result back, since ffmpeg can succeed with less than it was
 // asked for.
 func (j *job) review(ctx context.Context, draft string, e encoding, encoded int, complaint string) error {
-	file, err := describe(ctx, draft, "-count_packets")
+	file, err := ffmpeg.Describe(ctx, draft, "-count_packets")
 	if err != nil {
 		return fmt.Errorf("what ffmpeg wrote cannot be read back: %w", err)
 	}
-	at := slices.IndexFunc(file.Streams, stream.isMoving)
+	at := slices.IndexFunc(file.Streams, ffmpeg.Stream.IsMoving)
 	if at < 0 {
 		return errors.New("ffmpeg wrote no video")
 	}
 	written := file.Streams[at]
-	if stored := int(number(written.Packets)); stored < encoded {
+	if stored := int(ffmpeg.Number(written.Packets)); stored < encoded {
 		return fmt.Errorf("only %d of the %d frames that ffmpeg encoded reached the file; its disk may be full", stored, encoded)
 	}
 	if complaint != "" {
-		if written.length() < j.seconds-max(0.25, 5*j.beat) {
+		if written.Length() < j.seconds-max(0.25, 5*j.interval) {
 			return fmt.Errorf("only %.1f of its %.1f seconds can be read: ffmpeg: %s; to keep those, copy them out with 'ffmpeg -i IN -c copy OUT'",
-				written.length(), j.seconds, complaint)
+				written.Length(), j.seconds, complaint)
 		}
 		j.warnf("it may be damaged: ffmpeg: %s", complaint)
 	}
-	if written.hasSideAlpha() && e.layout.hasAlpha() {
-		written.Layout = e.layout.Name
+	if written.HasSideAlpha() && e.pixels.HasAlpha() {
+		written.PixelFormat = e.pixels.Name
 	}
 	if written.Codec != j.picture.Codec {
 		j.warnf("its %s video was written as %s", j.picture.Codec, written.Codec)
 	}
-	if written.Layout != j.picture.Layout {
-		j.warnf("its pixel format, %s, became %s", j.picture.Layout, written.Layout)
+	if written.PixelFormat != j.picture.PixelFormat {
+		j.warnf("its pixel format, %s, became %s", j.picture.PixelFormat, written.PixelFormat)
 	}
-	if (j.layout.hasAlpha() || j.picture.hasSideAlpha()) && !(j.layout.hasAlpha() && e.layout.hasAlpha()) {
+	if (j.pixels.HasAlpha() || j.picture.HasSideAlpha()) && !(j.pixels.HasAlpha() && e.pixels.HasAlpha()) {
 		j.warnf("its transparency was left out")
 	}
-	if j.Quality != 0 && encoders[e.codec].knob == "" {
+	if j.Quality != 0 && encoders[e.codec].quality == "" {
 		j.warnf("%s has no setting for quality", e.codec)
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 	"github.com/otcolor/otcolor/internal/hdr"
@@ -22,7 +23,7 @@ type toneMap struct {
 
 // toneMapOf also names the kind of HDR. Dolby Vision is read by its base layer,
 // if that is fit to be seen alone.
-func toneMapOf(s stream) (kind string, t toneMap, err error) {
+func toneMapOf(s ffmpeg.Stream) (kind string, t toneMap, err error) {
 	t.curve = map[string]hdr.Curve{"smpte2084": hdr.PQ, "arib-std-b67": hdr.HLG}[s.Transfer]
 	dolby, compatible := "", false
 	if slices.Contains([]string{"dvh1", "dvhe", "dva1", "dvav"}, s.Tag) {
@@ -42,7 +43,7 @@ func toneMapOf(s stream) (kind string, t toneMap, err error) {
 	case dolby != "":
 		kind = dolby + " over " + kind
 	}
-	if !isSet(s.Primaries) {
+	if !ffmpeg.IsSet(s.Primaries) {
 		s.Primaries = "bt2020"
 	}
 	if t.space, err = spaceOf(s); err == nil {

@@ -7,16 +7,18 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 )
 
 const toneFile, lookFile, plainFile, weightsFile = "tone.ivf", "look.ivf", "plain.ivf", "weights.pgm"
 
 // pictureTrack returns the graded picture, and writes the files that its filters read.
 func (j *job) pictureTrack(ctx context.Context, e encoding) (track, error) {
-	coding, tags := j.codingIn(e.layout)
+	coding, tags := j.codingIn(e.pixels)
 	var filters []string
-	if j.Look != nil || j.Looks != nil || j.HDR != "" || e.layout.Name != j.layout.Name {
-		grading, err := j.gradingFilters(ctx, coding, e.layout)
+	if j.Look != nil || j.Looks != nil || j.HDR != "" || e.pixels.Name != j.pixels.Name {
+		grading, err := j.gradingFilters(ctx, coding, e.pixels)
 		if err != nil {
 			return track{}, err
 		}
@@ -28,41 +30,41 @@ func (j *job) pictureTrack(ctx context.Context, e encoding) (track, error) {
 		j.warnf("%s needs an even size, so %d×%d was cropped to %d×%d", e.codec, size.X, size.Y, fitted.X, fitted.Y)
 	}
 	if len(filters) > 0 {
-		filters = append(filters, j.toSamples(coding, e.layout))
+		filters = append(filters, j.toSamples(coding, e.pixels))
 	}
-	t := track{stream: j.picture, filters: strings.Join(append(filters, tags.filter()), ",")}
-	t.options = slices.Concat([]string{"-enc_time_base", j.picture.TimeBase}, tags.options(), e.options(j.picture, j.box, j.Quality))
+	t := track{Stream: j.picture, filters: strings.Join(append(filters, tags.Filter()), ",")}
+	t.options = slices.Concat([]string{"-enc_time_base", j.picture.TimeBase}, tags.Options(), e.options(j.picture, j.box, j.Quality))
 	// Older versions would copy Dolby Vision's record into Matroska.
-	if j.HDR == "" || j.box.quickTime || j.file.atLeast(ffmpeg71) {
+	if j.HDR == "" || j.box.quickTime || j.file.AtLeast(ffmpeg.V71) {
 		t.options, t.filters = append(t.options, "-filter", t.filters), ""
 	}
 	return t, nil
 }
 
 // codingIn returns the coding and the tags of the result.
-func (j *job) codingIn(l layout) (coding, colourTags) {
-	coding, tags := j.coding, j.picture.colourTags
+func (j *job) codingIn(l ffmpeg.PixelFormat) (coding, ffmpeg.ColourTags) {
+	coding, tags := j.coding, j.picture.ColourTags
 	if j.HDR != "" {
 		coding.matrix, tags.Matrix, tags.Transfer, tags.Primaries = "bt709", "bt709", "bt709", "bt709"
 	}
 	switch {
-	case l.isRGB():
+	case l.IsRGB():
 		coding.levels, tags.Range, tags.Matrix = "pc", "pc", "gbr"
-	case j.layout.isRGB() || j.layout.isGrey():
+	case j.pixels.IsRGB() || j.pixels.IsGrey():
 		coding.matrix, coding.levels, tags.Matrix, tags.Range = "bt709", "tv", "bt709", "tv"
 	case coding.levels == "pc": // which may have been said by the pixel format alone
 		tags.Range = "pc"
 	}
-	if !isSet(tags.Matrix) && j.turn.transposed && !j.box.quickTime {
+	if !ffmpeg.IsSet(tags.Matrix) && j.turn.Transposed && !j.box.quickTime {
 		// From the turned frame's size, a player might guess another matrix.
 		tags.Matrix = strings.Replace(coding.matrix, "bt601", "smpte170m", 1)
 	}
 	return coding, tags
 }
 
-// toSamples returns the filters that lead from the planes to a layout.
-func (j *job) toSamples(c coding, l layout) string {
-	if j.file.atLeast(ffmpeg51) {
+// toSamples returns the filters that lead from the planes to a pixel format.
+func (j *job) toSamples(c coding, l ffmpeg.PixelFormat) string {
+	if j.file.AtLeast(ffmpeg.V51) {
 		return c.fromPlanes(l.Name)
 	}
 	// Older versions lift planes by half a level, which no table can undo at black.
@@ -71,7 +73,7 @@ func (j *job) toSamples(c coding, l layout) string {
 
 // storedSize is that of the frames that are graded.
 func (j *job) storedSize() image.Point {
-	if j.turn.transposed && !j.box.quickTime { // ffmpeg has turned them
+	if j.turn.Transposed && !j.box.quickTime { // ffmpeg has turned them
 		return image.Pt(j.picture.Height, j.picture.Width)
 	}
 	return image.Pt(j.picture.Width, j.picture.Height)
@@ -79,12 +81,12 @@ func (j *job) storedSize() image.Point {
 
 // gradingFilters returns the filters that take the clip's planes to those of
 // the result.
-func (j *job) gradingFilters(ctx context.Context, c coding, l layout) (filters []string, err error) {
+func (j *job) gradingFilters(ctx context.Context, c coding, l ffmpeg.PixelFormat) (filters []string, err error) {
 	quirks, err := j.measureQuirks(ctx, c, l)
 	if err != nil {
 		return nil, err
 	}
-	from, to := j.coding.ranging(j.layout), c.ranging(l)
+	from, to := j.coding.ranging(j.pixels), c.ranging(l)
 	same := func(rgb [3]float64) [3]float64 { return rgb }
 	if j.HDR != "" {
 		table := func(v [3]float64) [3]float64 { return quirks.reorder(to.encode(j.toneMap.look(from.decode(v)))) }
@@ -124,7 +126,7 @@ func (j *job) gradingFilters(ctx context.Context, c coding, l layout) (filters [
 func (j *job) weightFilters() string {
 	filters := []string{"movie=" + weightsFile}
 	if j.box.quickTime {
-		filters = append(filters, j.turn.stored()...)
+		filters = append(filters, j.turn.Stored()...)
 	}
 	// The one frame of weights comes long before the clip's first, and on the
 	// same clock, so that merging neither adds a frame nor moves one.

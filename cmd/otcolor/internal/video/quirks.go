@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 )
 
 // quirks are what an ffmpeg gets wrong between a table and the encoder, for red,
@@ -20,12 +22,12 @@ type quirks [3]struct {
 	offset, gain float64
 }
 
-// measureQuirks sends a ramp through a table, to a layout and back.
-func (j *job) measureQuirks(ctx context.Context, c coding, l layout) (q quirks, err error) {
+// measureQuirks sends a ramp through a table, to a pixel format and back.
+func (j *job) measureQuirks(ctx context.Context, c coding, l ffmpeg.PixelFormat) (q quirks, err error) {
 	const name, width, height = "probe.ivf", 512, 8
 	// The table marks each channel by lifting it a little more than the last.
 	const lift, mark, span = 0.12, 0.03, 0.7
-	err = j.putTable(name, grain{level: 2, step: 1}, func(v [3]float64) [3]float64 {
+	err = j.putTable(name, precision{level: 2, step: 1}, func(v [3]float64) [3]float64 {
 		return [3]float64{lift + span*v[0], lift + mark + span*v[1], lift + 2*mark + span*v[2]}
 	})
 	if err != nil {
@@ -37,10 +39,10 @@ func (j *job) measureQuirks(ctx context.Context, c coding, l layout) (q quirks, 
 		planes[i] = code(ramp(i))
 	}
 	raw, _ := binary.Append(nil, binary.LittleEndian, planes) // which takes any numbers
-	trip := ffmpeg(strings.Fields(fmt.Sprintf("-f rawvideo -pix_fmt gbrp16le -s %dx%d -i pipe:0 -vf %s,format=gbrp16le,%s,%s -f rawvideo pipe:1",
+	trip := ffmpeg.Command(strings.Fields(fmt.Sprintf("-f rawvideo -pix_fmt gbrp16le -s %dx%d -i pipe:0 -vf %s,format=gbrp16le,%s,%s -f rawvideo pipe:1",
 		width, height, j.throughTables(name), j.toSamples(c, l), c.toPlanes("gbrp16le"))))
-	trip.dir, trip.stdin = j.scratch, bytes.NewReader(raw)
-	if raw, err = trip.output(ctx); err != nil {
+	trip.Dir, trip.Stdin = j.scratch, bytes.NewReader(raw)
+	if raw, err = trip.Output(ctx); err != nil {
 		return q, err
 	}
 	if _, err := binary.Decode(raw, binary.LittleEndian, planes); err != nil {

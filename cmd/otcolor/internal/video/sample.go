@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
@@ -84,7 +85,7 @@ func (c *Clip) second(frame int) float64 {
 	if frame >= len(c.times) {
 		return 0
 	}
-	return float64(c.times[frame]) * number(c.picture.TimeBase)
+	return float64(c.times[frame]) * ffmpeg.Number(c.picture.TimeBase)
 }
 
 // Scan calls take with every frame in order, reduced to at most side pixels a
@@ -96,12 +97,12 @@ func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *i
 	}
 	list, err := os.CreateTemp("", "otcolor-")
 	if err != nil {
-		return c.blame(inTemp(err))
+		return c.blame(ffmpeg.InTemp(err))
 	}
 	defer os.Remove(list.Name())
 	defer list.Close()
-	listing := slices.Concat([]string{"-map", c.picture.specifier(), "-c:v", "wrapped_avframe", "-enc_time_base:v", c.picture.TimeBase},
-		c.file.everyFrame(), []string{"-f", "framecrc", url(list.Name())}, c.clockwork())
+	listing := slices.Concat([]string{"-map", c.picture.Specifier(), "-c:v", "wrapped_avframe", "-enc_time_base:v", c.picture.TimeBase},
+		c.file.EveryFrame(), []string{"-f", "framecrc", ffmpeg.URL(list.Name())}, c.keepClock())
 	frames := 0
 	err = c.decode(ctx, nil, "null", size, nil, listing, func(frame *image.NRGBA64) error {
 		frames++
@@ -111,8 +112,8 @@ func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *i
 		c.times, err = readTimes(list)
 	}
 	switch {
-	case errors.As(err, new(diskError)):
-		err = inTemp(err)
+	case errors.As(err, new(ffmpeg.DiskError)):
+		err = ffmpeg.InTemp(err)
 	case err != nil:
 	case frames == 0:
 		err = errNoFrames
@@ -124,12 +125,12 @@ func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *i
 	return c.endPass(err)
 }
 
-// clockwork returns an output that only keeps the sound in use. A camcorder's
+// keepClock returns an output that only keeps the sound in use. A camcorder's
 // or a DVD's clock starts with the first stream that is, as it will in the grade.
-func (c *Clip) clockwork() (args []string) {
+func (c *Clip) keepClock() (args []string) {
 	for _, s := range c.file.Streams {
 		if s.Kind == "audio" && s.Codec != "" && slices.Contains([]string{"mpeg", "mpegts", "ogg"}, c.file.Format.Name) {
-			args = append(args, "-map", s.specifier())
+			args = append(args, "-map", s.Specifier())
 		}
 	}
 	if args == nil {
@@ -145,8 +146,8 @@ func readTimes(r io.Reader) (times []int64, err error) {
 		if strings.HasPrefix(lines.Text(), "#") {
 			continue
 		}
-		var stream, decoded, shown int64
-		if _, err := fmt.Sscanf(lines.Text(), "%d, %d, %d,", &stream, &decoded, &shown); err != nil {
+		var index, decoded, shown int64
+		if _, err := fmt.Sscanf(lines.Text(), "%d, %d, %d,", &index, &decoded, &shown); err != nil {
 			return nil, fmt.Errorf("ffmpeg gave no time in %q", lines.Text())
 		}
 		times = append(times, shown)
@@ -158,16 +159,16 @@ func readTimes(r io.Reader) (times []int64, err error) {
 // lists are options for the input, options for that output, and other outputs.
 func (c *Clip) decode(ctx context.Context, seek []string, filter string, size image.Point, limit, others []string, take func(*image.NRGBA64) error) error {
 	stored := size
-	if c.turn.transposed {
+	if c.turn.Transposed {
 		stored = image.Pt(size.Y, size.X)
 	}
 	scale := strings.Replace(c.coding.toPlanes(c.workingFormat()), "scale=", fmt.Sprintf("scale=%d:%d:", stored.X, stored.Y), 1)
 	if size != c.Size {
 		scale = strings.Replace(scale, "bicubic", "area", 1)
 	}
-	output := []string{"-map", c.picture.specifier(), "-vf", strings.Join(append([]string{filter, scale}, c.turn.upright()...), ","),
+	output := []string{"-map", c.picture.Specifier(), "-vf", strings.Join(append([]string{filter, scale}, c.turn.Upright()...), ","),
 		"-enc_time_base", c.picture.TimeBase, "-pix_fmt", "rgba64be", "-f", "rawvideo", "pipe:1"}
-	_, err := ffmpeg([]string{"-noautorotate"}, seek, c.opening(), c.file.everyFrame(), limit, output, others).run(ctx, func(r io.Reader) error {
+	_, err := ffmpeg.Command([]string{"-noautorotate"}, seek, c.opening(), c.file.EveryFrame(), limit, output, others).Run(ctx, func(r io.Reader) error {
 		// The next frame is read while one is taken, or ffmpeg would stand waiting.
 		var taking errgroup.Group
 		for {
@@ -190,7 +191,7 @@ func (c *Clip) decode(ctx context.Context, seek []string, filter string, size im
 
 // develop turns the values of the planes into colours in the clip's Space.
 func (c *Clip) develop(ctx context.Context, frame *image.NRGBA64) error {
-	decode := c.coding.ranging(c.layout).wholeDecoder()
+	decode := c.coding.ranging(c.pixels).wholeDecoder()
 	return parallel.Runs(ctx, len(frame.Pix)/8, func(first, end int) {
 		for pixels := frame.Pix[8*first : 8*end]; len(pixels) >= 8; pixels = pixels[8:] {
 			p := binary.BigEndian.Uint64(pixels)
@@ -206,7 +207,7 @@ func (c *Clip) develop(ctx context.Context, frame *image.NRGBA64) error {
 
 // workingFormat is the pixel format of the planes.
 func (c *Clip) workingFormat() string {
-	if c.layout.hasAlpha() {
+	if c.pixels.HasAlpha() {
 		return "gbrap16le"
 	}
 	return "gbrp16le"

@@ -12,6 +12,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
@@ -75,8 +76,8 @@ func node(i, side int) [3]float64 {
 	return [3]float64{float64(i%side) / last, float64(i/side%side) / last, float64(i/side/side) / last}
 }
 
-// A grain is how finely a table is sampled and rounded.
-type grain struct {
+// A precision is how finely a table is sampled and rounded.
+type precision struct {
 	// level is that of the Hald image, whose cube has level² nodes a side.
 	level int
 	step  uint32
@@ -84,14 +85,14 @@ type grain struct {
 
 var (
 	// A fine table has nodes on video's black and white.
-	fine = grain{8, 1}
+	fine = precision{8, 1}
 	// A look that changes now and then gets about as many as a still does. One that
 	// changes all the time is smooth, and its tables must be quick and small.
-	usual, coarse = grain{6, 16}, grain{5, 16}
+	usual, coarse = precision{6, 16}, precision{5, 16}
 )
 
 // draw returns f as a Hald image in a PNG file.
-func (g grain) draw(f func([3]float64) [3]float64) ([]byte, error) {
+func (g precision) draw(f func([3]float64) [3]float64) ([]byte, error) {
 	width := g.level * g.level * g.level
 	img := image.NewRGBA64(image.Rect(0, 0, width, width))
 	rounded := func(v float64) uint16 { return uint16(min((uint32(code(v))+g.step/2)/g.step*g.step, 0xffff)) }
@@ -110,17 +111,17 @@ func (g grain) draw(f func([3]float64) [3]float64) ([]byte, error) {
 	return file.Bytes(), err
 }
 
-// A reel writes tables as a video in IVF, the simplest format that gives each
+// A haldVideo writes tables as a video in IVF, the simplest format that gives each
 // frame a time. Each holds until the next.
-type reel struct {
+type haldVideo struct {
 	io.Writer
-	grain
+	precision
 }
 
 // longAgo is before any clip's first frame.
 const longAgo = -1 << 40
 
-func (r reel) begin(timeBase string) error {
+func (r haldVideo) begin(timeBase string) error {
 	var tick, second uint32
 	if _, err := fmt.Sscanf(timeBase, "%d/%d", &tick, &second); err != nil {
 		return fmt.Errorf("its time base, %q, makes no sense", timeBase)
@@ -135,20 +136,20 @@ func (r reel) begin(timeBase string) error {
 	}{[4]byte([]byte("DKIF")), 0, 32, [4]byte([]byte("MPNG")), width, width, second, tick, 0, 0})
 }
 
-func (r reel) add(time int64, table []byte) error {
+func (r haldVideo) add(time int64, table []byte) error {
 	header := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(nil, uint32(len(table))), uint64(time))
 	_, err := r.Write(append(header, table...))
 	return err
 }
 
-// putTable writes a reel of one table.
-func (j *job) putTable(name string, g grain, f func([3]float64) [3]float64) error {
+// putTable writes a Hald video of one table.
+func (j *job) putTable(name string, g precision, f func([3]float64) [3]float64) error {
 	table, err := g.draw(f)
 	if err != nil {
 		return err
 	}
 	return j.putScratch(name, func(w io.Writer) error {
-		r := reel{w, g}
+		r := haldVideo{w, g}
 		if err := r.begin(j.picture.TimeBase); err != nil {
 			return err
 		}
@@ -193,7 +194,7 @@ func (j *job) changes(ctx context.Context) (frames []int, err error) {
 	return frames, err
 }
 
-// putTables writes a reel with a table for each change of look. inPlanes turns a
+// putTables writes a Hald video with a table for each change of look. inPlanes turns a
 // look into the function to tabulate.
 func (j *job) putTables(ctx context.Context, name string, inPlanes func(Look) func([3]float64) [3]float64) error {
 	changes, err := j.changes(ctx)
@@ -205,7 +206,7 @@ func (j *job) putTables(ctx context.Context, name string, inPlanes func(Look) fu
 		g = coarse
 	}
 	return j.putScratch(name, func(w io.Writer) error {
-		r, time := reel{w, g}, int64(longAgo)
+		r, time := haldVideo{w, g}, int64(longAgo)
 		if err := r.begin(j.picture.TimeBase); err != nil {
 			return err
 		}
@@ -226,10 +227,10 @@ func (j *job) putTables(ctx context.Context, name string, inPlanes func(Look) fu
 	})
 }
 
-// throughTables returns the filters that send frames through a reel.
+// throughTables returns the filters that send frames through a Hald video.
 func (j *job) throughTables(name string) string {
 	options := "interp=tetrahedral"
-	if (name != lookFile || j.Looks == nil) && j.file.atLeast(ffmpeg51) {
+	if (name != lookFile || j.Looks == nil) && j.file.AtLeast(ffmpeg.V51) {
 		options += ":clut=first" // or the one table is loaded again for every frame
 	}
 	return fmt.Sprintf("null[%s_in];movie=%s:f=ivf[%[1]s];[%[1]s_in][%[1]s]haldclut=%[3]s", strings.TrimSuffix(name, ".ivf"), name, options)

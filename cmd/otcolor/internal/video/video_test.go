@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"io"
 	"math"
 	"os"
 	"os/exec"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/disintegration/imaging"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/internal/testenv"
 )
@@ -105,56 +105,33 @@ func TestSamplesAreUpright(t *testing.T) {
 func TestCoding(t *testing.T) {
 	for _, c := range []struct {
 		width, height int
-		layout        string
-		tags          colourTags
+		pixels        string
+		tags          ffmpeg.ColourTags
 		want          coding
 	}{
-		{720, 576, "yuv420p", colourTags{}, coding{matrix: "bt601", levels: "tv"}},
-		{1280, 536, "yuv420p", colourTags{Matrix: "unknown"}, coding{matrix: "bt709", levels: "tv"}},
-		{720, 1280, "yuv420p", colourTags{Range: "pc"}, coding{matrix: "bt709", levels: "pc"}},
-		{640, 360, "yuv420p", colourTags{Matrix: "bt709"}, coding{matrix: "bt709", levels: "tv"}},
-		{1920, 1080, "yuvj422p", colourTags{Matrix: "bt470bg"}, coding{matrix: "bt601", levels: "pc"}},
-		{3840, 2160, "yuv420p10le", colourTags{Matrix: "bt2020nc"}, coding{matrix: "bt2020", levels: "tv"}},
+		{720, 576, "yuv420p", ffmpeg.ColourTags{}, coding{matrix: "bt601", levels: "tv"}},
+		{1280, 536, "yuv420p", ffmpeg.ColourTags{Matrix: "unknown"}, coding{matrix: "bt709", levels: "tv"}},
+		{720, 1280, "yuv420p", ffmpeg.ColourTags{Range: "pc"}, coding{matrix: "bt709", levels: "pc"}},
+		{640, 360, "yuv420p", ffmpeg.ColourTags{Matrix: "bt709"}, coding{matrix: "bt709", levels: "tv"}},
+		{1920, 1080, "yuvj422p", ffmpeg.ColourTags{Matrix: "bt470bg"}, coding{matrix: "bt601", levels: "pc"}},
+		{3840, 2160, "yuv420p10le", ffmpeg.ColourTags{Matrix: "bt2020nc"}, coding{matrix: "bt2020", levels: "tv"}},
 	} {
-		l := layout{Name: c.layout, Components: make([]component, 3)}
-		if got, err := codingOf(stream{Width: c.width, Height: c.height, colourTags: c.tags}, l); got != c.want || err != nil {
+		l := ffmpeg.PixelFormat{Name: c.pixels, Components: make([]ffmpeg.Component, 3)}
+		if got, err := codingOf(ffmpeg.Stream{Width: c.width, Height: c.height, ColourTags: c.tags}, l); got != c.want || err != nil {
 			t.Errorf("%+v: got %v, %v", c, got, err)
 		}
 	}
-	if _, err := codingOf(stream{colourTags: colourTags{Matrix: "ictcp"}}, layout{}); err == nil {
+	if _, err := codingOf(ffmpeg.Stream{ColourTags: ffmpeg.ColourTags{Matrix: "ictcp"}}, ffmpeg.PixelFormat{}); err == nil {
 		t.Error("ICtCp passed for Y′CbCr")
 	}
 }
 
 func TestSpace(t *testing.T) {
 	for primaries, want := range map[string]*colorspace.Space{"": nil, "bt709": nil, "smpte170m": nil, "smpte432": colorspace.DisplayP3()} {
-		if got, err := spaceOf(stream{colourTags: colourTags{Primaries: primaries, Transfer: "bt709"}}); err != nil || !got.Equal(want) {
+		if got, err := spaceOf(ffmpeg.Stream{ColourTags: ffmpeg.ColourTags{Primaries: primaries, Transfer: "bt709"}}); err != nil || !got.Equal(want) {
 			t.Errorf("%q gives another space: %v", primaries, err)
 		}
 	}
-}
-
-func TestErrorLog(t *testing.T) {
-	var log errorLog
-	io.WriteString(&log, "[mov,mp4 @ 0x55d0] moov atom not found\n")
-	for range 1000 {
-		io.WriteString(&log, "[h264 @ 0x1] no frame!\n")
-	}
-	io.WriteString(&log, "file:/a/b: c.mp4: Invalid data.\n    Last message repeated 2 times\n")
-	if got, want := log.String(), "moov atom not found (Invalid data)"; got != want {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
-func FuzzNumber(f *testing.F) {
-	for _, seed := range []string{"30000/1001", "0/0", "N/A", "1e999", "00:01:02.5"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		if v := number(text); math.IsNaN(v) || math.IsInf(v, 0) {
-			t.Errorf("%q gives %v", text, v)
-		}
-	})
 }
 
 func TestAFailureOnAnOldFFmpegSaysSo(t *testing.T) {
@@ -172,7 +149,7 @@ func TestAFailureOnAnOldFFmpegSaysSo(t *testing.T) {
 
 // The truth is the definition of limited range, read as if it were full.
 func TestRanging(t *testing.T) {
-	r := coding{matrix: "bt709", levels: "tv"}.ranging(layout{})
+	r := coding{matrix: "bt709", levels: "tv"}.ranging(ffmpeg.PixelFormat{})
 	const y, cb, cr = 200.0, 90.0, 150.0
 	rgb := func(y, cb, cr float64) [3]float64 {
 		return [3]float64{y + 1.5748*cr, y - 0.187324*cb - 0.468124*cr, y + 1.8556*cb}
@@ -186,21 +163,4 @@ func TestRanging(t *testing.T) {
 			t.Errorf("got %v, %v and %v, want %v", r.decode(planes), r.encode(want), whole, want)
 		}
 	}
-}
-
-func FuzzLengthen(f *testing.F) {
-	nest := func(kind string, content ...string) string {
-		inner := strings.Join(content, "")
-		return string(binary.BigEndian.AppendUint32(nil, uint32(8+len(inner)))) + kind + inner
-	}
-	const zeros, one = "\x00\x00\x00\x00", "\x00\x00\x00\x01"
-	f.Add([]byte(nest("edts", nest("elst", zeros, one, one, zeros, one)) +
-		nest("mdia", nest("minf", nest("stbl", nest("stts", zeros, one, one, one, one, zeros))))))
-	f.Fuzz(func(t *testing.T, trak []byte) {
-		box(trak).lengthen(nil)
-		once := bytes.Clone(trak)
-		if box(trak).lengthen(nil); !bytes.Equal(trak, once) {
-			t.Error("a track that was mended changed again")
-		}
-	})
 }

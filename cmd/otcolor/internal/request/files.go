@@ -1,4 +1,4 @@
-package grade
+package request
 
 import (
 	"bufio"
@@ -13,8 +13,8 @@ import (
 	"github.com/otcolor/otcolor/internal/atomicfile"
 )
 
-// readImage reads a file or standard input, and leaves the warnings in it.
-func readImage(ctx context.Context, name string, o imagefile.ReadOptions) (*imagefile.File, error) {
+// ReadImage reads a file or standard input, and leaves the warnings in it.
+func ReadImage(ctx context.Context, name string, o imagefile.ReadOptions) (*imagefile.File, error) {
 	if name != cli.Stdio {
 		return imagefile.Read(ctx, name, o)
 	}
@@ -22,12 +22,12 @@ func readImage(ctx context.Context, name string, o imagefile.ReadOptions) (*imag
 	return file, cli.Blame(name, err)
 }
 
-// readMask returns nil for an empty name.
-func (r *request) readMask(ctx context.Context, name string) (image.Image, error) {
+// ReadMask returns nil for an empty name.
+func (r *Request) ReadMask(ctx context.Context, name string) (image.Image, error) {
 	if name == "" {
 		return nil, nil
 	}
-	file, err := readImage(ctx, name, r.readOptions())
+	file, err := ReadImage(ctx, name, r.readOptions())
 	if err != nil {
 		return nil, err
 	}
@@ -35,8 +35,8 @@ func (r *request) readMask(ctx context.Context, name string) (image.Image, error
 	return file.Image, nil
 }
 
-// writeImage writes to a file, whole or not at all, or to standard output.
-func (r *request) writeImage(ctx context.Context, name string, file *imagefile.File, o imagefile.WriteOptions) (warnings []string, err error) {
+// WriteImage writes to a file, whole or not at all, or to standard output.
+func (r *Request) WriteImage(ctx context.Context, name string, file *imagefile.File, o imagefile.WriteOptions) (warnings []string, err error) {
 	if name != cli.Stdio {
 		return imagefile.Write(ctx, name, file, o)
 	}
@@ -47,8 +47,8 @@ func (r *request) writeImage(ctx context.Context, name string, file *imagefile.F
 	return warnings, err
 }
 
-// writeOutput is writeImage for any content.
-func (r *request) writeOutput(ctx context.Context, name string, fill func(io.Writer) error) error {
+// writeOutput is WriteImage for any content.
+func (r *Request) writeOutput(ctx context.Context, name string, fill func(io.Writer) error) error {
 	if name != cli.Stdio {
 		return atomicfile.Write(ctx, name, fill)
 	}

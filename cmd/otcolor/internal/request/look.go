@@ -1,4 +1,4 @@
-package grade
+package request
 
 import (
 	"bufio"
@@ -25,11 +25,11 @@ const (
 	maxPortableCubeSize = 129
 )
 
-func isCubeName(name string) bool { return strings.EqualFold(filepath.Ext(name), ".cube") }
+func IsCubeName(name string) bool { return strings.EqualFold(filepath.Ext(name), ".cube") }
 
-// readLook reads a look saved as text or as a picture, telling them apart by content.
-func (r *request) readLook(ctx context.Context) (*colorxfer.Transform, error) {
-	in, err := cli.OpenInput(r.lookFile)
+// ReadLook reads a look saved as text or as a picture, telling them apart by content.
+func (r *Request) ReadLook(ctx context.Context) (*colorxfer.Transform, error) {
+	in, err := cli.OpenInput(r.LookFile)
 	if err != nil {
 		return nil, err
 	}
@@ -46,13 +46,13 @@ func (r *request) readLook(ctx context.Context) (*colorxfer.Transform, error) {
 		look, err = r.readHald(ctx, data)
 	}
 	if err != nil {
-		return nil, cli.Blame(r.lookFile, err)
+		return nil, cli.Blame(r.LookFile, err)
 	}
-	transform, err := colorxfer.FromLUT(look, r.options)
-	return transform, cli.Blame(r.lookFile, err)
+	transform, err := colorxfer.FromLUT(look, r.Options)
+	return transform, cli.Blame(r.LookFile, err)
 }
 
-func (r *request) readHald(ctx context.Context, data io.Reader) (*lut.LUT, error) {
+func (r *Request) readHald(ctx context.Context, data io.Reader) (*lut.LUT, error) {
 	file, err := imagefile.Decode(ctx, data, r.readOptions())
 	if err != nil {
 		return nil, err
@@ -69,11 +69,11 @@ func (r *request) readHald(ctx context.Context, data io.Reader) (*lut.LUT, error
 	return look, nil
 }
 
-// writeLook saves t if --lut asks for that. Other programs apply a look to a
+// WriteLook saves t if --lut asks for that. Other programs apply a look to a
 // picture's values as they are, so it is made for the sources' space, provided
 // that the file can record which that is.
-func (r *request) writeLook(ctx context.Context, t *colorxfer.Transform, space *colorspace.Space) error {
-	if r.lut == "" {
+func (r *Request) WriteLook(ctx context.Context, t *colorxfer.Transform, space *colorspace.Space) error {
+	if r.LUT == "" {
 		return nil
 	}
 	switch name := lut.SpaceName(space); name {
@@ -81,36 +81,36 @@ func (r *request) writeLook(ctx context.Context, t *colorxfer.Transform, space *
 		space = nil
 	case "":
 		space = nil
-		r.Warnf("%s: the look is for sRGB, but the source is not; in other programs, convert pictures to sRGB first", r.lut)
+		r.Warnf("%s: the look is for sRGB, but the source is not; in other programs, convert pictures to sRGB first", r.LUT)
 	default:
-		r.Warnf("%s: the look is for %s, as the source is; in other programs, use it only on pictures in that space", r.lut, name)
+		r.Warnf("%s: the look is for %s, as the source is; in other programs, use it only on pictures in that space", r.LUT, name)
 	}
-	if r.lut != cli.Stdio && !isCubeName(r.lut) {
+	if r.LUT != cli.Stdio && !IsCubeName(r.LUT) {
 		return r.writeHald(ctx, t, space)
 	}
-	look, err := t.LUT(cmp.Or(r.lutSize, defaultCubeSize), space)
+	look, err := t.LUT(cmp.Or(r.LUTSize, defaultCubeSize), space)
 	if err != nil {
 		return err
 	}
 	if look.Size() > maxPortableCubeSize {
-		r.Warnf("%s: programs that use OpenColorIO, such as Blender and Nuke, refuse a --lut-size above %d", r.lut, maxPortableCubeSize)
+		r.Warnf("%s: programs that use OpenColorIO, such as Blender and Nuke, refuse a --lut-size above %d", r.LUT, maxPortableCubeSize)
 	}
 	title := "otcolor"
-	if r.lut != cli.Stdio {
-		title = strings.TrimSuffix(filepath.Base(r.lut), filepath.Ext(r.lut))
+	if r.LUT != cli.Stdio {
+		title = strings.TrimSuffix(filepath.Base(r.LUT), filepath.Ext(r.LUT))
 	}
-	return r.writeOutput(ctx, r.lut, func(w io.Writer) error { return look.WriteCube(w, title) })
+	return r.writeOutput(ctx, r.LUT, func(w io.Writer) error { return look.WriteCube(w, title) })
 }
 
-func (r *request) writeHald(ctx context.Context, t *colorxfer.Transform, space *colorspace.Space) error {
-	size := lut.HaldSize(cmp.Or(r.lutSize, defaultHaldSize))
-	if r.lutSize != 0 && size != r.lutSize {
-		r.Warnf("%s: a Hald image needs a square number for --lut-size, so it has %d", r.lut, size)
+func (r *Request) writeHald(ctx context.Context, t *colorxfer.Transform, space *colorspace.Space) error {
+	size := lut.HaldSize(cmp.Or(r.LUTSize, defaultHaldSize))
+	if r.LUTSize != 0 && size != r.LUTSize {
+		r.Warnf("%s: a Hald image needs a square number for --lut-size, so it has %d", r.LUT, size)
 	}
 	look, err := t.LUT(size, space)
 	if err != nil {
 		return err
 	}
-	_, err = imagefile.Write(ctx, r.lut, &imagefile.File{Image: look.Hald(size), Space: space}, imagefile.WriteOptions{})
+	_, err = imagefile.Write(ctx, r.LUT, &imagefile.File{Image: look.Hald(size), Space: space}, imagefile.WriteOptions{})
 	return err
 }

@@ -1,11 +1,9 @@
-// Package video samples and grades clips by running ffmpeg and ffprobe.
+// Package ffmpeg runs ffmpeg and ffprobe, and holds what they say of a file.
 //
-// [Open] describes a clip, [Clip.Scan] and [Clip.Sample] give frames to fit a
-// grade to, and [Clip.Grade] has one run of ffmpeg decode, grade and encode it.
-// The frames never leave that process, so their timing, their captions and the
-// other streams stay as they are. What goes in is tables, each with the time
-// from which it holds.
-package video
+// ffmpeg.go starts them and reads their progress and errors, and version.go tells
+// releases apart. probe.go describes a file's streams, with their colour tags
+// (tags.go) and pixel formats (pixelformat.go).
+package ffmpeg
 
 import (
 	"bufio"
@@ -24,7 +22,8 @@ import (
 	"time"
 )
 
-func findPrograms() error {
+// FindPrograms says what to install if ffmpeg or ffprobe is missing.
+func FindPrograms() error {
 	for _, program := range []string{"ffmpeg", "ffprobe"} {
 		if _, err := exec.LookPath(program); err != nil {
 			how := "'sudo apt install ffmpeg' or your system's equivalent"
@@ -44,17 +43,17 @@ func findPrograms() error {
 // lead to other files or to the network, is not read even under a clip's name.
 const demuxers = "mov,matroska,avi,mpegts,mpeg,mxf,asf,flv,ogg,dv,yuv4mpegpipe"
 
-// input returns the arguments that open the file at an absolute path, and nothing else.
-func input(path string) []string {
-	return []string{"-protocol_whitelist", "file", "-format_whitelist", demuxers, "-i", url(path)}
+// Input returns the arguments that open the file at an absolute path, and nothing else.
+func Input(path string) []string {
+	return []string{"-protocol_whitelist", "file", "-format_whitelist", demuxers, "-i", URL(path)}
 }
 
-// url keeps an absolute path from being read as an option or a protocol.
-func url(path string) string { return "file:" + path }
+// URL keeps an absolute path from being read as an option or a protocol.
+func URL(path string) string { return "file:" + path }
 
-// inTemp restates a failure to write a temporary file, whose name tells the user nothing.
-func inTemp(err error) error {
-	var refused diskError
+// InTemp restates a failure to write a temporary file, whose name tells the user nothing.
+func InTemp(err error) error {
+	var refused DiskError
 	var failed *fs.PathError
 	switch {
 	case errors.As(err, &refused):
@@ -71,26 +70,27 @@ func inTemp(err error) error {
 	return fmt.Errorf("cannot write to the temporary folder %s: %w; make room there, or name another folder in %s", os.TempDir(), err, variable)
 }
 
-// A process is one run of ffmpeg or ffprobe.
-type process struct {
+// A Process is one run of ffmpeg or ffprobe.
+type Process struct {
 	program string
 	args    []string
-	dir     string
-	stdin   io.Reader
+	Dir     string
+	Stdin   io.Reader
 }
 
-func ffmpeg(args ...[]string) process {
-	return process{program: "ffmpeg", args: slices.Concat([]string{"-nostdin", "-y"}, slices.Concat(args...))}
+// Command returns a run of ffmpeg with the arguments of all the lists.
+func Command(args ...[]string) Process {
+	return Process{program: "ffmpeg", args: slices.Concat([]string{"-nostdin", "-y"}, slices.Concat(args...))}
 }
 
-// run gives the standard output to read, which must take all of it or fail.
+// Run gives the standard output to read, which must take all of it or fail.
 // The complaint is what the program said of errors that it got past.
-func (p process) run(ctx context.Context, read func(io.Reader) error) (complaint string, err error) {
+func (p Process) Run(ctx context.Context, read func(io.Reader) error) (complaint string, err error) {
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	cmd := exec.CommandContext(running, p.program, append([]string{"-hide_banner", "-v", "error"}, p.args...)...)
 	var log errorLog
-	cmd.Dir, cmd.Stdin, cmd.Stderr, cmd.WaitDelay = p.dir, p.stdin, &log, time.Second
+	cmd.Dir, cmd.Stdin, cmd.Stderr, cmd.WaitDelay = p.Dir, p.Stdin, &log, time.Second
 	cmd.Env = append(cmd.Environ(), "AV_LOG_FORCE_NOCOLOR=1", "SVT_LOG=1")
 	stdout, err := cmd.StdoutPipe()
 	if err != nil {
@@ -120,33 +120,33 @@ func (p process) run(ctx context.Context, read func(io.Reader) error) (complaint
 	return log.String(), nil
 }
 
-// output runs a process that prints little.
-func (p process) output(ctx context.Context) (out []byte, err error) {
-	_, err = p.run(ctx, func(r io.Reader) (err error) {
+// Output runs a process that prints little.
+func (p Process) Output(ctx context.Context) (out []byte, err error) {
+	_, err = p.Run(ctx, func(r io.Reader) (err error) {
 		out, err = io.ReadAll(r)
 		return err
 	})
 	return out, err
 }
 
-// A position is how far ffmpeg has come.
-type position struct {
-	frames  int
-	seconds float64
+// A Position is how far ffmpeg has come.
+type Position struct {
+	Frames  int
+	Seconds float64
 }
 
-// follow runs ffmpeg to its end, and tells moved of each position on the way.
-func (p process) follow(ctx context.Context, moved func(position)) (complaint string, err error) {
+// Follow runs ffmpeg to its end, and tells moved of each position on the way.
+func (p Process) Follow(ctx context.Context, moved func(Position)) (complaint string, err error) {
 	p.args = append([]string{"-progress", "pipe:1"}, p.args...)
-	return p.run(ctx, func(r io.Reader) error {
-		var at position
+	return p.Run(ctx, func(r io.Reader) error {
+		var at Position
 		lines := bufio.NewScanner(r)
 		for lines.Scan() {
 			switch key, value, _ := strings.Cut(lines.Text(), "="); key {
 			case "frame":
-				at.frames = int(number(value))
+				at.Frames = int(Number(value))
 			case "out_time_us":
-				at.seconds = number(value) / 1e6
+				at.Seconds = Number(value) / 1e6
 			case "progress":
 				moved(at)
 			}
@@ -155,9 +155,9 @@ func (p process) follow(ctx context.Context, moved func(position)) (complaint st
 	})
 }
 
-// number reads a decimal or a fraction such as 30000/1001. It returns 0 for
+// Number reads a decimal or a fraction such as 30000/1001. It returns 0 for
 // anything else, as ffmpeg has several ways to say that it does not know.
-func number(text string) float64 {
+func Number(text string) float64 {
 	above, below, isFraction := strings.Cut(strings.TrimSpace(text), "/")
 	value, _ := strconv.ParseFloat(above, 64)
 	if isFraction {
@@ -175,13 +175,13 @@ func number(text string) float64 {
 type errorLog struct {
 	head, tail []byte
 	// failedWrite is kept wherever it was said, as a damaged source can fill both ends.
-	failedWrite diskError
+	failedWrite DiskError
 }
 
-// A diskError is the system's reason for refusing what ffmpeg wrote.
-type diskError string
+// A DiskError is the system's reason for refusing what ffmpeg wrote.
+type DiskError string
 
-func (e diskError) Error() string { return string(e) }
+func (e DiskError) Error() string { return string(e) }
 
 var failedWrite = regexp.MustCompile(`(?i)(?:writ|clos|mux).*: (no space left on device|dis[ck] quota exceeded|file too large)`)
 
@@ -190,7 +190,7 @@ func (l *errorLog) Write(p []byte) (int, error) {
 	l.head = append(l.head, p[:min(len(p), keep-len(l.head))]...)
 	l.tail = append(l.tail, p...)
 	if found := failedWrite.FindSubmatch(l.tail); found != nil {
-		l.failedWrite = diskError(strings.ToLower(string(found[1])))
+		l.failedWrite = DiskError(strings.ToLower(string(found[1])))
 	}
 	l.tail = l.tail[max(0, len(l.tail)-keep):]
 	return len(p), nil

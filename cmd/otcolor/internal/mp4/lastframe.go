@@ -1,4 +1,5 @@
-package video
+// Package mp4 edits the boxes of MP4 and MOV files, where ffmpeg has no option for it.
+package mp4
 
 import (
 	"encoding/binary"
@@ -8,10 +9,10 @@ import (
 	"os"
 )
 
-// showLastFrame mends a track, counted from 0, of an MP4 or MOV file from
+// ShowLastFrame mends a track, counted from 0, of an MP4 or MOV file from
 // ffmpeg 4. That gives the last frame no duration, and ends the edit list by the
 // times of decoding, so players stop a frame or more early.
-func showLastFrame(path string, track int) (err error) {
+func ShowLastFrame(path string, track int) (err error) {
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {
 		return err

@@ -1,4 +1,8 @@
-package grade
+// Package clip fits a grade to a video clip and has package video apply it.
+//
+// footage.go reads the frames that a fit needs, grader.go chooses between one map
+// and a grade that follows the clip, and deflicker.go steadies one.
+package clip
 
 import (
 	"context"
@@ -8,47 +12,51 @@ import (
 	"time"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 )
 
-// A clipGrader is a [batch.Grader] for clips.
-type clipGrader struct {
-	*request
-	masks batch.Options
-	// target is not asked for until the clip has been sampled.
-	target func() (target, error)
-	// review, if set, sees what one frame is to get before the clip is written.
-	review func(context.Context, batch.Result, colorxfer.Picture) error
+// A Grader is a [batch.Grader] for clips.
+type Grader struct {
+	*request.Request
+	// Masks lie over every frame.
+	Masks batch.Options
+	// Target is not asked for until the clip has been sampled.
+	Target func() (request.Target, error)
+	// Review, if set, sees what one frame is to get before the clip is written.
+	Review func(context.Context, batch.Result, colorxfer.Picture) error
+	// stamps are those of the clips that it has sampled, by name.
+	stamps map[string]video.Stamp
 }
 
-// A course is the transforms that a clip gets.
-type course struct {
+// A grading is the transforms that a clip gets.
+type grading struct {
 	// whole is one for all of it, and is what is reported.
 	whole *colorxfer.Transform
 	// each, if set, gives every frame its own.
 	each func(frame int) (*colorxfer.Transform, error)
 }
 
-// grade ends after the review if the job has no output.
-func (g clipGrader) grade(ctx context.Context, job batch.Job) (r batch.Result, err error) {
+// Grade ends after the review if the job has no output.
+func (g *Grader) Grade(ctx context.Context, job batch.Job) (r batch.Result, err error) {
 	start := time.Now()
 	lap := func() time.Duration {
 		last := start
 		start = time.Now()
 		return start.Sub(last)
 	}
-	f, err := g.openClip(ctx, job.Source, colorxfer.Picture{Mask: g.masks.Mask, SampleMask: g.masks.SampleMask})
+	f, err := g.open(ctx, job.Source)
 	if err != nil {
 		return r, err
 	}
 	r.Size, r.Space, r.Warnings = f.Size, f.Space, f.warnings
 	defer g.EndProgress()
-	if g.lookFile == "" {
+	if g.LookFile == "" {
 		err = g.survey(ctx, f, job.Output != "", g)
-	} else if g.preview != "" {
+	} else if g.Preview != "" {
 		err = f.sample(ctx, g)
 	}
 	if err != nil {
@@ -62,14 +70,14 @@ func (g clipGrader) grade(ctx context.Context, job batch.Job) (r batch.Result, e
 	}
 	r.Transform, r.Times.Fit = c.whole, lap()
 
-	if g.review != nil {
+	if g.Review != nil {
 		shown := r
-		if c.each != nil && g.preview != "" {
+		if c.each != nil && g.Preview != "" {
 			if shown.Transform, err = c.each(f.shownFrame); err != nil {
 				return r, err
 			}
 		}
-		err = g.review(ctx, shown, f.shown)
+		err = g.Review(ctx, shown, f.shown)
 	}
 	if r.Times.Write = lap(); err != nil || job.Output == "" {
 		return r, err
@@ -79,23 +87,23 @@ func (g clipGrader) grade(ctx context.Context, job batch.Job) (r batch.Result, e
 	return r, err
 }
 
-func (g clipGrader) plan(ctx context.Context, f *footage) (c course, err error) {
+func (g *Grader) plan(ctx context.Context, f *footage) (c grading, err error) {
 	options := g.clipOptions()
-	if g.steadying {
+	if g.Deflicker {
 		return g.steadyClip(ctx, f, options)
 	}
-	target, err := g.target()
+	target, err := g.Target()
 	if err != nil {
-		return c, errNoTarget
+		return c, err
 	}
-	if c.whole = target.saved; c.whole == nil {
-		if c.whole, err = colorxfer.Fit(ctx, f.palette, target.palette, options); err != nil {
+	if c.whole = target.Saved; c.whole == nil {
+		if c.whole, err = colorxfer.Fit(ctx, f.palette, target.Palette, options); err != nil {
 			return c, cli.Blame(f.Name, err)
 		}
 	}
 	varies := c.whole.Report().Match == colorxfer.MatchScene || options.Match == colorxfer.MatchLight
-	if varies && g.lookFile == "" && g.lut == "" && !g.shared {
-		c.each, err = g.follow(ctx, f, target.palette, options)
+	if varies && g.LookFile == "" && g.LUT == "" && !g.Shared {
+		c.each, err = g.follow(ctx, f, target.Palette, options)
 	} else if slices.ContainsFunc(f.fades, func(fade colorxfer.Fade) bool { return fade.Depth > 0 }) {
 		whole := c.whole
 		c.each = func(frame int) (*colorxfer.Transform, error) { return whole.Faded(f.fade(frame)), nil }
@@ -104,7 +112,7 @@ func (g clipGrader) plan(ctx context.Context, f *footage) (c course, err error) 
 }
 
 // follow fits a clip shot by shot, and lists the shots.
-func (g clipGrader) follow(ctx context.Context, f *footage, ref *colorxfer.Palette, options colorxfer.Options) (func(int) (*colorxfer.Transform, error), error) {
+func (g *Grader) follow(ctx context.Context, f *footage, ref *colorxfer.Palette, options colorxfer.Options) (func(int) (*colorxfer.Transform, error), error) {
 	clip, err := colorxfer.NewClip(ref, options)
 	if err != nil {
 		return nil, err
@@ -130,23 +138,23 @@ func (g clipGrader) follow(ctx context.Context, f *footage, ref *colorxfer.Palet
 }
 
 // clipOptions leave out what a table cannot hold, so that a preview shows what a clip gets.
-func (r *request) clipOptions() colorxfer.Options {
-	options := r.options
+func (g *Grader) clipOptions() colorxfer.Options {
+	options := g.Options
 	options.Regrain, options.Local = new(0.0), nil
 	return options
 }
 
-func (g clipGrader) writeClip(ctx context.Context, f *footage, c course, output string) (warnings []string, err error) {
-	o := video.Options{Quality: g.write.Quality, Strip: g.write.Strip}
-	if g.options.Strength == nil || *g.options.Strength > 0 {
+func (g *Grader) writeClip(ctx context.Context, f *footage, c grading, output string) (warnings []string, err error) {
+	o := video.Options{Quality: g.Write.Quality, Strip: g.Write.Strip}
+	if g.Options.Strength == nil || *g.Options.Strength > 0 {
 		if o.Look, o.Looks, err = g.looks(f, c); err != nil {
 			return nil, err
 		}
 		var inside image.Rectangle
-		if g.lookFile == "" && !g.options.GradeBlank && g.options.Match != colorxfer.MatchPalette {
+		if g.LookFile == "" && !g.Options.GradeBlank && g.Options.Match != colorxfer.MatchPalette {
 			inside = f.palette.Blank().Picture
 		}
-		if o.Weights, err = clipWeights(ctx, f.Size, g.masks.Mask, inside); err != nil {
+		if o.Weights, err = clipWeights(ctx, f.Size, g.Masks.Mask, inside); err != nil {
 			return nil, err
 		}
 	}
@@ -163,7 +171,7 @@ func (g clipGrader) writeClip(ctx context.Context, f *footage, c course, output 
 }
 
 // looks returns either the one look of a clip, or the function that gives each frame's.
-func (g clipGrader) looks(f *footage, c course) (video.Look, func(int) (video.Look, error), error) {
+func (g *Grader) looks(f *footage, c grading) (video.Look, func(int) (video.Look, error), error) {
 	if c.each != nil {
 		return nil, func(frame int) (video.Look, error) {
 			t, err := c.each(frame)
@@ -172,8 +180,8 @@ func (g clipGrader) looks(f *footage, c course) (video.Look, func(int) (video.Lo
 	}
 	// A saved look may be rough, and a wide gamut needs more nodes. Halving the
 	// steps keeps those of the usual table.
-	size := defaultCubeSize
-	if g.lookFile != "" || f.Space != nil {
+	size := 33
+	if g.LookFile != "" || f.Space != nil {
 		size = 2*size - 1
 	}
 	table, err := c.whole.LUT(size, f.Space)

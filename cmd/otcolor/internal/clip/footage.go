@@ -1,4 +1,4 @@
-package grade
+package clip
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
 	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
 )
 
 // Footage is a clip, and what has been seen of it.
@@ -25,16 +26,33 @@ type footage struct {
 	shownFrame int
 }
 
-func (r *request) openClip(ctx context.Context, name string, like colorxfer.Picture) (*footage, error) {
-	clip, err := video.Open(ctx, name, r.MaxPixels)
+func (g *Grader) open(ctx context.Context, name string) (*footage, error) {
+	clip, err := video.Open(ctx, name, g.MaxPixels)
 	if err != nil {
 		return nil, err
 	}
-	f := &footage{Clip: clip, like: like}
-	if f.like.Space = clip.Space; clip.HDR != "" {
+	if first, ok := g.stamps[name]; ok && first != clip.Stamp {
+		return nil, cli.Blame(name, video.ErrChanged)
+	}
+	f := &footage{Clip: clip, like: colorxfer.Picture{Space: clip.Space, Mask: g.Masks.Mask, SampleMask: g.Masks.SampleMask}}
+	if clip.HDR != "" {
 		f.warnings = []string{fmt.Sprintf("HDR (%s) is tone-mapped to SDR (Rec. 709)", clip.HDR)}
 	}
 	return f, nil
+}
+
+// Sample returns a clip's colours and a frame that shows it. The result has its
+// size, space and warnings, or the error. A clip that then changes cannot be graded.
+func (g *Grader) Sample(ctx context.Context, name string) (_ *colorxfer.Palette, shown colorxfer.Picture, _ batch.Result) {
+	f, err := g.open(ctx, name)
+	if err != nil {
+		return nil, shown, batch.Result{Err: err}
+	}
+	if g.stamps == nil {
+		g.stamps = map[string]video.Stamp{}
+	}
+	g.stamps[name], err = f.Stamp, g.survey(ctx, f, false, noGauge{})
+	return f.palette, f.shown, batch.Result{Size: f.Size, Space: f.Space, Warnings: f.warnings, Err: err}
 }
 
 // A gauge shows the progress of one pass over a clip.
@@ -51,9 +69,9 @@ func (noGauge) StepProgress()             {}
 
 // survey samples a clip outside its fades. One that is only to be sampled is not
 // read through to find those if it is so long that they count for little.
-func (r *request) survey(ctx context.Context, f *footage, toGrade bool, progress gauge) error {
+func (g *Grader) survey(ctx context.Context, f *footage, toGrade bool, progress gauge) error {
 	const longClip = 5000
-	if !r.options.GradeBlank && (toGrade || f.Frames < longClip) {
+	if !g.Options.GradeBlank && (toGrade || f.Frames < longClip) {
 		if err := f.findFades(ctx, progress); err != nil {
 			return err
 		}

@@ -1,4 +1,4 @@
-package grade
+package request
 
 import (
 	"bytes"
@@ -19,8 +19,8 @@ import (
 // maxListBytes allows some millions of names.
 const maxListBytes = 256 << 20
 
-// readFileList reads the names for --files-from.
-func readFileList(name string) ([]string, error) {
+// ReadFileList reads the names for --files-from.
+func ReadFileList(name string) ([]string, error) {
 	in, err := cli.OpenInput(name)
 	if err != nil {
 		return nil, err
@@ -47,7 +47,7 @@ func parseFileList(data []byte) (paths []string, err error) {
 			if !bytes.HasSuffix(data, []byte{0}) || bytes.Contains(data, []byte{0, 0}) {
 				return nil, errors.New("this is not a list of file names; give images as arguments")
 			}
-			return given(strings.Split(string(data), "\x00")...), nil
+			return Given(strings.Split(string(data), "\x00")...), nil
 		}
 		if path := intendedPath(line); path != "" {
 			paths = append(paths, path)
