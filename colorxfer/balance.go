@@ -7,15 +7,16 @@ import (
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/colorxfer/internal/sets"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A Balance is what [Set.Balance] found. It is immutable and safe to share; the
 // slices that it gives must not be changed.
 type Balance struct {
-	medium
-	settings settings
+	working  sets.WorkingSpace
+	amounts  pipeline.Amounts
 	pictures []balanced
 	groups   []Group
 }
@@ -72,57 +73,50 @@ func (b *Balance) Placement(index int) Placement {
 
 // Transform returns the transform for the picture with an index.
 func (b *Balance) Transform(index int) *Transform {
-	t := &Transform{settings: b.settings, gains: gains{b.gain, b.gain}}
 	if b.Placement(index).Unchanged {
-		return t.idle()
+		return &Transform{stages: pipeline.Unchanged()}
 	}
 	p := &b.pictures[index]
-	t.model = p.ceiling.Model(b.space, p.curves)
+	stages := stagesIn(b.working, p.ceiling.Model(b.working.Space, p.curves), b.amounts)
 	if p.falloff != (sets.Falloff{}) {
-		b.lightenCorners(t, p)
+		stages = b.withoutVignetting(stages, p)
 	}
-	if free := t.model.Map; p.padded {
-		t.model.Map = func(c colorspace.Lab) colorspace.Lab {
-			if c.L < 0.01 {
-				return c
-			}
-			return free(c)
-		}
+	if p.padded {
+		stages = stages.WithModels((*colormap.Model).KeepingBlack)
 	}
-	return t
+	return &Transform{stages: stages, report: Report{Local: stages.Spatial()}}
 }
 
-// lightenCorners turns a falloff, which acts on the medium's levels, into gains of the picture's light.
-func (b *Balance) lightenCorners(t *Transform, p *balanced) {
+// withoutVignetting turns a falloff, which acts on the working space's levels, into gains of the picture's light.
+func (b *Balance) withoutVignetting(stages pipeline.Stages, p *balanced) pipeline.Stages {
 	light := func(level float64) float64 {
-		grey := b.gain.dim(b.space.ToLab([3]float64{level, level, level}))
-		return p.space.ToLinear(p.space.FromLab(grey))[1]
+		return p.space.ToLinear(p.space.FromLab(b.working.Lab([3]float64{level, level, level})))[1]
 	}
 	g := p.falloff.Gains(p.size, light)
-	t.across, t.report.Local = &departures{cover: p.cover, gains: g}, true
+	stages.Gains = &pipeline.GainField{Cover: p.cover, Gains: g}
 
 	// Corners that the curves will darken must not clip before they get there. So the
 	// gains do some of the darkening, and the map begins by taking that back.
 	white := p.curves.Map([3]float64{1, 1, 1})
 	room := min(-math.Log(light(max(min(white[0], white[1], white[2]), 0.1))/light(1)), slices.Max(g.Log[0][:]))
-	if room <= 0 || b.gain > 0 { // dark data has room already
-		return
+	if room <= 0 || b.working.Shift > 0 { // dark data has room already
+		return stages
 	}
 	for i := range g.Log {
 		for ch := range g.Log[i] {
 			g.Log[i][ch] -= room
 		}
 	}
-	after, factor := t.model.Map, math.Exp(room*t.local)
-	t.model.Map = func(c colorspace.Lab) colorspace.Lab {
-		v := b.space.ToLinear(b.space.FromLab(c))
-		return after(b.space.ToLab(b.space.FromLinear([3]float64{factor * v[0], factor * v[1], factor * v[2]})))
+	space, factor := b.working.Space, math.Exp(room*b.amounts.Local)
+	restore := func(c colorspace.Lab) colorspace.Lab {
+		v := space.ToLinear(space.FromLab(c))
+		return space.ToLab(space.FromLinear([3]float64{factor * v[0], factor * v[1], factor * v[2]}))
 	}
+	return stages.WithModels(func(m *colormap.Model) *colormap.Model { return m.After(restore) })
 }
 
-func (m medium) balance(ctx context.Context, set sets.Set, members []member, opts Options) (*Balance, error) {
-	b := &Balance{medium: m, settings: opts.settings(), pictures: make([]balanced, len(members))}
-	b.settings.regrain = valueOr(opts.Regrain, 0)
+func newBalance(ctx context.Context, w sets.WorkingSpace, set sets.Set, members []member, opts Options) (*Balance, error) {
+	b := &Balance{working: w, amounts: opts.smoothAmounts(), pictures: make([]balanced, len(members))}
 	for i := range members {
 		b.pictures[i] = balanced{member: members[i], Placement: Placement{Group: -1, Unchanged: true}}
 	}
@@ -138,7 +132,7 @@ func (m medium) balance(ctx context.Context, set sets.Set, members []member, opt
 
 // solve balances one group, and adds it.
 func (b *Balance) solve(ctx context.Context, part sets.Part) error {
-	group, pictures := Group{Pictures: part.Pictures, Keyed: len(part.Held) > 0}, make([]*balanced, part.Count)
+	group, pictures := Group{Pictures: part.Pictures, Keyed: len(part.Keys) > 0}, make([]*balanced, part.Count)
 	for i, index := range part.Pictures {
 		pictures[i] = &b.pictures[index]
 	}
@@ -148,20 +142,20 @@ func (b *Balance) solve(ctx context.Context, part sets.Part) error {
 		return err
 	}
 	falloffs := make([]sets.Falloff, part.Count)
-	if through, count := commonLens(pictures); b.settings.local > 0 && count > 1 {
+	if through, count := commonLens(pictures); b.amounts.Local > 0 && count > 1 {
 		under, found, err := sets.SolveWithLens(ctx, part.Set, through)
 		if err != nil {
 			return err
 		}
 		for i, falloff := range found {
-			curves[i], falloffs[i] = curves[i].Plus(b.settings.local, under[i].Plus(-1, curves[i])), falloff
+			curves[i], falloffs[i] = curves[i].Plus(b.amounts.Local, under[i].Plus(-1, curves[i])), falloff
 			group.Corners += falloff.Stops() / float64(count)
 		}
 	}
 	for i, ceiling := range part.Ceilings(curves, falloffs) {
 		p := pictures[i]
 		p.Group, p.curves, p.falloff, p.ceiling = len(b.groups), curves[i], falloffs[i], ceiling
-		p.Unchanged = b.settings.strength == 0 || slices.Contains(part.Held, i) && p.falloff == sets.Falloff{}
+		p.Unchanged = b.amounts.Strength == 0 || slices.Contains(part.Keys, i) && p.falloff == sets.Falloff{}
 	}
 	group.Difference = b.compare(part, pictures)
 	b.groups = append(b.groups, group)
@@ -207,14 +201,13 @@ func commonLens(pictures []*balanced) (through []bool, count int) {
 }
 
 func (b *Balance) difference(link *sets.Link, pictures ...*balanced) Difference {
-	s := b.settings
-	lab := func(v [3]float64) colorspace.Lab { return b.gain.dim(b.space.ToLab(v)) }
+	s, lab := b.amounts, b.working.Lab
 	graded := func(side int, v [3]float64) colorspace.Lab {
 		to := pictures[side].curves.Map(v)
-		return transport.Blend(lab(v), lab(clip(to)), s.strength*s.luminance, s.strength*s.chroma)
+		return colormap.Blend(lab(v), lab(colormap.Clip(to)), s.Strength*s.Luminance, s.Strength*s.Chroma)
 	}
 	return Difference{
 		Before: link.Difference([2]sets.Falloff{}, 0, func(_ int, v [3]float64) colorspace.Lab { return lab(v) }),
-		After:  link.Difference([2]sets.Falloff{pictures[0].falloff, pictures[1].falloff}, s.strength*s.luminance*s.local, graded),
+		After:  link.Difference([2]sets.Falloff{pictures[0].falloff, pictures[1].falloff}, s.Strength*s.Luminance*s.Local, graded),
 	}
 }

@@ -4,6 +4,10 @@ import (
 	"context"
 	"fmt"
 	"sort"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
+	"github.com/otcolor/otcolor/colorxfer/internal/sets"
+	"github.com/otcolor/otcolor/colorxfer/internal/timeline"
 )
 
 // A Clip matches the frames of a video to a reference, shot by shot. Add them
@@ -22,7 +26,7 @@ type Clip struct {
 	frames []clipFrame
 	shots  []*clipShot
 	// open follows the last shot, whose frames are in pool.
-	open *track
+	open *timeline.Tracker
 	pool *Pooler
 	// all has every frame, and matched a frame of each shot that was followed.
 	all, matched Pooler
@@ -41,7 +45,7 @@ type clipShot struct {
 	// opening and closing are from the first and the last measured frame.
 	opening, closing meterSample
 	// It has either of these, once the clip is finished.
-	followed *followed
+	followed *timeline.Followed
 	fixed    *Transform
 }
 
@@ -83,7 +87,7 @@ func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
 	// A frame takes a moment, and half of one would leave the tracker out of step.
 	ctx = context.WithoutCancel(ctx)
 	index := len(c.frames)
-	if frame == nil || len(frame.shots) == 0 || fade.Depth > 0 {
+	if frame.showsNothing() || fade.Depth > 0 {
 		place := 0
 		if index > 0 {
 			place = c.frames[index-1].place
@@ -93,7 +97,7 @@ func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
 	}
 	belongs := len(c.shots) > 0
 	if c.open != nil {
-		if belongs, err = c.open.add(ctx, frame); err != nil {
+		if belongs, err = c.open.Add(ctx, &frame.analysed); err != nil {
 			return err
 		}
 	}
@@ -104,7 +108,7 @@ func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
 	}
 	shot := c.shots[len(c.shots)-1]
 	c.frames = append(c.frames, clipFrame{place: shot.measured})
-	if shot.closing = frame.meterSample(c.opts.settings().keepBlank, meteredColors/4); shot.measured == 0 {
+	if shot.closing = meterSampleOf(&frame.analysed, c.opts.settings().keepBlank, meteredColors/4); shot.measured == 0 {
 		shot.opening = shot.closing
 	}
 	if shot.measured++; c.opts.Match == MatchLight {
@@ -129,9 +133,9 @@ func (c *Clip) cut(ctx context.Context, frame *Palette) (err error) {
 	c.shots, c.pool = append(c.shots, &clipShot{Shot: Shot{First: first}}), new(Pooler)
 	switch c.opts.Match {
 	case MatchAuto, MatchScene:
-		c.open, err = newTrack(ctx, frame, c.ref)
+		c.open, err = timeline.NewTracker(ctx, &frame.analysed, &c.ref.analysed)
 	case MatchLight: // which needs only the cuts
-		c.open, err = newTrack(ctx, frame, nil)
+		c.open, err = timeline.NewTracker(ctx, &frame.analysed, nil)
 	}
 	return err
 }
@@ -145,10 +149,10 @@ func (c *Clip) closeShot(ctx context.Context) (err error) {
 		shot.fixed, err = c.fit(ctx, c.pool)
 		return err
 	}
-	if shot.followed, err = c.open.finish(ctx, c.opts.settings()); shot.followed == nil {
+	if shot.followed, err = c.open.Finish(ctx, c.opts.settings().transport); shot.followed == nil {
 		return err
 	}
-	return c.matched.Add(len(c.shots), c.open.best)
+	return c.matched.Add(len(c.shots), &Palette{*shot.followed.Best})
 }
 
 func (c *Clip) fit(ctx context.Context, pool *Pooler) (*Transform, error) {
@@ -173,7 +177,7 @@ func (c *Clip) Finish(ctx context.Context) (err error) {
 	}
 	c.open, c.pool = nil, nil
 	rest := &c.all
-	if c.matched.count > 0 {
+	if !c.matched.pool.Empty() {
 		rest = &c.matched
 	}
 	c.absorbFlashes()
@@ -183,8 +187,8 @@ func (c *Clip) Finish(ctx context.Context) (err error) {
 			shot.Last = c.shots[i+1].First - 1
 		}
 		if shot.followed != nil {
-			shot.Follows, shot.Report = true, Report{Match: MatchScene, Shared: shot.followed.share}
-			shot.Start, shot.End = c.transform(shot, 0).lightChange(shot.opening), c.transform(shot, shot.measured-1).lightChange(shot.closing)
+			shot.Follows, shot.Report = true, Report{Match: MatchScene, Shared: shot.followed.Share}
+			shot.Start, shot.End = shot.opening.change(&c.transform(shot, 0).stages), shot.closing.change(&c.transform(shot, shot.measured-1).stages)
 			continue
 		}
 		if shot.fixed == nil && common == nil {
@@ -240,7 +244,7 @@ func (c *Clip) Transform(frame int) (*Transform, error) {
 		return nil, fmt.Errorf("%w: there is no frame %d among %d", ErrInvalid, frame, len(c.frames))
 	}
 	if len(c.shots) == 0 {
-		return medium{}.transform(nil, c.opts), nil
+		return &Transform{stages: pipeline.Unchanged()}, nil
 	}
 	shot := c.shots[sort.Search(len(c.shots), func(i int) bool { return c.shots[i].Last >= frame })]
 	return c.transform(shot, c.frames[frame].place).Faded(c.frames[frame].fade), nil
@@ -250,7 +254,6 @@ func (c *Clip) transform(shot *clipShot, place int) *Transform {
 	if shot.followed == nil {
 		return shot.fixed
 	}
-	t := medium{}.transform(shot.followed.model(place, c.opts.settings().keepBlank), c.opts)
-	t.report = shot.Report
-	return t
+	s := c.opts.settings()
+	return &Transform{stages: stagesIn(sets.WorkingSpace{}, shot.followed.Model(place, s.keepBlank), s.Amounts), report: shot.Report}
 }

@@ -23,9 +23,9 @@ import (
 	"fmt"
 	"image"
 	"image/color"
-	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
 )
 
 var (
@@ -33,7 +33,7 @@ var (
 	ErrInvalid = errors.New("invalid argument")
 	// ErrEmpty is wrapped by the error for a picture that has no colours to
 	// sample, because all of it is transparent or masked out.
-	ErrEmpty = errors.New("no visible pixels")
+	ErrEmpty = analysis.ErrEmpty
 	// ErrNothingShared is wrapped by the error for [MatchScene] between
 	// pictures that show different things.
 	ErrNothingShared = errors.New("the source and the reference show nothing in common")
@@ -56,11 +56,6 @@ type Picture struct {
 	// as in a GeoTIFF. They are not sampled and keep that value, and no other
 	// pixel is given it.
 	NoData color.Color
-}
-
-// sampleMasks returns the masks that weigh the picture's samples.
-func (p Picture) sampleMasks() []image.Image {
-	return slices.DeleteFunc([]image.Image{p.Mask, p.SampleMask}, func(m image.Image) bool { return m == nil })
 }
 
 // Transfer returns a copy of src with the colours of ref. It takes both to be

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/blank"
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 )
 
 // A Fade says how far a frame has gone towards a blank one. The zero value is
@@ -65,36 +66,10 @@ func (t *Transform) Faded(f Fade) *Transform {
 	if !(f.Depth > 0) || t.validate() != nil {
 		return t
 	}
-	faded := &Transform{settings: t.settings, model: t.model, look: t.look, gains: t.gains, report: t.report, areas: t.areas, across: t.across}
-	if f.Depth >= 1 {
-		return faded.idle()
+	stages := pipeline.Unchanged()
+	if f.Depth < 1 {
+		stages = t.stages
+		stages.Fade = stages.Fade.Then(f.Depth, f.White)
 	}
-	faded.fade = fading{depth: 1 - (1-f.Depth)*(1-t.fade.depth), floor: (1 - f.Depth) * t.fade.floor}
-	if f.White {
-		faded.fade.floor += f.Depth
-	}
-	return faded
-}
-
-// fading has turned each of a picture's values v into floor + (1 − depth)·v.
-type fading struct{ depth, floor float64 }
-
-// undo returns what a colour was before the fade.
-func (f fading) undo(rgb [3]float64) [3]float64 {
-	for ch, v := range rgb {
-		rgb[ch] = (v - f.floor) / (1 - f.depth)
-	}
-	return clip(rgb)
-}
-
-// around gives a faded colour the faded share of what grade makes of the whole one.
-func (f fading) around(rgb [3]float64, grade func([3]float64) [3]float64) [3]float64 {
-	if f.depth == 0 {
-		return grade(rgb)
-	}
-	whole := f.undo(rgb)
-	for ch, v := range grade(whole) {
-		rgb[ch] += (1 - f.depth) * (v - whole[ch])
-	}
-	return rgb
+	return &Transform{stages: stages, report: t.report, areas: t.areas}
 }

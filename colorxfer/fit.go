@@ -4,14 +4,17 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+	"github.com/otcolor/otcolor/colorxfer/internal/paired"
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 )
 
 // Fit finds the transform that gives pictures with the colours of src those
 // of ref. It costs the same for pictures of any size. Under [MatchScene], the
 // error wraps [ErrNothingShared] if they show different things.
-func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, err error) {
+func Fit(ctx context.Context, src, ref *Palette, opts Options) (*Transform, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
@@ -21,86 +24,94 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (_ *Transform, er
 	if err := ref.validate(); err != nil {
 		return nil, fmt.Errorf("reference: %w", err)
 	}
-	t := &Transform{settings: opts.settings(), gains: gains{src.gain, ref.gain}, areas: new(areaPair)}
-	if t.keepBlank {
-		t.noteBlank(src, ref)
-		if src.content == nil {
-			return t.idle(), ctx.Err()
-		}
+	p := problem{&src.analysed, &ref.analysed, opts.settings()}
+	if p.keepBlank && p.src.Content == nil {
+		return p.transform(solution{Stages: pipeline.Unchanged()}), ctx.Err()
 	}
-	if len(src.shots) != 1 || t.match == MatchLight {
-		t.local = 0
+	if len(p.src.Images) != 1 || p.match == MatchLight {
+		p.Local = 0
 	}
 
-	var shared sharedContent
-	if t.match != MatchLook && t.match != MatchPalette {
-		if shared, err = findShared(ctx, src, ref, t.keepBlank); err != nil {
-			return nil, err
-		}
-	}
-	if shared.pairs == nil && t.match == MatchScene {
-		if shared, err = findSmall(ctx, src, ref, t.keepBlank); err != nil {
-			return nil, err
-		}
-	}
-	if err := t.fitMap(ctx, src, ref, shared); err != nil {
+	shared, err := p.findShared(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if t.report.Local = t.across != nil; t.report.Local && t.local < 1 {
-		// The map too must come from the best single one.
-		single := &Transform{settings: t.settings, gains: t.gains, areas: new(areaPair)}
-		single.local = 0
-		if err := single.fitMap(ctx, src, ref, shared); err != nil {
+	fit, err := p.solve(ctx, shared)
+	if err != nil {
+		return nil, err
+	}
+	if fit.Spatial() && p.Local < 1 {
+		if fit.Stages, err = p.partlyLocal(ctx, shared, fit.Stages); err != nil {
 			return nil, err
 		}
-		for _, m := range t.models() {
-			*m = *transport.Between(single.model, new(*m), t.local)
-		}
 	}
-
-	for _, ground := range src.grounds {
-		for _, m := range t.models() {
-			if ground != nil && t.keepBlank {
-				m.Pin(*ground)
-			}
-		}
+	if p.keepBlank {
+		fit.Stages = fit.WithModels(func(m *colormap.Model) *colormap.Model { return m.Pinned(p.src.Grounds) })
 	}
-	r, m := &t.report, t.model
-	r.Bounds, r.Iterations, r.Kernel, r.Alignment = m.Bounds, m.Iterations, m.Kernel, m.Alignment
-	return t, nil
+	return p.transform(fit), nil
 }
 
-// fitMap sets the model and, if t.local allows and the pictures ask for them, the
-// departures from it. Both are at full strength.
-func (t *Transform) fitMap(ctx context.Context, src, ref *Palette, shared sharedContent) (err error) {
+// A problem is what one fit is given. Each kind of match is a method in a file of its own.
+type problem struct {
+	src, ref *analysis.Palette
+	settings
+}
+
+// A solution is what a kind of match returns: the stages, and what it found on the way.
+type solution struct {
+	pipeline.Stages
+	report Report
+	areas  areaPair
+}
+
+// model returns the solution's main map.
+func (s solution) model() *colormap.Model { return s.Map.(pipeline.Fitted).Model }
+
+// stages returns those for one map.
+func (p problem) stages(m *colormap.Model) pipeline.Stages {
+	return pipeline.Stages{Shifts: colormap.RangeShifts{Source: p.src.Shift, Reference: p.ref.Shift}, Map: pipeline.Fitted{Model: m}, Amounts: p.Amounts}
+}
+
+// solve makes the kind of match that was asked for, or that the shared content calls for.
+func (p problem) solve(ctx context.Context, shared paired.Shared) (solution, error) {
 	switch {
-	case t.match == MatchLight:
-		return t.fitLight(ctx, src, ref, shared)
-	case shared.pairs != nil:
-		return t.fitScene(ctx, shared)
-	case t.match == MatchScene:
-		return ErrNothingShared
-	case t.match == MatchPalette:
-		t.report.Match = MatchPalette
-		t.model, err = look.Palette(ctx, src.sample(false), ref.sample(false), t.fit)
-		return err
+	case p.match == MatchLight:
+		return p.matchLight(ctx, shared)
+	case shared.Pairs != nil:
+		return p.matchScene(ctx, shared)
+	case p.match == MatchScene:
+		return solution{}, ErrNothingShared
+	case p.match == MatchPalette:
+		m, err := look.Palette(ctx, p.src.Sample(false), p.ref.Sample(false), p.transport)
+		return solution{Stages: p.stages(m), report: Report{Match: MatchPalette}}, err
 	}
-	return t.fitLook(ctx, src, ref)
+	return p.matchLook(ctx)
 }
 
-func (t *Transform) models() []*transport.Model {
-	if t.across == nil || t.across.second == nil {
-		return []*transport.Model{t.model}
+// partlyLocal moves the maps of a local fit towards the best single map, as far as Local is below 1.
+func (p problem) partlyLocal(ctx context.Context, shared paired.Shared, local pipeline.Stages) (pipeline.Stages, error) {
+	p.Local = 0
+	single, err := p.solve(ctx, shared)
+	if err != nil {
+		return local, err
 	}
-	return []*transport.Model{t.model, t.across.second}
+	return local.WithModels(func(m *colormap.Model) *colormap.Model { return colormap.Between(single.model(), m, local.Local) }), nil
 }
 
-func (t *Transform) noteBlank(src, ref *Palette) {
-	t.report.Blank, t.report.ReferenceBlank = src.blank, ref.blank
-	if len(src.shots) > 0 {
-		t.areas.source.Blank = src.shots[0].blankMask()
+// transform completes a solution's report.
+func (p problem) transform(s solution) *Transform {
+	r := &s.report
+	if m := s.model(); r.Match != MatchAuto {
+		r.Bounds, r.Iterations, r.Kernel, r.Alignment, r.Local = m.Bounds, m.Iterations, m.Kernel, m.Alignment, s.Spatial()
 	}
-	if len(ref.shots) > 0 {
-		t.areas.reference.Blank = ref.shots[0].blankMask()
+	if p.keepBlank {
+		r.Blank, r.ReferenceBlank = Blank(p.src.Blank), Blank(p.ref.Blank)
+		if len(p.src.Images) > 0 {
+			s.areas.source.Blank = p.src.Images[0].BlankMask()
+		}
+		if len(p.ref.Images) > 0 {
+			s.areas.reference.Blank = p.ref.Images[0].BlankMask()
+		}
 	}
+	return &Transform{stages: s.Stages, report: s.report, areas: &s.areas}
 }

@@ -8,7 +8,11 @@ import (
 	"strings"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/light"
+	"github.com/otcolor/otcolor/colorxfer/internal/paired"
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
@@ -51,24 +55,30 @@ func (l Light) String() string {
 	return strings.Join(parts, ", ")
 }
 
-func (t *Transform) fitLight(ctx context.Context, src, ref *Palette, shared sharedContent) error {
-	if shared.pairs != nil {
-		if err := t.fitScene(ctx, shared); err != nil {
-			return err
-		}
+// matchLight changes only the light, which shared content tells exactly.
+func (p problem) matchLight(ctx context.Context, shared paired.Shared) (s solution, err error) {
+	if shared.Pairs != nil {
+		s, err = p.matchScene(ctx, shared)
 	} else {
-		var samples [2]light.Sample
-		err := parallel.For(ctx, 2, func(_, side int) (err error) {
-			samples[side], err = [...]*Palette{src, ref}[side].lightSample(ctx, t.keepBlank)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		t.model, t.report.Match = light.Fit(samples[0], samples[1]), MatchLight
+		s, err = p.estimateLight(ctx)
 	}
-	t.report.Light = t.lightChange(src.meterSample(t.keepBlank, meteredColors))
-	return ctx.Err()
+	if err != nil {
+		return s, err
+	}
+	s.report.Light = meterSampleOf(p.src, p.keepBlank, meteredColors).change(&s.Stages)
+	return s, ctx.Err()
+}
+
+func (p problem) estimateLight(ctx context.Context) (solution, error) {
+	var samples [2]light.Sample
+	err := parallel.For(ctx, 2, func(_, side int) (err error) {
+		samples[side], err = light.SampleOf(ctx, [...]*analysis.Palette{p.src, p.ref}[side], p.keepBlank)
+		return err
+	})
+	if err != nil {
+		return solution{}, err
+	}
+	return solution{Stages: p.stages(light.Fit(samples[0], samples[1])), report: Report{Match: MatchLight}}, nil
 }
 
 // meteredColors are enough to give a change of light to a fiftieth of a stop.
@@ -80,65 +90,21 @@ type meterSample struct {
 	space  *colorspace.Space
 }
 
-func (p *Palette) meterSample(withoutBlank bool, n int) (s meterSample) {
-	if s.colors = p.colors; withoutBlank && p.content != nil {
-		s.colors = p.content
-	}
-	if s.colors = slices.Clone(s.colors[:n]); len(p.shots) > 0 {
-		s.space = p.shots[0].space
+func meterSampleOf(p *analysis.Palette, withoutBlank bool, n int) (s meterSample) {
+	if s.colors = slices.Clone(p.Own(withoutBlank)[:n]); len(p.Images) > 0 {
+		s.space = p.Images[0].Space
 	}
 	return s
 }
 
-// lightChange measures what t does to a picture. A grey would not do as a probe:
+// change measures what a fit's stages do to the picture. A grey would not do as a probe:
 // a map may darken greys and brighten all that the picture holds.
-func (t *Transform) lightChange(s meterSample) (l Light) {
+func (s meterSample) change(stages *pipeline.Stages) (l Light) {
+	shown := func(c colorspace.Lab) colorspace.Lab { return s.space.ToLab(colormap.IntoGamut(c, s.space)) }
 	before, after := make([]colorspace.Lab, len(s.colors)), make([]colorspace.Lab, len(s.colors))
 	for i, c := range s.colors {
-		before[i], after[i] = s.space.ToLab(intoGamut(c, s.space)), s.space.ToLab(intoGamut(t.mapModel(c), s.space))
+		before[i], after[i] = shown(c), shown(stages.Map.(pipeline.Fitted).Graded(stages, c))
 	}
 	l.Stops, l.Warmth, l.Tint = light.Change(before, after)
 	return l
-}
-
-// lightSpots are sampled from a palette's pictures in all.
-const lightSpots = 4096
-
-// lightSample reads the thumbnails, whose blacks, whites and texture depend
-// little on a picture's size and noise.
-func (p *Palette) lightSample(ctx context.Context, keepBlank bool) (sample light.Sample, err error) {
-	if sample.Faces, err = p.skin(ctx); err != nil {
-		return sample, err
-	}
-	for i, s := range p.shots {
-		faces, _ := s.faces()
-		sample.Spots = append(sample.Spots, s.spots(portion(lightSpots, p.shares[i]), p.gain, keepBlank, faces)...)
-	}
-	return sample, nil
-}
-
-// spots samples n places in proportion to their weight.
-func (s *shot) spots(n int, g gain, keepBlank bool, faces []sighting) (spots []light.Spot) {
-	t, total := s.thumbnail, 0.0
-	for i := range t.Pix {
-		total += s.weight(i, keepBlank)
-	}
-	colour := func(i int) colorspace.Lab { return g.brighten(s.space.ToLab(t.Colour(i))) }
-	sum, next := 0.0, stratum(0, n)*total
-	for i := range t.Pix {
-		for sum += s.weight(i, keepBlank); sum > next && len(spots) < n; next = stratum(len(spots), n) * total {
-			// Neighbours are to the right and below by turns.
-			beside := i + 2*t.Width
-			if len(spots)%2 == 0 && i%t.Width+2 < t.Width {
-				beside = i + 2
-			}
-			if beside >= len(t.Pix) || s.content[beside] == 0 {
-				beside = i
-			}
-			at := s.inPicture(float64(i%t.Width), float64(i/t.Width))
-			inFace := slices.ContainsFunc(faces, func(f sighting) bool { return at.In(f.box) })
-			spots = append(spots, light.Spot{Color: colour(i), Beside: colour(beside), InFace: inFace})
-		}
-	}
-	return spots
 }

@@ -2,63 +2,74 @@ package colorxfer
 
 import (
 	"context"
+	"image"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
-func (t *Transform) fitLook(ctx context.Context, src, ref *Palette) (err error) {
-	var from, to look.Sample
-	var own *skySighting
-	err = parallel.For(ctx, 2, func(_, side int) (err error) {
-		if side == 0 {
-			from, own, err = t.lookSample(ctx, src, &t.report.Sky, &t.areas.source)
-		} else {
-			to, _, err = t.lookSample(ctx, ref, &t.report.ReferenceSky, &t.areas.reference)
-		}
+// matchLook gives the source the reference's look, with a map of its own for the sky if Local allows.
+func (p problem) matchLook(ctx context.Context) (s solution, err error) {
+	var sides [2]lookSide
+	err = parallel.For(ctx, 2, func(_, i int) (err error) {
+		sides[i], err = p.lookSide(ctx, [...]*analysis.Palette{p.src, p.ref}[i])
 		return err
 	})
 	if err != nil {
-		return err
+		return s, err
 	}
-	if t.skin > 0 {
-		if from.Faces, err = src.skin(ctx); err != nil {
-			return err
+	from, to := sides[0], sides[1]
+	s.areas.source.Sky, s.areas.reference.Sky = from.skyMask, to.skyMask
+	if p.skin > 0 {
+		if from.Faces, err = p.src.Skin(ctx); err != nil {
+			return s, err
 		}
 	}
 	if len(from.Faces) > 0 {
 		// The reference's people matter only as complexions to keep off these.
-		if to.Faces, err = ref.skin(ctx); err != nil {
-			return err
+		if to.Faces, err = p.ref.Skin(ctx); err != nil {
+			return s, err
 		}
-		seen, _ := src.shots[0].faces()
-		for _, f := range seen {
-			t.areas.source.Faces = append(t.areas.source.Faces, f.box)
+		faces, _ := p.src.Images[0].Faces()
+		for _, f := range faces {
+			s.areas.source.Faces = append(s.areas.source.Faces, f.Box)
 		}
 	}
-	t.report.Match, t.report.Faces = MatchLook, len(from.Faces)
-	if t.local == 0 || own == nil {
-		t.model, err = look.Look(ctx, from, to, t.skin, t.fit)
-		return err
+	s.report = Report{Match: MatchLook, Faces: len(from.Faces), Sky: from.skyShare, ReferenceSky: to.skyShare}
+	if p.Local == 0 || from.sky == nil {
+		m, err := look.Look(ctx, from.Sample, to.Sample, p.skin, p.transport)
+		s.Stages = p.stages(m)
+		return s, err
 	}
-	t.across = &departures{cover: src.shots[0].cover(), blend: own.Blend}
-	t.model, t.across.second, err = look.Apart(ctx, from, to, t.skin, t.fit)
-	return err
+	ground, sky, err := look.WithSky(ctx, from.Sample, to.Sample, p.skin, p.transport)
+	s.Stages = p.stages(ground)
+	s.Sky = &pipeline.SkyMap{Cover: p.src.Images[0].Cover(), Model: sky, Blend: from.sky.Blend}
+	return s, err
 }
 
-// lookSample returns a palette's colours with their skies, and the first
-// picture's sky or nil. It notes what it found in share and areas.
-func (t *Transform) lookSample(ctx context.Context, p *Palette, share *float64, areas *Areas) (sample look.Sample, first *skySighting, err error) {
-	skies, err := p.skies(ctx)
+// A lookSide is a palette's colours, divided by its skies.
+type lookSide struct {
+	look.Sample
+	skyShare float64
+	// sky and skyMask are the first picture's, or nil.
+	sky     *analysis.Sky
+	skyMask *image.Gray
+}
+
+func (p problem) lookSide(ctx context.Context, palette *analysis.Palette) (lookSide, error) {
+	skies, err := palette.Skies(ctx)
 	if err != nil {
-		return sample, nil, err
+		return lookSide{}, err
 	}
-	if sample, *share = p.divided(skies); sample.Colors == nil || !t.keepBlank && p.blank != (Blank{}) {
-		*share = 0
-		return look.Sample{Colors: p.sample(t.keepBlank)}, nil, nil
+	colors, division, share := palette.Divided(skies)
+	if colors == nil || !p.keepBlank && palette.Blank != (analysis.Blank{}) {
+		return lookSide{Sample: look.Sample{Colors: palette.Sample(p.keepBlank)}}, nil
 	}
-	if first = skies[0]; first != nil {
-		areas.Sky = p.shots[0].overWhole(first.Mask(), 0)
+	side := lookSide{Sample: look.Sample{Colors: colors, Sky: look.Sky{In: division.In, Out: division.Out, Certainty: division.Certainty}}, skyShare: share, sky: skies[0]}
+	if side.sky != nil {
+		side.skyMask = palette.Images[0].OverWhole(side.sky.Mask(), 0)
 	}
-	return sample, first, nil
+	return side, nil
 }

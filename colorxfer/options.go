@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 	"github.com/otcolor/otcolor/ot"
 )
@@ -66,15 +67,15 @@ func (o Options) Validate() error {
 		name             string
 		value, low, high float64
 	}{
-		{"strength", s.strength, 0, 1},
-		{"luminance", s.luminance, 0, 1},
-		{"chroma", s.chroma, 0, 1},
+		{"strength", s.Strength, 0, 1},
+		{"luminance", s.Luminance, 0, 1},
+		{"chroma", s.Chroma, 0, 1},
 		{"skin", s.skin, 0, 1},
-		{"local", s.local, 0, 1},
-		{"regrain", s.regrain, 0, 1},
-		{"smooth", s.fit.Smooth, 0, MaxSmooth},
-		{"zones", float64(s.fit.Zones), 1, MaxZones},
-		{"grid", float64(s.fit.Grid), 2, MaxGrid},
+		{"local", s.Local, 0, 1},
+		{"regrain", s.Regrain, 0, 1},
+		{"smooth", s.transport.Smooth, 0, MaxSmooth},
+		{"zones", float64(s.transport.Zones), 1, MaxZones},
+		{"grid", float64(s.transport.Grid), 2, MaxGrid},
 	} {
 		if !(option.value >= option.low && option.value <= option.high) {
 			return fmt.Errorf("%w: %s must be between %v and %v, not %v",
@@ -92,29 +93,37 @@ func (o Options) Validate() error {
 
 // settings are Options with the defaults filled in and no pointers to share.
 type settings struct {
-	strength, luminance, chroma, skin, local, regrain float64
-	match                                             Match
-	keepBlank                                         bool
-	fit                                               transport.Settings
+	pipeline.Amounts
+	skin      float64
+	match     Match
+	keepBlank bool
+	transport transport.Settings
 }
 
 func (o Options) settings() settings {
+	keepBlank := !o.GradeBlank && o.Match != MatchPalette
 	return settings{
-		strength:  valueOr(o.Strength, 1),
-		luminance: valueOr(o.Luminance, 1),
-		chroma:    valueOr(o.Chroma, 1),
+		Amounts: pipeline.Amounts{
+			Strength: valueOr(o.Strength, 1), Luminance: valueOr(o.Luminance, 1), Chroma: valueOr(o.Chroma, 1),
+			Local: valueOr(o.Local, 0), Regrain: valueOr(o.Regrain, 1), KeepBars: keepBlank, KeepNoData: keepBlank,
+		},
 		skin:      valueOr(o.Skin, 1),
-		local:     valueOr(o.Local, 0),
 		match:     o.Match,
-		keepBlank: !o.GradeBlank && o.Match != MatchPalette,
-		regrain:   valueOr(o.Regrain, 1),
-		fit: transport.Settings{
+		keepBlank: keepBlank,
+		transport: transport.Settings{
 			Smooth: valueOr(o.Smooth, DefaultSmooth),
 			Zones:  cmp.Or(o.Zones, DefaultZones),
 			Grid:   cmp.Or(o.Grid, DefaultGrid),
 			Device: o.Device,
 		},
 	}
+}
+
+// smoothAmounts are for a map that brings out no grain, so that Regrain defaults to 0.
+func (o Options) smoothAmounts() pipeline.Amounts {
+	amounts := o.settings().Amounts
+	amounts.Regrain = valueOr(o.Regrain, 0)
+	return amounts
 }
 
 func valueOr(value *float64, fallback float64) float64 {

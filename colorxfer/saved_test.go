@@ -109,14 +109,3 @@ func TestFFmpegRepeatsTheResult(t *testing.T) {
 	theirs := &image.RGBA{Pix: pix, Stride: src.Stride, Rect: src.Rect}
 	atMost(t, "mean ΔE", meanError(theirs, apply(t, transform, colorxfer.Picture{Image: src})), 1)
 }
-
-// A default .cube file repeats a result exactly only if both have the same nodes.
-func TestCameraSpacesAreBakedLikeADefaultLook(t *testing.T) {
-	for space, want := range map[*colorspace.Space]int{
-		nil: 33, colorspace.DisplayP3(): 33, colorspace.AdobeRGB(): 33, colorspace.Rec2020(): 49, colorspace.ProPhoto(): 49,
-	} {
-		if got := colorxfer.TableSize(space); got != want {
-			t.Errorf("green %.0f: got %d points, want %d", space.ToLab([3]float64{0, 1, 0}), got, want)
-		}
-	}
-}

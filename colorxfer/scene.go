@@ -1,132 +1,66 @@
 package colorxfer
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"image"
-	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/local"
 	"github.com/otcolor/otcolor/colorxfer/internal/paired"
-	"github.com/otcolor/otcolor/colorxfer/internal/scene"
-	"github.com/otcolor/otcolor/internal/parallel"
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 )
 
-// sharedContent is what the sources and the references both show. Without any
-// it is zero.
-type sharedContent struct {
-	pairs []paired.Pair
-	// space is the one in which to look for the grade.
-	space *colorspace.Space
-	// share is of the sources, on average.
-	share float64
-	// small says that it is one small thing, such as a colour chart.
-	small bool
-	// source is the first of them. overlay is set if all the pairs are of one overlap.
-	source  *shot
-	overlay *paired.Overlay
-	// The masks are for the first of each.
-	inSource, inReference *image.Gray
-}
-
-// pairCount pairs are sampled in all. Fewer than minPairs, which masks can
-// leave, are not a scene.
-const pairCount, minPairs = 8000, 24
-
-// findShared looks for every source in every reference.
-func findShared(ctx context.Context, src, ref *Palette, keepBlank bool) (sharedContent, error) {
-	return gatherShared(ctx, src, ref, keepBlank, func(from, to *shot) (*scene.Overlap, error) { return scene.Find(ctx, from.view, to.view) })
-}
-
-// findSmall looks, where the masks allow, for any small thing that they share.
-func findSmall(ctx context.Context, src, ref *Palette, keepBlank bool) (sharedContent, error) {
-	wanted := func(s *shot) func(int) bool { return func(i int) bool { return s.masked == nil || s.masked[i] > 0 } }
-	return gatherShared(ctx, src, ref, keepBlank, func(from, to *shot) (*scene.Overlap, error) {
-		return scene.FindSmall(ctx, from.view, to.view, wanted(from), wanted(to))
-	})
-}
-
-func gatherShared(ctx context.Context, src, ref *Palette, keepBlank bool, find func(from, to *shot) (*scene.Overlap, error)) (shared sharedContent, err error) {
-	overlaps := make([]*scene.Overlap, len(src.shots)*len(ref.shots))
-	shots := func(i int) (from, to *shot) { return src.shots[i/len(ref.shots)], ref.shots[i%len(ref.shots)] }
-	err = parallel.For(ctx, len(overlaps), func(_, i int) (err error) {
-		overlaps[i], err = find(shots(i))
-		return err
-	})
-	found := len(slices.DeleteFunc(slices.Clone(overlaps), func(o *scene.Overlap) bool { return o == nil }))
-	if err != nil || found == 0 {
-		return shared, err
+// findShared registers the pictures, unless the kind of match takes no notice of shared content.
+func (p problem) findShared(ctx context.Context) (paired.Shared, error) {
+	if p.match == MatchLook || p.match == MatchPalette {
+		return paired.Shared{}, nil
 	}
-	shared.small = true
-	weight := func(i int) float64 { return src.shares[i/len(ref.shots)] * ref.shares[i%len(ref.shots)] }
-	shares, total := make([]float64, len(src.shots)), 0.0
-	for i, o := range overlaps {
-		if o != nil {
-			total += weight(i)
+	shared, err := paired.FindShared(ctx, p.src, p.ref, p.keepBlank)
+	if err == nil && shared.Pairs == nil && p.match == MatchScene {
+		return paired.FindSmall(ctx, p.src, p.ref, p.keepBlank)
+	}
+	return shared, err
+}
+
+// matchScene fits the shared content, with spatial stages if Local allows and the pairs ask for them.
+func (p problem) matchScene(ctx context.Context, shared paired.Shared) (s solution, err error) {
+	shots, source := paired.Shots{Pairs: shared.Pairs, Space: shared.Space, Small: shared.Small}, p.src.Images[0]
+	if p.Local > 0 {
+		shots.Own, shots.Overlay = source.Space, shared.Overlay
+		// Gains come before the map that pins a ground, and would move any but a black one.
+		if !p.keepBlank || source.Ground == nil || source.Ground.Colour.L < 0.5 {
+			shots.Aspect = float64(source.Thumbnail.Width) / float64(source.Thumbnail.Height)
 		}
 	}
-	for i, o := range overlaps {
-		if o == nil {
-			continue
-		}
-		from, to := shots(i)
-		shared.pairs = append(shared.pairs, pairsOf(o, from, to, max(portion(pairCount, weight(i)/total), 1), gains{src.gain, ref.gain}, keepBlank)...)
-		inSource, inReference := o.Masks()
-		inSource, inReference = from.overWhole(inSource, 0), to.overWhole(inReference, 0)
-		share := &shares[i/len(ref.shots)]
-		*share = max(*share, 1-float64(bytes.Count(inSource.Pix, []byte{0}))/float64(len(inSource.Pix)))
-		if from == src.shots[0] && shared.inSource == nil {
-			shared.inSource = inSource
-		}
-		if to == ref.shots[0] && shared.inReference == nil {
-			shared.inReference = inReference
-		}
-		if found == 1 && !o.Small() {
-			shared.overlay = overlayOf(o, from, to, gains{src.gain, ref.gain})
-		}
-		shared.small = shared.small && o.Small()
-		shared.space = widest(shared.space, from.space, to.space)
+	grade, err := paired.Scene(ctx, shots, p.transport)
+	if err != nil {
+		return s, err
 	}
-	if len(shared.pairs) < minPairs {
-		return sharedContent{}, nil
+	s.Stages, s.report = p.stages(grade.Model), Report{Match: MatchScene, Shared: shared.Share}
+	s.areas.source.Shared, s.areas.reference.Shared = shared.InSource, shared.InReference
+	if grade.Within != nil {
+		s.Within = source.OverWhole(grade.Within, 0)
+	} else if grade.Gains != nil {
+		s.Gains = &pipeline.GainField{Cover: source.Cover(), Gains: grade.Gains}
 	}
-	shared.source, shared.share = src.shots[0], floats.Dot(shares, src.shares)
-	return shared, nil
+	if grade.Edits != nil {
+		s.report.Edited, s.areas.source.Edited = grade.Edits.Share*shared.Share, editMask(source, grade.Edits, p.src.Shift)
+	}
+	return s, nil
 }
 
-func overlayOf(o *scene.Overlap, from, to *shot, g gains) *paired.Overlay {
-	beside, t := o.Beside(), from.thumbnail
-	return &paired.Overlay{Width: t.Width, Height: t.Height, At: func(x, y int) (own, other colorspace.Lab, ok bool) {
-		rgb, ok := beside(x, y)
-		return g.source.brighten(from.space.ToLab(t.Colour(y*t.Width + x))), g.reference.brighten(to.space.ToLab(rgb)), ok
-	}}
-}
-
-// pairsOf samples up to n pairs of colours from the overlap of two shots.
-func pairsOf(o *scene.Overlap, from, to *shot, n int, g gains, keepBlank bool) []paired.Pair {
-	sampled := o.Pairs(n, func(own, other int) float64 { return from.weight(own, keepBlank) * to.weight(other, keepBlank) })
-	pairs := make([]paired.Pair, len(sampled))
-	for i, p := range sampled {
-		pairs[i] = paired.Pair{From: g.source.brighten(from.space.ToLab(p.Source)), To: g.reference.brighten(to.space.ToLab(p.Reference)), Weight: p.Weight}
-		pairs[i].X, pairs[i].Y = p.Places[0][0], p.Places[0][1]
+// editMask is white over the edits.
+func editMask(s *analysis.Image, edits *paired.Edits, shift colormap.RangeShift) *image.Gray {
+	const shrink = 3
+	t := s.Thumbnail
+	mask := image.NewGray(image.Rect(0, 0, (t.Width+shrink-1)/shrink, (t.Height+shrink-1)/shrink))
+	for i := range mask.Pix {
+		x, y := min(i%mask.Stride*shrink+1, t.Width-1), min(i/mask.Stride*shrink+1, t.Height-1)
+		place := local.Place{X: (float64(x) + 0.5) / float64(t.Width), Y: (float64(y) + 0.5) / float64(t.Height)}
+		if edits.Cover(place, shift.Up(s.Lab(y*t.Width+x))) {
+			mask.Pix[i] = 0xff
+		}
 	}
-	return pairs
-}
-
-// widest returns the space of largest gamut, or one like it if its values are
-// linear, since grades are smooth only in values that go with lightness.
-func widest(spaces ...*colorspace.Space) *colorspace.Space {
-	volume := func(s *colorspace.Space) float64 { return math.Abs(mat3.Matrix(s.Matrix()).Det()) }
-	space := slices.MaxFunc(spaces, func(a, b *colorspace.Space) int { return cmp.Compare(volume(a), volume(b)) })
-	if !space.NearlyLinear() {
-		return space
-	}
-	curve := func(v float64) float64 { return colorspace.SRGB().ToLinear([3]float64{v})[0] }
-	space, _ = colorspace.New(space.Matrix(), [3]func(float64) float64{curve, curve, curve}) // both come from sound spaces
-	return space
+	return s.OverWhole(mask, 0)
 }

@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/otcolor/otcolor/colorxfer/internal/scene"
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
+	"github.com/otcolor/otcolor/colorxfer/internal/register"
 	"github.com/otcolor/otcolor/colorxfer/internal/sets"
 )
 
@@ -31,8 +34,8 @@ type placeInTake struct {
 // A take is the frames between two cuts.
 type take struct {
 	sets.Take
-	medium
-	last *shot // while it is open
+	sets.WorkingSpace
+	last *analysis.Image // while it is open
 }
 
 // A take goes on after up to maxOpen − 1 others, as when a lorry hides the view.
@@ -42,17 +45,17 @@ const maxOpen = 3
 // nil for a frame that could not be read. That, or a wholly blank one, is passed
 // over. Add must not be called at the same time as any other method.
 func (s *Series) Add(ctx context.Context, frame *Palette) error {
-	if frame == nil || len(frame.shots) == 0 {
+	if frame.showsNothing() {
 		s.places = append(s.places, placeInTake{})
 		return nil
 	}
-	now := frame.shots[0]
+	now := frame.analysed.Images[0]
 	current, link, err := s.continued(ctx, now)
 	if err != nil {
 		return err
 	}
 	if current == nil {
-		current = &take{medium: medium{widest(now.space), frame.gain}}
+		current = &take{WorkingSpace: sets.WorkingSpace{Space: colormap.Widest(now.Space), Shift: frame.analysed.Shift}}
 	}
 	s.open = slices.Insert(slices.DeleteFunc(s.open, func(t *take) bool { return t == current }), 0, current)
 	if len(s.open) > maxOpen {
@@ -64,21 +67,21 @@ func (s *Series) Add(ctx context.Context, frame *Palette) error {
 }
 
 // continued returns the take that a frame belongs to, if any, and the link to it.
-func (s *Series) continued(ctx context.Context, now *shot) (*take, *sets.Link, error) {
+func (s *Series) continued(ctx context.Context, now *analysis.Image) (*take, *sets.Link, error) {
 	for i, t := range s.open {
 		// A cut back to an earlier view is still a cut.
 		const longestHidden = 3
 		if i > 0 && len(s.places)-t.Frames[len(t.Frames)-1].Index > 1+longestHidden {
 			break
 		}
-		overlap, err := scene.Follow(ctx, t.last.view, now.view)
+		overlap, err := register.Follow(ctx, t.last.View, now.View)
 		if err != nil {
 			return nil, nil, err
 		}
 		if overlap == nil {
 			continue
 		}
-		if link := t.link(overlap, t.last, now); link != nil {
+		if link := t.LinkFrames(overlap, t.last, now); link != nil {
 			return t, link, nil
 		}
 	}
@@ -115,10 +118,11 @@ func (s *Series) Steady(frame, window int, opts Options) (*Transform, error) {
 	}
 	p := s.places[frame]
 	if p.take == nil || len(p.take.Frames) == 1 {
-		return medium{}.transform(nil, opts), nil
+		return &Transform{stages: pipeline.Unchanged()}, nil
 	}
 	if window == 0 && len(s.places) < 2*DefaultWindow {
 		window = p.take.Window(DefaultWindow)
 	}
-	return p.take.transform(p.take.Steady(p.at, cmp.Or(window, DefaultWindow), p.take.space), opts), nil
+	model := p.take.Steady(p.at, cmp.Or(window, DefaultWindow), p.take.Space)
+	return &Transform{stages: stagesIn(p.take.WorkingSpace, model, opts.smoothAmounts())}, nil
 }

@@ -8,8 +8,10 @@ import (
 	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
-	"github.com/otcolor/otcolor/colorxfer/internal/scene"
+	"github.com/otcolor/otcolor/colorxfer/internal/register"
 	"github.com/otcolor/otcolor/colorxfer/internal/sets"
 )
 
@@ -27,9 +29,9 @@ type Set struct {
 
 // A member is what a set keeps of a picture.
 type member struct {
-	sketch *scene.Sketch // nil for a wholly blank picture
+	sketch *register.Sketch // nil for a wholly blank picture
 	space  *colorspace.Space
-	gain   gain
+	shift  colormap.RangeShift
 	cover  pixel.Cover
 	size   image.Point // without bars
 	// padded says that some of it is pure black, as around a picture that was warped.
@@ -47,8 +49,8 @@ func (s *Set) Add(ctx context.Context, index int, p *Palette) (err error) {
 		return fmt.Errorf("%w: a set holds pictures 0 to %d, not %d", ErrInvalid, MaxSet-1, index)
 	}
 	m := new(member)
-	if len(p.shots) > 0 {
-		if m, err = newMember(ctx, p.shots[0], p.gain); err != nil {
+	if !p.showsNothing() {
+		if m, err = newMember(ctx, p.analysed.Images[0], p.analysed.Shift); err != nil {
 			return err
 		}
 	}
@@ -64,16 +66,16 @@ func (s *Set) Add(ctx context.Context, index int, p *Palette) (err error) {
 	return nil
 }
 
-func newMember(ctx context.Context, s *shot, g gain) (_ *member, err error) {
-	m, black := &member{space: s.space, gain: g, cover: s.cover(), size: s.area.Size()}, 0
-	for _, p := range s.thumbnail.Pix {
+func newMember(ctx context.Context, s *analysis.Image, shift colormap.RangeShift) (_ *member, err error) {
+	m, black := &member{space: s.Space, shift: shift, cover: s.Cover(), size: s.Area.Size()}, 0
+	for _, p := range s.Thumbnail.Pix {
 		if p == [4]uint16{3: 0xffff} {
 			black++
 		}
 	}
-	m.padded = black > len(s.thumbnail.Pix)/100
+	m.padded = black > len(s.Thumbnail.Pix)/100
 	// A plain ground counts: a slide's bare glass is the best guide to its light.
-	m.sketch, err = scene.NewSketch(ctx, s.view, func(i int) float64 { return s.weight(i, false) })
+	m.sketch, err = register.NewSketch(ctx, s.View, func(i int) float64 { return s.Weight(i, false) })
 	return m, err
 }
 
@@ -108,33 +110,33 @@ func (s *Set) Balance(ctx context.Context, opts SetOptions) (*Balance, error) {
 	if missing >= 0 {
 		return nil, fmt.Errorf("%w: the set has no picture %d to be a key", ErrInvalid, opts.Keys[missing])
 	}
-	m, set := mediumOf(members), sets.Set{Count: len(members), Held: opts.Keys}
-	if err := m.linkAll(ctx, &set, members, opts.Progress); err != nil {
+	w, set := workingSpaceOf(members), sets.Set{Count: len(members), Keys: opts.Keys}
+	if err := linkAll(ctx, w, &set, members, opts.Progress); err != nil {
 		return nil, err
 	}
-	return m.balance(ctx, set, members, opts.Options)
+	return newBalance(ctx, w, set, members, opts.Options)
 }
 
-// mediumOf returns values that hold every member's colours, with room to brighten dark data.
-func mediumOf(members []member) medium {
-	spaces, least := []*colorspace.Space{}, maxGain
+// workingSpaceOf returns values that hold every member's colours, with room to brighten dark data.
+func workingSpaceOf(members []member) sets.WorkingSpace {
+	spaces, least := []*colorspace.Space{}, colormap.MaxRangeShift
 	for _, m := range members {
 		if m.sketch != nil {
-			spaces, least = append(spaces, m.space), min(least, m.gain)
+			spaces, least = append(spaces, m.space), min(least, m.shift)
 		}
 	}
 	if len(spaces) == 0 {
-		return medium{}
+		return sets.WorkingSpace{}
 	}
-	return medium{widest(spaces...), max(least, 1) - 1}
+	return sets.WorkingSpace{Space: colormap.Widest(spaces...), Shift: max(least, 1) - 1}
 }
 
-func (m medium) linkAll(ctx context.Context, set *sets.Set, members []member, progress func(done, total int)) error {
-	sketches := make([]*scene.Sketch, len(members))
+func linkAll(ctx context.Context, w sets.WorkingSpace, set *sets.Set, members []member, progress func(done, total int)) error {
+	sketches := make([]*register.Sketch, len(members))
 	for i := range members {
 		sketches[i], members[i].sketch = members[i].sketch, nil // a Balance needs none
 	}
-	likeness, err := scene.NewLikeness(ctx, sketches)
+	ranking, err := register.NewRanking(ctx, sketches)
 	if err != nil {
 		return err
 	}
@@ -142,13 +144,12 @@ func (m medium) linkAll(ctx context.Context, set *sets.Set, members []member, pr
 		progress = func(int, int) {}
 	}
 	link := func(a, b int, thorough bool) *sets.Link {
-		overlap := sketches[a].Meet(sketches[b], thorough)
+		overlap := sketches[a].Register(sketches[b], thorough)
 		if overlap == nil {
 			return nil
 		}
-		weigh := func(own, other int) float64 { return sketches[a].Weight(own) * sketches[b].Weight(other) }
-		return m.measure(overlap, seamPairs, weigh, [2]*colorspace.Space{members[a].space, members[b].space}, [2]image.Point{members[a].size, members[b].size})
+		return w.LinkStills(overlap, sketches[a], sketches[b], [2]*colorspace.Space{members[a].space, members[b].space}, [2]image.Point{members[a].size, members[b].size})
 	}
 	present := func(i int) bool { return sketches[i] != nil }
-	return sets.Search{Present: present, Likest: likeness.Likest, Link: link, Progress: progress}.Run(ctx, set)
+	return sets.Search{Present: present, MostSimilar: ranking.MostSimilar, Link: link, Progress: progress}.Run(ctx, set)
 }

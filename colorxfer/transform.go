@@ -4,13 +4,12 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"sync/atomic"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/blank"
-	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
+	"github.com/otcolor/otcolor/colorxfer/internal/sets"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 )
 
@@ -20,19 +19,10 @@ import (
 // is then only for that picture, at any size. Map, Tone and LUT give the map
 // from which it departs, which is not the best single map.
 type Transform struct {
-	settings
-	// A transform has either a fitted model or a saved look.
-	model  *transport.Model
-	look   *lut.LUT
-	gains  gains // under which the model was fitted
-	fade   fading
+	stages pipeline.Stages
 	report Report
-	// These are pointers, so that Transform stays comparable.
-	areas  *areaPair
-	across *departures
-
-	// The tables baked for sRGB and for the latest other space.
-	srgb, other atomic.Pointer[baked]
+	areas  *areaPair // a pointer, so that Transform stays comparable
+	tables pipeline.Cache
 }
 
 // FromLUT returns the transform that applies a saved look. A picture in
@@ -46,19 +36,18 @@ func FromLUT(look *lut.LUT, opts Options) (*Transform, error) {
 	if look == nil {
 		return nil, fmt.Errorf("%w: the look is nil", ErrInvalid)
 	}
-	s := opts.settings()
-	s.regrain = valueOr(opts.Regrain, 0)
-	return &Transform{settings: s, look: look}, nil
+	amounts := opts.smoothAmounts()
+	amounts.KeepBars = false
+	return &Transform{stages: pipeline.Stages{Map: pipeline.Saved{LUT: look}, Amounts: amounts}}, nil
 }
 
-// idle makes t change nothing, and returns it.
-func (t *Transform) idle() *Transform {
-	t.model, t.look, t.strength = transport.Identity(), nil, 0
-	return t
+// stagesIn returns those for a model of a set's or a clip's working space.
+func stagesIn(w sets.WorkingSpace, model *colormap.Model, amounts pipeline.Amounts) pipeline.Stages {
+	return pipeline.Stages{Shifts: colormap.RangeShifts{Source: w.Shift, Reference: w.Shift}, Map: pipeline.Fitted{Model: model}, Amounts: amounts}
 }
 
 func (t *Transform) validate() error {
-	if t == nil || t.model == nil && t.look == nil {
+	if t == nil || t.stages.Map == nil {
 		return fmt.Errorf("%w: the transform does not come from Fit, FromLUT or a Series", ErrInvalid)
 	}
 	return nil
@@ -80,31 +69,10 @@ func (t *Transform) Areas() (source, reference Areas) {
 // Map returns what t makes of one colour, given by its values from 0 to 1 in
 // space. The result is in the same space and within its gamut.
 func (t *Transform) Map(rgb [3]float64, space *colorspace.Space) [3]float64 {
-	rgb = clip(rgb)
-	switch {
-	case t.model != nil:
-		return clip(t.fade.around(rgb, func(rgb [3]float64) [3]float64 { return intoGamut(t.mapModel(space.ToLab(rgb)), space) }))
-	case t.look != nil:
-		return clip(t.fade.around(rgb, func(rgb [3]float64) [3]float64 { return clip(t.mapLook(rgb, space)) }))
+	if t.stages.Map == nil {
+		return colormap.Clip(rgb)
 	}
-	return rgb
-}
-
-// mapModel makes the share of the fitted change that the options ask for.
-func (t *Transform) mapModel(c colorspace.Lab) colorspace.Lab {
-	to := t.gains.reference.dim(t.model.Map(t.gains.source.brighten(c)))
-	return transport.Blend(c, to, t.strength*t.luminance, t.strength*t.chroma)
-}
-
-// mapLook does not clip, since a look may hold values past 0 and 1 that shape
-// the colours interpolated between them.
-func (t *Transform) mapLook(rgb [3]float64, space *colorspace.Space) [3]float64 {
-	const limit = 1e3 // keeps sums within what the kernels can round
-	out := t.look.MapIn(rgb, space)
-	for c := range out {
-		out[c] = num.Lerp(rgb[c], num.Clamp(out[c], -limit, limit), t.strength)
-	}
-	return out
+	return t.stages.Convert(rgb, space)
 }
 
 // Tone returns the lightness that t gives to a grey of lightness l. Both are
@@ -120,7 +88,7 @@ func (t *Transform) LUT(size int, space *colorspace.Space) (*lut.LUT, error) {
 	if err := t.validate(); err != nil {
 		return nil, err
 	}
-	applied, err := t.asApplied(space)
+	applied, err := t.stages.AsApplied(&t.tables, space)
 	if err != nil {
 		return nil, err
 	}
@@ -158,31 +126,5 @@ func (t *Transform) apply(ctx context.Context, pic Picture, inPlace bool) (image
 	if err := pic.validate(); err != nil {
 		return nil, err
 	}
-	canvas, ok := pixel.Adopt(pic.Image)
-	if !ok || !inPlace {
-		var err error
-		if canvas, err = pixel.Copy(ctx, pic.Image); err != nil {
-			return nil, err
-		}
-	}
-	area := pic.Image.Bounds()
-	if t.keepBlank && t.model != nil {
-		// Each picture of a series is looked at, since bars and fades come and go.
-		area = blank.Inside(pic.Image, t.gains.source.factor())
-	}
-	if t.strength == 0 || area.Empty() {
-		return canvas.Image, nil
-	}
-	grade, err := t.grade(ctx, pic.Space)
-	if err != nil {
-		return nil, err
-	}
-	grade.Masks, grade.Area = t.masks(pic), area.Sub(pic.Image.Bounds().Min)
-	if t.keepBlank {
-		grade.NoData = pic.NoData
-	}
-	if err := grade.Apply(ctx, canvas); err != nil {
-		return nil, err
-	}
-	return canvas.Image, nil
+	return t.stages.Apply(ctx, &t.tables, analysis.Picture(pic), inPlace)
 }

@@ -42,9 +42,9 @@ func KnotBelow(l float64) (knot int, share float64) {
 	return knot, x - float64(knot)
 }
 
-// A Wish is a penalty: it asks that a weighted sum of neighbouring knots lie
+// A Penalty asks that a weighted sum of neighbouring knots lie
 // between low and high. Missing by d costs weight·d².
-type Wish struct {
+type Penalty struct {
 	first             int
 	factors           []float64
 	low, high, weight float64
@@ -59,47 +59,47 @@ var (
 const Firm = 1e3
 
 // Near asks for a level to become goal.
-func Near(l, goal, weight float64) Wish { return between(l, goal, goal, weight) }
+func Near(l, goal, weight float64) Penalty { return between(l, goal, goal, weight) }
 
 // Within limits what becomes of a level. It gives way to the limits on slope.
-func Within(l, low, high float64) Wish { return between(l, low, high, Firm/100) }
+func Within(l, low, high float64) Penalty { return between(l, low, high, Firm/100) }
 
 // AtLeast is a floor that holds against the samples, and gives way only to the limits on slope.
-func AtLeast(l, low float64) Wish { return between(l, low, math.Inf(1), Firm/10) }
+func AtLeast(l, low float64) Penalty { return between(l, low, math.Inf(1), Firm/10) }
 
-func between(l, low, high, weight float64) Wish {
+func between(l, low, high, weight float64) Penalty {
 	knot, share := KnotBelow(l)
-	return Wish{knot, []float64{1 - share, share}, low, high, weight}
+	return Penalty{knot, []float64{1 - share, share}, low, high, weight}
 }
 
 // AtKnot asks for one knot to lie between low and high.
-func AtKnot(knot int, low, high, weight float64) Wish {
-	return Wish{knot, []float64{1}, low, high, weight}
+func AtKnot(knot int, low, high, weight float64) Penalty {
+	return Penalty{knot, []float64{1}, low, high, weight}
 }
 
 // Slope limits the slope from a knot to the next.
-func Slope(knot int, low, high float64) Wish { return Wish{knot, slopeFactors, low, high, Firm} }
+func Slope(knot int, low, high float64) Penalty { return Penalty{knot, slopeFactors, low, high, Firm} }
 
 // Smooth asks for the curve not to bend after a knot, with the weight stiffness,
 // and for its slope there to be 1, with the weight slack.
-func Smooth(knot int, stiffness, slack float64) []Wish {
-	penalties := []Wish{{knot, slopeFactors, 1, 1, slack}}
+func Smooth(knot int, stiffness, slack float64) []Penalty {
+	penalties := []Penalty{{knot, slopeFactors, 1, 1, slack}}
 	if knot < Knots-2 {
-		penalties = append(penalties, Wish{knot, bendFactors, 0, 0, stiffness})
+		penalties = append(penalties, Penalty{knot, bendFactors, 0, 0, stiffness})
 	}
 	return penalties
 }
 
-// residual returns how far the curve's sum is past the wish's range.
-func (w *Wish) residual(c *Curve) float64 {
+// residual returns how far the curve's sum is past the penalty's range.
+func (p *Penalty) residual(c *Curve) float64 {
 	sum := 0.0
-	for i, f := range w.factors {
-		sum += f * c[w.first+i]
+	for i, f := range p.factors {
+		sum += f * c[p.first+i]
 	}
-	return sum - num.Clamp(sum, w.low, w.high)
+	return sum - num.Clamp(sum, p.low, p.high)
 }
 
-func totalCost(penalties []Wish, c *Curve) (cost float64) {
+func totalCost(penalties []Penalty, c *Curve) (cost float64) {
 	for i := range penalties {
 		d := penalties[i].residual(c)
 		cost += penalties[i].weight * d * d
@@ -109,7 +109,7 @@ func totalCost(penalties []Wish, c *Curve) (cost float64) {
 
 // Fit minimises the penalties' cost, which is convex and piecewise
 // quadratic, by Newton's method from the identity.
-func Fit(penalties []Wish) (*Curve, error) {
+func Fit(penalties []Penalty) (*Curve, error) {
 	var c Curve
 	for knot := range c {
 		c[knot] = float64(knot) * spacing
@@ -135,18 +135,18 @@ func Fit(penalties []Wish) (*Curve, error) {
 	return &c, nil
 }
 
-func newtonStep(penalties []Wish, c *Curve) ([]float64, error) {
-	const band = 3 // the most knots in one wish
+func newtonStep(penalties []Penalty, c *Curve) ([]float64, error) {
+	const band = 3 // the most knots in one penalty
 	hessian, gradient := make([]float64, Knots*band), make([]float64, Knots)
-	for _, w := range penalties {
-		d := w.residual(c)
-		if d == 0 && w.low < w.high {
+	for _, p := range penalties {
+		d := p.residual(c)
+		if d == 0 && p.low < p.high {
 			continue
 		}
-		for i, f := range w.factors {
-			gradient[w.first+i] += w.weight * f * d
-			for j, g := range w.factors[i:] {
-				hessian[(w.first+i)*band+j] += w.weight * f * g
+		for i, f := range p.factors {
+			gradient[p.first+i] += p.weight * f * d
+			for j, g := range p.factors[i:] {
+				hessian[(p.first+i)*band+j] += p.weight * f * g
 			}
 		}
 	}

@@ -6,15 +6,15 @@ import (
 )
 
 // fitTo fits a curve to the values of f, with its slope between low and high.
-func fitTo(t *testing.T, f func(float64) float64, low, high float64, wishes ...Wish) *Curve {
+func fitTo(t *testing.T, f func(float64) float64, low, high float64, penalties ...Penalty) *Curve {
 	t.Helper()
 	for l := 0.0; l <= 100; l++ {
-		wishes = append(wishes, Near(l, f(l), 0.01))
+		penalties = append(penalties, Near(l, f(l), 0.01))
 	}
 	for knot := range Knots - 1 {
-		wishes = append(append(wishes, Slope(knot, low, high)), Smooth(knot, 0.1, 1e-6)...)
+		penalties = append(append(penalties, Slope(knot, low, high)), Smooth(knot, 0.1, 1e-6)...)
 	}
-	c, err := Fit(wishes)
+	c, err := Fit(penalties)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,7 +54,7 @@ func TestWithinActsOnlyOutsideItsRange(t *testing.T) {
 }
 
 func TestTooFewWishesAreAnError(t *testing.T) {
-	if _, err := Fit([]Wish{Near(50, 60, 1)}); err == nil {
+	if _, err := Fit([]Penalty{Near(50, 60, 1)}); err == nil {
 		t.Error("one point determined a curve")
 	}
 }

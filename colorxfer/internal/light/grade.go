@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A grade is a change of light, ready to apply.
@@ -31,8 +31,8 @@ func newGrade(from, to *survey, shift logColor, t trim, toning *toning) *grade {
 	return g
 }
 
-func (g *grade) model() *transport.Model {
-	m := &transport.Model{Map: g.apply, ChromaGain: g.saturation}
+func (g *grade) model() *colormap.Model {
+	m := &colormap.Model{Map: g.apply, ChromaGain: g.saturation}
 	if g.toning != nil {
 		m.ChromaGain = 0
 	}
@@ -74,13 +74,13 @@ func (g *grade) relit(c, values rgb) rgb {
 	// white and its dimmest is pale.
 	const nearWhite, pale, greenNearClipping, greenClipped = 0.8, 0.65, 0.85, 0.97
 	gains := g.gainsAt(c)
-	most, burnt := peak(gains), num.Ease(peak(values), nearWhite, 1)*num.Ease(least(values), pale, 1)
+	most, burnt := peak(gains), num.Smoothstep(peak(values), nearWhite, 1)*num.Smoothstep(least(values), pale, 1)
 	var out rgb
 	for i, gain := range gains {
 		out[i] = c[i] * num.Lerp(gain, most, burnt)
 	}
 	// Green clips first, and where it is left behind, white turns pink.
-	out[1] = num.Lerp(out[1], max(out[1], min(out[0], out[2], c[1]*most)), num.Ease(values[1], greenNearClipping, greenClipped))
+	out[1] = num.Lerp(out[1], max(out[1], min(out[0], out[2], c[1]*most)), num.Smoothstep(values[1], greenNearClipping, greenClipped))
 	return out
 }
 

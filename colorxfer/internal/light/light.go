@@ -25,7 +25,7 @@ import (
 	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 )
 
 // A Sample is evenly spread spots of a picture, and the colours in each face.
@@ -41,9 +41,9 @@ type Spot struct {
 }
 
 // Fit returns the map that gives src the light of ref.
-func Fit(src, ref Sample) *transport.Model {
+func Fit(src, ref Sample) *colormap.Model {
 	if len(src.Spots) == 0 || len(ref.Spots) == 0 {
-		return transport.Identity()
+		return colormap.Identity()
 	}
 	// A monochrome picture has no white balance to give or take.
 	toning := toningOf(ref.Spots)

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // These are linear reflectances.
@@ -67,7 +67,7 @@ func graded(s Sample, f func(rgb) rgb) (out Sample) {
 }
 
 // miss is the mean distance of the mapped spots from those wanted.
-func miss(m *transport.Model, from, want Sample) (mean float64) {
+func miss(m *colormap.Model, from, want Sample) (mean float64) {
 	for i, spot := range from.Spots {
 		mean += m.Map(spot.Color).Distance(want.Spots[i].Color) / float64(len(from.Spots))
 	}
@@ -145,8 +145,8 @@ func TestFaceShowsItsOwnCast(t *testing.T) {
 		lamp := rgb{0.7, 1, 0.7}
 		lit := seen(product(skin, lamp))
 		got := Fit(portrait(1, lamp, skin, street...), shot(2, daylight, street...)).Map(lit)
-		want := transport.ChromaOf(seen(skin))
-		atMost(t, "the share left of a green cast", transport.ChromaOf(got).Minus(want).Length()/transport.ChromaOf(lit).Minus(want).Length(), 0.3)
+		want := colormap.ChromaOf(seen(skin))
+		atMost(t, "the share left of a green cast", colormap.ChromaOf(got).Minus(want).Length()/colormap.ChromaOf(lit).Minus(want).Length(), 0.3)
 		// Alone, a face cannot say which complexion it has, only that it has none of them.
 		got = Fit(portrait(1, lamp, skin), shot(2, daylight, street...)).Map(lit)
 		unlike := func(c colorspace.Lab) float64 {
@@ -162,7 +162,7 @@ func TestHighlights(t *testing.T) {
 		"brightening": {{0.25, 0.25, 0.25}, daylight}, "darkening": {daylight, {0.3, 0.3, 0.3}},
 	} {
 		m := Fit(shot(1, lamps[0], street...), shot(2, lamps[1], street...))
-		atMost(t, "white's chroma after "+name, transport.ChromaOf(m.Map(colorspace.Lab{L: 100})).Length(), 0.01)
+		atMost(t, "white's chroma after "+name, colormap.ChromaOf(m.Map(colorspace.Lab{L: 100})).Length(), 0.01)
 		// A white wall runs into clipping, one channel after another.
 		last, pinkest := colorspace.Lab{}, 0.0
 		for level := 0.01; level < 4; level *= 1.02 {

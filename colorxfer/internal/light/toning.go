@@ -2,12 +2,12 @@ package light
 
 import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A toning is the chroma of a monochrome picture at each whole L*.
-type toning [101]transport.Chroma
+type toning [101]colormap.Chroma
 
 // toningOf returns nil unless the spots are of a black-and-white or toned
 // photograph. In a clear sky or on a plain wall colour also follows from
@@ -22,7 +22,7 @@ func toningOf(spots []Spot) *toning {
 	var counts [len(sums)]float64
 	for _, s := range spots {
 		l := int(num.Clamp(s.Color.L, 0, 100) + 0.5)
-		sums[l], counts[l] = sums[l].Plus(transport.ChromaOf(s.Color)), counts[l]+1
+		sums[l], counts[l] = sums[l].Plus(colormap.ChromaOf(s.Color)), counts[l]+1
 	}
 	t := new(toning)
 	for l := range t {
@@ -36,8 +36,8 @@ func toningOf(spots []Spot) *toning {
 	}
 	lightness := func(s Spot) float64 { return s.Color.L }
 	span := quantile(spots, nearlyAll, lightness) - quantile(spots, 1-nearlyAll, lightness)
-	chroma := quantile(spots, nearlyAll, func(s Spot) float64 { return transport.ChromaOf(s.Color).Length() })
-	off := func(s Spot) float64 { return transport.ChromaOf(s.Color).Minus(t.at(s.Color.L)).Length() }
+	chroma := quantile(spots, nearlyAll, func(s Spot) float64 { return colormap.ChromaOf(s.Color).Length() })
+	off := func(s Spot) float64 { return colormap.ChromaOf(s.Color).Minus(t.at(s.Color.L)).Length() }
 	follows := quantile(spots, most, off) < stray && quantile(spots, allButEdges, off) < edgeStray
 	if follows && (span > tonedSpan && chroma < richest || span > neutralSpan && chroma < neutral) {
 		return t
@@ -45,7 +45,7 @@ func toningOf(spots []Spot) *toning {
 	return nil
 }
 
-func (t *toning) at(lightness float64) transport.Chroma {
+func (t *toning) at(lightness float64) colormap.Chroma {
 	l := num.Clamp(lightness, 0, 100-tiny)
 	return t[int(l)].Towards(t[int(l)+1], l-float64(int(l)))
 }

@@ -2,16 +2,16 @@ package look
 
 import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A complexion is the skin of one face.
 type complexion struct {
 	// features are the rest of the face: lips, teeth, eyes and some hair.
 	skin, features    []colorspace.Lab
-	chroma            transport.Chroma // the mean
-	lightness         float64          // the mean
+	chroma            colormap.Chroma // the mean
+	lightness         float64         // the mean
 	shadow, highlight float64
 }
 
@@ -23,14 +23,14 @@ func complexions(faces [][]colorspace.Lab) (people []complexion) {
 		if len(colors) == 0 {
 			continue
 		}
-		median := transport.Chroma{A: quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.A }), B: quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.B })}
+		median := colormap.Chroma{A: quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.A }), B: quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.B })}
 
 		p := complexion{chroma: median, lightness: quantile(colors, 0.5, lightnessOf)}
-		var chroma transport.Chroma
+		var chroma colormap.Chroma
 		var lightness float64
 		for _, c := range colors {
 			if p.likeness(c) > minLikeness {
-				p.skin, chroma, lightness = append(p.skin, c), chroma.Plus(transport.ChromaOf(c)), lightness+c.L
+				p.skin, chroma, lightness = append(p.skin, c), chroma.Plus(colormap.ChromaOf(c)), lightness+c.L
 			} else {
 				p.features = append(p.features, c)
 			}
@@ -52,7 +52,7 @@ func (p *complexion) likeness(c colorspace.Lab) float64 {
 		greyTolerance, perChroma, core = 5, 0.3, 0.4 // richer skin strays further from its hue
 		hairL, shadeL                  = 0.2, 0.45   // shares of the mean lightness
 	)
-	own := transport.ChromaOf(c)
+	own := colormap.ChromaOf(c)
 	richness := num.Clamp(own.Dot(p.chroma)/(p.chroma.Squared()+1e-9), palest, richest)
 	tolerance := greyTolerance + perChroma*p.chroma.Length()
 	return num.Ramp(own.Minus(p.chroma.Times(richness)).Length(), tolerance, core*tolerance) * num.Ramp(c.L, hairL*p.lightness, shadeL*p.lightness)

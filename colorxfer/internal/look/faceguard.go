@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
@@ -18,15 +19,15 @@ var (
 	// A monochrome face has no complexion to keep. It is toned, but only warmly.
 	warmToning = sector{minHue: 35, maxHue: 70, maxChroma: 24}
 	// typical is the middle of natural.
-	typical = transport.Chroma{A: 15, B: 18}
+	typical = colormap.Chroma{A: 15, B: 18}
 )
 
 // nearest returns the chroma in w that is nearest to s.
-func (w sector) nearest(s transport.Chroma) transport.Chroma {
+func (w sector) nearest(s colormap.Chroma) colormap.Chroma {
 	middle := (w.minHue + w.maxHue) / 2
 	hue := middle + math.Remainder(s.Hue()-middle, 360)
 	sin, cos := math.Sincos(num.Clamp(hue, w.minHue, w.maxHue) * math.Pi / 180)
-	axis := transport.Chroma{A: cos, B: sin}
+	axis := colormap.Chroma{A: cos, B: sin}
 	return axis.Times(num.Clamp(s.Dot(axis), w.minChroma, w.maxChroma))
 }
 
@@ -50,7 +51,7 @@ type lighting struct {
 
 // A faceGuard is what keeps complexions in every map of a look.
 type faceGuard struct {
-	shading []curve.Wish
+	shading []curve.Penalty
 	// faint are the anchors for a map that is not meant for the faces, but may touch them.
 	faint []transport.Anchor
 }
@@ -87,8 +88,8 @@ func guardFaces(problem *transport.Problem, people []complexion, lit lighting) (
 		richest = max(richest, p.chroma.Plus(change).Length())
 	}
 	if firmness := min(from.colourful, to.colourful); firmness > 0 {
-		problem.Protect = func(c colorspace.Lab, goal transport.Chroma) transport.Chroma {
-			return goal.Towards(keepRed(transport.ChromaOf(c), goal, richest), firmness)
+		problem.Protect = func(c colorspace.Lab, goal colormap.Chroma) colormap.Chroma {
+			return goal.Towards(keepRed(colormap.ChromaOf(c), goal, richest), firmness)
 		}
 	}
 	return guard
@@ -97,7 +98,7 @@ func guardFaces(problem *transport.Problem, people []complexion, lit lighting) (
 // keepRed returns a goal for reds and oranges that is no duller than skin and
 // of much the same hue. The folds of a red coat have the colours of skin and
 // lips, which are held, so the coat would otherwise come out mottled.
-func keepRed(own, goal transport.Chroma, skin float64) transport.Chroma {
+func keepRed(own, goal colormap.Chroma, skin float64) colormap.Chroma {
 	const (
 		dull, vivid, keptExcess, maxTurn = 18, 28, 0.25, 0.12     // chroma; the share kept of what it has over skin; a tangent of hue
 		magenta, crimson, yellow, orange = -0.35, 0.1, 0.98, 0.87 // sines of hue: all is held from crimson to orange
@@ -107,22 +108,22 @@ func keepRed(own, goal transport.Chroma, skin float64) transport.Chroma {
 		return goal
 	}
 	along := own.Times(1 / richness)
-	across := transport.Chroma{A: -along.B, B: along.A}
+	across := colormap.Chroma{A: -along.B, B: along.A}
 	kept := max(goal.Dot(along), num.Lerp(min(skin, richness), richness, keptExcess))
 	held := along.Times(kept).Plus(across.Times(num.Clamp(goal.Dot(across), -maxTurn*kept, maxTurn*kept)))
 	return goal.Towards(held, num.Ramp(richness, dull, vivid)*num.Ramp(along.B, magenta, crimson)*num.Ramp(along.B, yellow, orange))
 }
 
 // anchors ask for the skin to change by so much, and for what goes with it to follow.
-func (p *complexion) anchors(change transport.Chroma, weight float64) (anchors []transport.Anchor) {
+func (p *complexion) anchors(change colormap.Chroma, weight float64) (anchors []transport.Anchor) {
 	const (
 		maxGain                          = 1.1              // highlights change little more than the mean does
 		reddest, yellowest, palest       = 22, 78, 8.5      // they have little colour to lose, most of all on darker skin
 		limbShade, limbLight             = 0.6, 1.3         // necks and hands are the same skin under more light or less
 		hairDark, hairFair, hairA, hairB = 12, 80, 0.2, 0.7 // hair is the same pigment, duller and yellower
 	)
-	moved := func(c colorspace.Lab) transport.Chroma {
-		return transport.ChromaOf(c).Plus(change.Times(min((c.L+16)/(p.lightness+16), maxGain)))
+	moved := func(c colorspace.Lab) colormap.Chroma {
+		return colormap.ChromaOf(c).Plus(change.Times(min((c.L+16)/(p.lightness+16), maxGain)))
 	}
 	skin := sector{minHue: reddest, maxHue: yellowest, minChroma: min(p.chroma.Plus(change).Length(), palest), maxChroma: math.Inf(1)}
 	for i, c := range p.skin {
@@ -142,11 +143,11 @@ func (p *complexion) anchors(change transport.Chroma, weight float64) (anchors [
 
 // shading returns the penalties that keep a face about as light and as modelled as
 // it is. dimming is the share of its leeway by which it may darken.
-func (p *complexion) shading(exposure, dimming float64) []curve.Wish {
+func (p *complexion) shading(exposure, dimming float64) []curve.Penalty {
 	const minLeeway, perL, maxLeeway = 3, 0.2, 11 // the same change of L* shows more on darker skin
 	const flattest, harshest = 0.78, 1.25         // slopes of the tone curve
 	leeway := min(minLeeway+perL*p.lightness, maxLeeway)
-	penalties := []curve.Wish{curve.Within(p.lightness, p.lightness-leeway, p.lightness*exposure+leeway)}
+	penalties := []curve.Penalty{curve.Within(p.lightness, p.lightness-leeway, p.lightness*exposure+leeway)}
 	if dimming < 1 {
 		penalties = append(penalties, curve.AtLeast(p.lightness, p.lightness-dimming*leeway))
 	}
@@ -160,7 +161,7 @@ func (p *complexion) shading(exposure, dimming float64) []curve.Wish {
 
 // chromaShift frees the skin of the old light's cast, and gives it as much of the
 // new light as leaves it skin.
-func (p *complexion) chromaShift(from, to illuminant) transport.Chroma {
+func (p *complexion) chromaShift(from, to illuminant) colormap.Chroma {
 	const (
 		castMargin                      = 4             // a backdrop or a rich complexion can look like a cast, so the picture and the face must agree
 		toTypical, unnatural            = 0.7, 5        // a face so far from any natural colour is under a cast, whatever else the picture shows

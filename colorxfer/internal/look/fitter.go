@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
@@ -61,14 +62,14 @@ func newFitter(src, ref Sample, s transport.Settings) (_ *fitter, err error) {
 		other := temper(ref.Colors, withoutSkin(ref.withoutSky(0), ref.Colors, f.refFaces), tempering, lookSamples)
 		f.guard = guardFaces(&f.whole, f.srcFaces, lighting{illuminantOf(f.whole.Source), illuminantOf(other), f.srcEnds[1], f.refEnds[1], len(f.refFaces) > 0})
 	}
-	f.whole.Wishes = f.tonePenalties(0)
+	f.whole.Penalties = f.tonePenalties(0)
 	f.whole.Tone, err = f.whole.FitTone()
 	return f, err
 }
 
 // tonePenalties keep faces in shape, and the black and white points between the two
 // pictures'. White may fall further by so much.
-func (f *fitter) tonePenalties(dimming float64) []curve.Wish {
+func (f *fitter) tonePenalties(dimming float64) []curve.Penalty {
 	penalties := slices.Clone(f.guard.shading)
 	for i, end := range f.srcEnds {
 		low, high := min(end, f.refEnds[i]), max(end, f.refEnds[i])
@@ -100,7 +101,7 @@ func (f *fitter) skyProblem(n int) *transport.Problem {
 	// A sky spans fewer colours than a picture, so it needs fewer zones and bins.
 	problem.Zones, problem.Grid = (problem.Zones+1)/2, max(2*problem.Grid/3, 2)
 	problem.MinSlope, problem.Reached, problem.Keep = skyMinSlope, skyReached, lookLimits.Keep
-	problem.Wishes = f.tonePenalties(skyDimming)
+	problem.Penalties = f.tonePenalties(skyDimming)
 	problem.Source = temper(f.src.Colors, slices.Clone(f.src.Sky.In), partTempering, n)
 	problem.Reference = skyTarget(problem.Source, &f.whole, f.ref)
 	return problem
@@ -113,13 +114,13 @@ func (f *fitter) refitTone(problem *transport.Problem, share float64) error {
 	}
 	// The curve also meets the other part's pixels, and is there the common one.
 	const tie = 3e-4
-	problem.Tone, problem.Wishes = nil, slices.Clip(problem.Wishes)
+	problem.Tone, problem.Penalties = nil, slices.Clip(problem.Penalties)
 	first, _ := curve.KnotBelow(f.srcEnds[0])
 	last, _ := curve.KnotBelow(f.srcEnds[1])
 	for knot, l := range f.whole.Tone {
-		problem.Wishes = append(problem.Wishes, curve.AtKnot(knot, l, l, tie))
+		problem.Penalties = append(problem.Penalties, curve.AtKnot(knot, l, l, tie))
 		if knot >= first && knot <= last {
-			problem.Wishes = append(problem.Wishes, curve.Slope(knot, problem.MinSlope, problem.MaxSlope))
+			problem.Penalties = append(problem.Penalties, curve.Slope(knot, problem.MinSlope, problem.MaxSlope))
 		}
 	}
 	tone, err := problem.FitTone()
@@ -137,7 +138,7 @@ func (f *fitter) refitTone(problem *transport.Problem, share float64) error {
 }
 
 // solveSingle solves for one map.
-func (f *fitter) solveSingle(ctx context.Context) ([]*transport.Model, error) {
+func (f *fitter) solveSingle(ctx context.Context) ([]*colormap.Model, error) {
 	problem := &f.whole
 	if f.src.Sky.Certainty > 0 {
 		inSky := floats.Sum(f.src.Sky.In)
@@ -151,11 +152,11 @@ func (f *fitter) solveSingle(ctx context.Context) ([]*transport.Model, error) {
 		}
 	}
 	model, err := problem.Solve(ctx)
-	return []*transport.Model{model}, err
+	return []*colormap.Model{model}, err
 }
 
 // solveSplit solves for a map for the rest, and one for the sky.
-func (f *fitter) solveSplit(ctx context.Context) ([]*transport.Model, error) {
+func (f *fitter) solveSplit(ctx context.Context) ([]*colormap.Model, error) {
 	rest, sky := f.groundProblem(2*lookSamples/3), f.skyProblem(lookSamples/3)
 	free := max(f.ref.Sky.Certainty, num.Lerp(1, unmatchedSkyFreedom, illuminantOf(f.whole.Reference).varied()))
 	if err := cmp.Or(f.refitTone(rest, f.ref.Sky.Certainty), f.refitTone(sky, free)); err != nil {
@@ -163,7 +164,7 @@ func (f *fitter) solveSplit(ctx context.Context) ([]*transport.Model, error) {
 	}
 	f.keepSkyLighter(rest, sky)
 
-	models := make([]*transport.Model, 2)
+	models := make([]*colormap.Model, 2)
 	err := parallel.For(ctx, 2, func(_, i int) (err error) {
 		models[i], err = [...]*transport.Problem{rest, sky}[i].Solve(ctx)
 		return err
@@ -171,12 +172,12 @@ func (f *fitter) solveSplit(ctx context.Context) ([]*transport.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	var effort transport.Effort
+	var effort colormap.Effort
 	for _, m := range models {
 		effort.Add(m.Effort, 0.5)
 	}
 	if models[0].Effort = effort; f.src.Sky.Certainty < 1 {
-		models[1] = transport.Between(new(*models[0]), models[1], f.src.Sky.Certainty)
+		models[1] = colormap.Between(new(*models[0]), models[1], f.src.Sky.Certainty)
 	}
 	return models, nil
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 const (
@@ -21,27 +21,27 @@ const (
 // An illuminant is what a picture's colours suggest of the light in it, by weighted grey-world estimates.
 type illuminant struct {
 	// tint is the mood of the whole picture, and white the colour of its lightest things.
-	tint, white transport.Chroma
+	tint, white colormap.Chroma
 	// colourful is 0 for a monochrome picture, toned or not, and 1 for most others.
 	colourful float64
 }
 
 func illuminantOf(colors []colorspace.Lab) (l illuminant) {
 	var bands [11]struct {
-		sum            transport.Chroma
+		sum            colormap.Chroma
 		count, squares float64
 	}
 	total, whites := 0.0, 1e-9
 	for _, c := range colors {
-		l.tint, total = l.tint.Plus(transport.ChromaOf(c).Times(c.L+blackWeight)), total+c.L+blackWeight
+		l.tint, total = l.tint.Plus(colormap.ChromaOf(c).Times(c.L+blackWeight)), total+c.L+blackWeight
 		lightest := c.L * c.L * c.L * c.L * c.L * c.L
-		l.white, whites = l.white.Plus(transport.ChromaOf(c).Times(lightest)), whites+lightest
+		l.white, whites = l.white.Plus(colormap.ChromaOf(c).Times(lightest)), whites+lightest
 		band := &bands[int(num.Clamp(c.L, 0, 100)/10)]
-		band.sum, band.count, band.squares = band.sum.Plus(transport.ChromaOf(c)), band.count+1, band.squares+transport.ChromaOf(c).Squared()
+		band.sum, band.count, band.squares = band.sum.Plus(colormap.ChromaOf(c)), band.count+1, band.squares+colormap.ChromaOf(c).Squared()
 	}
 	l.tint, l.white = l.tint.Times(1/total), l.white.Times(1/whites)
 	var withinBands, squares float64
-	var sum transport.Chroma
+	var sum colormap.Chroma
 	for _, band := range bands {
 		withinBands += band.squares - band.sum.Squared()/max(band.count, 1)
 		sum, squares = sum.Plus(band.sum), squares+band.squares
@@ -60,13 +60,13 @@ func (l illuminant) varied() float64 {
 
 // tints are the colour of a picture's light at each lightness, judged mostly by
 // what is palest there.
-type tints [100/tintStep + 1]transport.Chroma
+type tints [100/tintStep + 1]colormap.Chroma
 
 func newTints(colors []colorspace.Lab) *tints {
 	var t, sums tints
 	var counts [len(t)]float64
 	for _, c := range colors {
-		chroma, band := transport.ChromaOf(c), int(num.Clamp(c.L, 0, 100)/tintStep+0.5)
+		chroma, band := colormap.ChromaOf(c), int(num.Clamp(c.L, 0, 100)/tintStep+0.5)
 		weight := math.Exp(-greenDecay*(withoutGreen(chroma).A-c.A) - chromaDecay*chroma.Length())
 		sums[band], counts[band] = sums[band].Plus(chroma.Times(weight)), counts[band]+weight
 	}
@@ -81,7 +81,7 @@ func newTints(colors []colorspace.Lab) *tints {
 	return &t
 }
 
-func (t *tints) at(l float64) transport.Chroma {
+func (t *tints) at(l float64) colormap.Chroma {
 	band, share := math.Modf(num.Clamp(l/tintStep, 0, float64(len(t))-1.001))
 	return t[int(band)].Towards(t[int(band)+1], share)
 }

@@ -12,6 +12,7 @@ import (
 	"context"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
@@ -24,7 +25,7 @@ type Sample struct {
 
 // Look fits the one map that gives src the colours of an unrelated picture, and
 // leaves it a good photograph. skin is how far, from 0 to 1, faces keep their complexion.
-func Look(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (*transport.Model, error) {
+func Look(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (*colormap.Model, error) {
 	models, err := guarded(ctx, src, ref, skin, s, (*fitter).solveSingle)
 	if err != nil {
 		return nil, err
@@ -32,8 +33,8 @@ func Look(ctx context.Context, src, ref Sample, skin float64, s transport.Settin
 	return models[0], nil
 }
 
-// Apart is [Look] with a map for the sky, which src must have, and one for the rest.
-func Apart(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (rest, sky *transport.Model, err error) {
+// WithSky is [Look] with a map for the sky, which src must have, and one for the rest.
+func WithSky(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (rest, sky *colormap.Model, err error) {
 	models, err := guarded(ctx, src, ref, skin, s, (*fitter).solveSplit)
 	if err != nil {
 		return nil, nil, err
@@ -42,7 +43,7 @@ func Apart(ctx context.Context, src, ref Sample, skin float64, s transport.Setti
 }
 
 // guarded blends the models that solve gives with and without a care for faces.
-func guarded(ctx context.Context, src, ref Sample, skin float64, s transport.Settings, solve func(*fitter, context.Context) ([]*transport.Model, error)) ([]*transport.Model, error) {
+func guarded(ctx context.Context, src, ref Sample, skin float64, s transport.Settings, solve func(*fitter, context.Context) ([]*colormap.Model, error)) ([]*colormap.Model, error) {
 	f, err := newFitter(src, ref, s)
 	if err != nil {
 		return nil, err
@@ -57,7 +58,7 @@ func guarded(ctx context.Context, src, ref Sample, skin float64, s transport.Set
 		return nil, err
 	}
 	for i := range models {
-		models[i] = transport.Between(free[i], models[i], skin)
+		models[i] = colormap.Between(free[i], models[i], skin)
 	}
 	return models, nil
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
@@ -42,12 +43,12 @@ func TestBothFindAKnownShift(t *testing.T) {
 func TestAFaceKeepsItsComplexion(t *testing.T) {
 	face := cloud(400, tan, 10, 2)
 	src := Sample{Colors: append(cloud(3600, grey, 40, 15), face...), Faces: [][]colorspace.Lab{face}}
-	graded := func(skin float64) transport.Chroma {
+	graded := func(skin float64) colormap.Chroma {
 		m, err := Look(t.Context(), src, Sample{Colors: cloud(4000, teal, 40, 15)}, skin, settings)
 		if err != nil {
 			t.Fatal(err)
 		}
-		return transport.ChromaOf(m.Map(tan))
+		return colormap.ChromaOf(m.Map(tan))
 	}
 	free, half, guarded := graded(0), graded(0.5), graded(1)
 	if free.A > 0 {
@@ -70,7 +71,7 @@ func TestComplexionLeavesOutTeethAndHair(t *testing.T) {
 			t.Fatalf("%v: found %d people", skin, len(people))
 		}
 		p := people[0]
-		if len(p.skin) != 300 || math.Abs(p.lightness-skin.L) > 0.5 || p.chroma.Minus(transport.ChromaOf(skin)).Length() > 0.5 {
+		if len(p.skin) != 300 || math.Abs(p.lightness-skin.L) > 0.5 || p.chroma.Minus(colormap.ChromaOf(skin)).Length() > 0.5 {
 			t.Errorf("%v: found %d colours of skin around %g, %v", skin, len(p.skin), p.lightness, p.chroma)
 		}
 	}
@@ -101,7 +102,7 @@ func TestChromaIsThatOfTheLightnessReached(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := m.Map(colorspace.Lab{L: 91}); got.L < 43 || transport.ChromaOf(got).Minus(transport.ChromaOf(pink)).Length() > 8 {
+	if got := m.Map(colorspace.Lab{L: 91}); got.L < 43 || colormap.ChromaOf(got).Minus(colormap.ChromaOf(pink)).Length() > 8 {
 		t.Errorf("white becomes %v, want the chroma of %v", got, pink)
 	}
 }

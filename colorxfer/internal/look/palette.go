@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
@@ -15,7 +16,7 @@ const (
 
 // Palette fits the map that gives src the colours of ref, in the same
 // proportions. The two are equally long, and any prefix of each is a fair sample.
-func Palette(ctx context.Context, src, ref []colorspace.Lab, s transport.Settings) (*transport.Model, error) {
+func Palette(ctx context.Context, src, ref []colorspace.Lab, s transport.Settings) (*colormap.Model, error) {
 	n := min(len(src), paletteSamples)
 	problem := transport.Problem{Settings: s, Limits: transport.Loose(), Source: src[:n], Reference: ref[:n]}
 	problem.Slack = paletteSlack

@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A skinGuard keeps colours like skin from turning sickly in a [Palette], which
@@ -20,9 +20,9 @@ import (
 // is blue, green or grey all over, and stands back when such colours fill so
 // much of the source that they are likely to be earth, wood or fur.
 type skinGuard struct {
-	weight float64          // how firmly it holds, from 0 to 1
-	cast   transport.Chroma // the part of the reference's mean chroma that is a tint
-	keep   float64          // the share of its chroma that skin holds on to
+	weight float64         // how firmly it holds, from 0 to 1
+	cast   colormap.Chroma // the part of the reference's mean chroma that is a tint
+	keep   float64         // the share of its chroma that skin holds on to
 }
 
 const (
@@ -46,8 +46,8 @@ const (
 )
 
 var (
-	warmAxis  = transport.Chroma{A: math.Cos(skinHue), B: math.Sin(skinHue)}
-	greenAxis = transport.Chroma{A: -warmAxis.B, B: warmAxis.A}
+	warmAxis  = colormap.Chroma{A: math.Cos(skinHue), B: math.Sin(skinHue)}
+	greenAxis = colormap.Chroma{A: -warmAxis.B, B: warmAxis.A}
 )
 
 func newSkinGuard(src, ref []colorspace.Lab) skinGuard {
@@ -59,7 +59,7 @@ func newSkinGuard(src, ref []colorspace.Lab) skinGuard {
 	}
 	a, aSpread := stat.PopMeanStdDev(axes[1], nil)
 	b, bSpread := stat.PopMeanStdDev(axes[2], nil)
-	cast := transport.Chroma{A: a, B: b}.Times(1 - neutralMean/max(math.Hypot(a, b), neutralMean))
+	cast := colormap.Chroma{A: a, B: b}.Times(1 - neutralMean/max(math.Hypot(a, b), neutralMean))
 	shaded, notBlue := num.Ramp(stat.PopStdDev(axes[0], nil), flatRef, shadedRef), num.Ramp(cast.B, blueRef, neutralRef)
 	return skinGuard{
 		weight: chanceOfPeople(src) * shaded * notBlue,
@@ -97,13 +97,13 @@ func chanceOfPeople(colors []colorspace.Lab) float64 {
 // skinLikeness is 1 for colours that skin has in ordinary light, and falls
 // smoothly to 0 away from them.
 func skinLikeness(c colorspace.Lab) float64 {
-	return nearSkinHue(c) * num.Ramp(transport.ChromaOf(c).Dot(warmAxis), vividWarmth, richWarmth)
+	return nearSkinHue(c) * num.Ramp(colormap.ChromaOf(c).Dot(warmAxis), vividWarmth, richWarmth)
 }
 
 // nearSkinHue also takes in the more vivid colours of that hue. Were those not
 // guarded, an orange coat would be guarded in its folds alone.
 func nearSkinHue(c colorspace.Lab) float64 {
-	chroma := transport.ChromaOf(c)
+	chroma := colormap.ChromaOf(c)
 	warmth := chroma.Dot(warmAxis)
 	if warmth <= 0 {
 		return 0
@@ -113,8 +113,8 @@ func nearSkinHue(c colorspace.Lab) float64 {
 }
 
 // protect returns the chroma that c should take in place of goal.
-func (g skinGuard) protect(c colorspace.Lab, goal transport.Chroma) transport.Chroma {
-	own := transport.ChromaOf(c)
+func (g skinGuard) protect(c colorspace.Lab, goal colormap.Chroma) colormap.Chroma {
+	own := colormap.ChromaOf(c)
 	least := g.cast.Plus(own.Times(g.keep * skinChroma / max(math.Sqrt(own.Squared()), skinChroma)))
 	// Skin may always stay as it is.
 	tooCool := min(least.Dot(warmAxis), own.Dot(warmAxis)) - goal.Dot(warmAxis)

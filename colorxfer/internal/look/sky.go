@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
@@ -41,7 +42,7 @@ func (s Sample) withSkyAsTint(share float64) []colorspace.Lab {
 	}
 	colors := slices.Clone(s.Colors)
 	for i, c := range colors {
-		chroma := transport.ChromaOf(c)
+		chroma := colormap.ChromaOf(c)
 		chroma = chroma.Towards(chroma.Capped(num.Lerp(coolTint, warmTint, num.Ramp(c.B, -neutralB, neutralB))), share*(1-s.Sky.Out[i]))
 		colors[i].A, colors[i].B = chroma.A, chroma.B
 	}
@@ -59,7 +60,7 @@ func skyTarget(own []colorspace.Lab, whole *transport.Problem, ref Sample) []col
 	}
 	sky := synthesiseSky(darkestFirst(own), darkestFirst(whole.Source), darkestFirst(whole.Reference))
 	for i, c := range darkestFirst(seen) {
-		sky[i] = transport.Blend(sky[i], c, ref.Sky.Certainty, ref.Sky.Certainty)
+		sky[i] = colormap.Blend(sky[i], c, ref.Sky.Certainty, ref.Sky.Certainty)
 	}
 	return sky
 }
@@ -88,7 +89,7 @@ func synthesiseSky(sky, src, ref []colorspace.Lab) []colorspace.Lab {
 		// Light that has come through leaves says nothing of the sky above them.
 		tint := tints.at(given.L)
 		tint = tint.Times(num.Ramp(tint.A, leafyA, 0)).Capped(mostTint)
-		to := transport.ChromaOf(given).Towards(transport.ChromaOf(c).Times(ownShare).Plus(tint), mood.varied())
+		to := colormap.ChromaOf(given).Towards(colormap.ChromaOf(c).Times(ownShare).Plus(tint), mood.varied())
 		to = to.Towards(withoutGreen(to), mood.colourful)
 		sky[i] = colorspace.Lab{L: given.L, A: to.A, B: to.B}
 	}
@@ -96,7 +97,7 @@ func synthesiseSky(sky, src, ref []colorspace.Lab) []colorspace.Lab {
 }
 
 // withoutGreen returns a chroma that a sky can have. A blue one may lean to cyan.
-func withoutGreen(c transport.Chroma) transport.Chroma {
+func withoutGreen(c colormap.Chroma) colormap.Chroma {
 	const greenestGrey, cyanLean = -2, 0.9
 	c.A = max(c.A, min(greenestGrey, greenestGrey+cyanLean*c.B))
 	return c

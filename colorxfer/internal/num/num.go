@@ -21,8 +21,8 @@ func Ramp(x, zero, one float64) float64 { return Clamp((x-zero)/(one-zero), 0, 1
 // Clip is [Clamp] for whole numbers.
 func Clip(v, low, high int) int { return max(low, min(v, high)) }
 
-// Ease is [Ramp] with no corner at either end.
-func Ease(x, zero, one float64) float64 {
+// Smoothstep is [Ramp] with no corner at either end.
+func Smoothstep(x, zero, one float64) float64 {
 	t := Ramp(x, zero, one)
 	return t * t * (3 - 2*t)
 }

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/local"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
@@ -43,7 +44,7 @@ type Shots struct {
 
 // A Grade takes one shot to the other.
 type Grade struct {
-	*transport.Model
+	*colormap.Model
 	// Gains come before the map. They are nil where the light is even.
 	Gains *local.Gains
 	// Within, if set, covers the overlay, and is black where the map must not be applied.
@@ -67,7 +68,7 @@ func Scene(ctx context.Context, shots Shots, s transport.Settings) (*Grade, erro
 		return nil, err
 	}
 	if !slices.ContainsFunc(shots.Pairs, func(p Pair) bool { return p.From != p.To }) {
-		m := transport.Identity() // exactly, where a regression is only nearly
+		m := colormap.Identity() // exactly, where a regression is only nearly
 		m.Effort = guess.Effort
 		return &Grade{Model: m}, nil
 	}
@@ -94,7 +95,7 @@ func samples(pairs []Pair, n int) (src, ref []colorspace.Lab) {
 	return transport.Resample(from, weights, n), transport.Resample(to, weights, n)
 }
 
-func transported(ctx context.Context, src, ref []colorspace.Lab, s transport.Settings, rounds int) (*transport.Model, error) {
+func transported(ctx context.Context, src, ref []colorspace.Lab, s transport.Settings, rounds int) (*colormap.Model, error) {
 	problem := transport.Problem{Settings: s, Limits: transport.Loose(), Source: src, Reference: ref}
 	problem.Rounds = rounds
 	problem.Align()
@@ -130,7 +131,7 @@ func regress(shots Shots, guess func(colorspace.Lab) colorspace.Lab) *regression
 }
 
 // model returns the regression as far as it is to be trusted, and transport for the rest.
-func (r *regression) model(ctx context.Context, guess *transport.Model, s transport.Settings) (_ *transport.Model, err error) {
+func (r *regression) model(ctx context.Context, guess *colormap.Model, s transport.Settings) (_ *colormap.Model, err error) {
 	const sceneSamples = 4096
 	pairs := make([]Pair, len(r.observed))
 	for i, o := range r.observed {
@@ -142,7 +143,7 @@ func (r *regression) model(ctx context.Context, guess *transport.Model, s transp
 	regressed := (&regression{space: r.space, mixer: r.mixer, lattice: r.lattice}).mapped
 	steep := steepness(src, regressed)
 	lightness, chroma := trust(src, ref, regressed, steep)
-	m := &transport.Model{Effort: guess.Effort, ChromaGain: guess.ChromaGain, Alignment: min(lightness, chroma)}
+	m := &colormap.Model{Effort: guess.Effort, ChromaGain: guess.ChromaGain, Alignment: min(lightness, chroma)}
 	// Past a gain of about 2, a faithful map brings out the source's noise and bands.
 	m.Fidelity = m.Alignment * num.Ramp(steep, 2.4, 1.7)
 	m.Map = regressed
@@ -153,17 +154,17 @@ func (r *regression) model(ctx context.Context, guess *transport.Model, s transp
 		}
 		m.Effort, m.ChromaGain = transported.Effort, transported.ChromaGain
 		m.Map = func(c colorspace.Lab) colorspace.Lab {
-			return transport.Blend(transported.Map(c), regressed(c), lightness, chroma)
+			return colormap.Blend(transported.Map(c), regressed(c), lightness, chroma)
 		}
 	}
-	if !slices.ContainsFunc(ref, func(c colorspace.Lab) bool { return transport.ChromaOf(c).Length() >= 0.1 }) {
+	if !slices.ContainsFunc(ref, func(c colorspace.Lab) bool { return colormap.ChromaOf(c).Length() >= 0.1 }) {
 		// The reference is grey, so even colours that the pairs lack must keep no trace,
 		// unless the pairs have no colours to lose, as on a grey backdrop.
 		coloured, backdrop := m.Map, r.anchors != nil
 		m.Map = func(c colorspace.Lab) colorspace.Lab {
 			c, kept := coloured(c), 0.0
 			if backdrop {
-				kept = num.Ramp(transport.ChromaOf(c).Length(), 2, 5)
+				kept = num.Ramp(colormap.ChromaOf(c).Length(), 2, 5)
 			}
 			return colorspace.Lab{L: c.L, A: kept * c.A, B: kept * c.B}
 		}
@@ -177,8 +178,8 @@ func trust(from, to []colorspace.Lab, f func(colorspace.Lab) colorspace.Lab, ste
 	var residuals, spreads [2][]float64
 	for i := 0; i < len(from); i += 4 {
 		got, want, other := f(from[i]), to[i], to[int(uint(i)*2654435761%uint(len(to)))]
-		residuals[0], residuals[1] = append(residuals[0], math.Abs(got.L-want.L)), append(residuals[1], transport.ChromaOf(got).Minus(transport.ChromaOf(want)).Length())
-		spreads[0], spreads[1] = append(spreads[0], math.Abs(other.L-want.L)), append(spreads[1], transport.ChromaOf(other).Minus(transport.ChromaOf(want)).Length())
+		residuals[0], residuals[1] = append(residuals[0], math.Abs(got.L-want.L)), append(residuals[1], colormap.ChromaOf(got).Minus(colormap.ChromaOf(want)).Length())
+		spreads[0], spreads[1] = append(spreads[0], math.Abs(other.L-want.L)), append(spreads[1], colormap.ChromaOf(other).Minus(colormap.ChromaOf(want)).Length())
 	}
 	explained := func(k int) float64 {
 		noise := 3 * max(steep-1, 1) // ΔE, below which nothing needs explaining

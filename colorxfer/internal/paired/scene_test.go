@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
@@ -31,7 +32,7 @@ func pairsOf(seed uint64, f func(rgb) rgb, wrong float64) []Pair {
 	return pairs
 }
 
-func fitScene(t *testing.T, pairs []Pair) *transport.Model {
+func fitScene(t *testing.T, pairs []Pair) *colormap.Model {
 	t.Helper()
 	m, err := Scene(t.Context(), Shots{Pairs: pairs, Space: colorspace.SRGB()}, transport.Settings{Smooth: 2, Zones: 4, Grid: 16})
 	if err != nil {

@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // A Take is a run of frames, each linked to the one before.
@@ -41,7 +41,7 @@ type nearFrame struct {
 // Steady returns the map that takes the flicker out of a frame. It brings the
 // frames around to agree, and then gives back what a straight line through their
 // curves took away, which keeps a change that is slower than window frames.
-func (t *Take) Steady(own, window int, space *colorspace.Space) *transport.Model {
+func (t *Take) Steady(own, window int, space *colorspace.Space) *colormap.Model {
 	first, curves := t.solved(own, window)
 	grey := curves[own-first].Map(midGrey)
 	near := around(t.Frames[first:], curves, own-first, window, grey)

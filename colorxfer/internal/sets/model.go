@@ -2,14 +2,14 @@ package sets
 
 import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
-	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // Model returns the map that puts the values of a space through curves, in turn.
 // The channels that are clipped stay at full where they were, or a white sky
 // would turn grey.
-func Model(space *colorspace.Space, clipped Channels, curves ...Curves) *transport.Model {
+func Model(space *colorspace.Space, clipped Channels, curves ...Curves) *colormap.Model {
 	var ceiling Ceiling
 	for ch := range ceiling {
 		if clipped.has(ch) {
@@ -23,8 +23,8 @@ func Model(space *colorspace.Space, clipped Channels, curves ...Curves) *transpo
 type Ceiling rgb
 
 // Model is the function [Model], for any ceiling.
-func (ceiling Ceiling) Model(space *colorspace.Space, curves ...Curves) *transport.Model {
-	return &transport.Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab {
+func (ceiling Ceiling) Model(space *colorspace.Space, curves ...Curves) *colormap.Model {
+	return &colormap.Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab {
 		const nearlyFull = 0.97
 		from := space.FromLab(c)
 		to := from

@@ -12,8 +12,8 @@ import (
 type Search struct {
 	// Present reports whether a picture can be compared at all.
 	Present func(i int) bool
-	// Likest returns up to n of the wanted pictures, those likeliest to overlap i first.
-	Likest func(i, n int, wanted func(j int) bool) []int
+	// MostSimilar returns up to n of the wanted pictures, those likeliest to overlap i first.
+	MostSimilar func(i, n int, wanted func(j int) bool) []int
 	// Link returns nil unless two pictures overlap. It finds more if it is thorough,
 	// but takes longer. It is called from several goroutines at once.
 	Link func(a, b int, thorough bool) *Link
@@ -56,7 +56,7 @@ func (s Search) Run(ctx context.Context, set *Set) error {
 			if round > 0 {
 				n, untried = laterTries, func(j int) bool { return wanted(j) && !tried[with(j)] }
 			}
-			likely := slices.Concat([]int{max(i-1, 0), min(i+1, set.Count-1)}, set.Held, s.Likest(i, max(n, smallSet*smallSet/set.Count), untried))
+			likely := slices.Concat([]int{max(i-1, 0), min(i+1, set.Count-1)}, set.Keys, s.MostSimilar(i, max(n, smallSet*smallSet/set.Count), untried))
 			for _, j := range likely {
 				if t := with(j); wanted(j) && !tried[t] && !tried[try{t.pictures, true}] {
 					tried[t], queue = true, append(queue, t)

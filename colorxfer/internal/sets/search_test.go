@@ -16,7 +16,7 @@ func TestSearchJoinsBurstsInFewTries(t *testing.T) {
 	set, done, total := Set{Count: bursts * each}, 0, 0
 	err := Search{
 		Present: func(int) bool { return true },
-		Likest: func(i, n int, wanted func(int) bool) (likest []int) {
+		MostSimilar: func(i, n int, wanted func(int) bool) (likest []int) {
 			for j := range set.Count {
 				if j != i && wanted(j) {
 					likest = append(likest, j)

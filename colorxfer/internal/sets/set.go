@@ -10,9 +10,9 @@ type Edge struct {
 type Set struct {
 	Count int
 	Edges []Edge
-	// Held are the pictures that get no curves, and to which the rest are brought.
+	// Keys are the pictures that get no curves, and to which the rest are brought.
 	// A group of linked pictures with none of them keeps its mean instead.
-	Held []int
+	Keys []int
 	// Alike says that the pictures are one group, and vary at random about one look, where
 	// the frames of a clip would drift. What a link leaves open then stays near that look.
 	Alike bool
@@ -60,8 +60,8 @@ func (s Set) Parts() []Part {
 		p := &parts[group]
 		places[i], p.Pictures, p.Count = p.Count, append(p.Pictures, i), p.Count+1
 	}
-	for _, i := range s.Held {
-		parts[groups[i]].Held = append(parts[groups[i]].Held, places[i])
+	for _, i := range s.Keys {
+		parts[groups[i]].Keys = append(parts[groups[i]].Keys, places[i])
 	}
 	for _, e := range s.Edges {
 		a, b := e.Pictures[0], e.Pictures[1]

@@ -59,7 +59,7 @@ func newSolver(set Set) *solver {
 	s.groups, count = set.Groups()
 	s.floating = make([]int, count)
 	anchored := make([]bool, count)
-	for _, i := range set.Held {
+	for _, i := range set.Keys {
 		s.nodes[i], anchored[s.groups[i]] = held, true
 	}
 	for i, group := range s.groups {

@@ -136,7 +136,7 @@ func TestCurvesHoldAnExposureExactlyAndCanBeUndone(t *testing.T) {
 func TestErrorsDoNotPileUpAlongAChain(t *testing.T) {
 	cameras := randomCameras(100)
 	set := linked(cameras, 1)
-	set.Held = []int{0}
+	set.Keys = []int{0}
 	curves := solved(t, set)
 	checkAll(t, cameras, curves, camera{}, 1.5)
 	if curves[0] != (Curves{}) {
@@ -148,7 +148,7 @@ func TestPicturesStopsApartAreBroughtTogether(t *testing.T) {
 	for _, key := range []int{0, 4} {
 		cameras := []camera{exposedBy(1), exposedBy(0), exposedBy(-1), exposedBy(-2), exposedBy(-3)}
 		set := linked(cameras, 1, 2)
-		set.Held = []int{key}
+		set.Keys = []int{key}
 		checkAll(t, cameras, solved(t, set), cameras[key], 0.6)
 	}
 }
@@ -170,7 +170,7 @@ func TestEachGroupKeepsItsOwnMean(t *testing.T) {
 func TestFalseLinksAreDiscounted(t *testing.T) {
 	cameras, random := randomCameras(24), rand.New(rand.NewPCG(9, 9))
 	set := linked(cameras, 1, 4)
-	set.Held = []int{0}
+	set.Keys = []int{0}
 	for _, ends := range [][2]int{{2, 17}, {9, 22}, {0, 13}} {
 		set.Edges = append(set.Edges, Edge{ends, linkOf(random, camera{}, camera{stops: rgb{1, 0.5, -1}})})
 	}
@@ -184,7 +184,7 @@ func TestVignettingIsFoundOnlyWhereItIs(t *testing.T) {
 			cameras[i].cornerStops = cornerStops
 		}
 		set := linked(cameras, 1)
-		set.Held = []int{0}
+		set.Keys = []int{0}
 		curves, falloffs, err := SolveWithLens(t.Context(), set, slices.Repeat([]bool{true}, set.Count))
 		if err != nil || (falloffs == nil) != (cornerStops == 0) {
 			t.Fatalf("with corners at %v stops, got %v and %v", cornerStops, falloffs, err)

@@ -34,7 +34,7 @@ func (b *Blend) Colour(c colorspace.Lab) float64 {
 
 // Weight returns the sky's share, from 0 to 1, in a colour at a place from 0 to 1.
 func (b *Blend) Weight(c colorspace.Lab, x, y float64) float64 {
-	return num.Ease(b.Colour(c)+b.placeAt(x, y), 0, 1)
+	return num.Smoothstep(b.Colour(c)+b.placeAt(x, y), 0, 1)
 }
 
 func (b *Blend) placeAt(x, y float64) float64 {
@@ -60,7 +60,7 @@ func (s *Sky) newBlend() *Blend {
 	}
 	fullest := floats.Max(b.Graded)
 	for row, share := range b.Graded {
-		b.Graded[row] = num.Ease(share, 0, fullRow*fullest)
+		b.Graded[row] = num.Smoothstep(share, 0, fullRow*fullest)
 	}
 
 	b.Place = b.smooth(s.cells, mask, placeBlur*long)

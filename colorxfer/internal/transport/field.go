@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -31,9 +32,13 @@ type lattice struct {
 // planes hold the a* and the b* of each node.
 type planes struct{ a, b []float32 }
 
-func (p planes) at(n int) Chroma { return Chroma{float64(p.a[n]), float64(p.b[n])} }
+func (p planes) at(n int) colormap.Chroma {
+	return colormap.Chroma{A: float64(p.a[n]), B: float64(p.b[n])}
+}
 
-func (p planes) add(n int, s Chroma) { p.a[n], p.b[n] = p.a[n]+float32(s.A), p.b[n]+float32(s.B) }
+func (p planes) add(n int, s colormap.Chroma) {
+	p.a[n], p.b[n] = p.a[n]+float32(s.A), p.b[n]+float32(s.B)
+}
 
 // fieldSide limits the nodes along each axis.
 const fieldSide = 21
@@ -108,11 +113,11 @@ func (l *lattice) placeOf(c colorspace.Lab) place {
 }
 
 // move returns the new chroma of c, which is at p.
-func (f *field) move(c colorspace.Lab, p place) Chroma {
-	return Chroma{float64(f.read(f.shifts.a, p)), float64(f.read(f.shifts.b, p))}.Plus(f.kept(c))
+func (f *field) move(c colorspace.Lab, p place) colormap.Chroma {
+	return colormap.Chroma{A: float64(f.read(f.shifts.a, p)), B: float64(f.read(f.shifts.b, p))}.Plus(f.kept(c))
 }
 
-func (f *field) kept(c colorspace.Lab) Chroma { return ChromaOf(c).Times(f.keep) }
+func (f *field) kept(c colorspace.Lab) colormap.Chroma { return colormap.ChromaOf(c).Times(f.keep) }
 
 // read interpolates a plane trilinearly.
 func (l *lattice) read(plane []float32, p place) float32 {
@@ -135,7 +140,7 @@ func (l *lattice) spread(plane []float32, p place, v float32) {
 	}
 }
 
-func (l *lattice) spreadBoth(sums planes, p place, s Chroma) {
+func (l *lattice) spreadBoth(sums planes, p place, s colormap.Chroma) {
 	l.spread(sums.a, p, float32(s.A))
 	l.spread(sums.b, p, float32(s.B))
 }

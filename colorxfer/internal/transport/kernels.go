@@ -13,14 +13,14 @@ type kernels struct {
 
 var goKernels = kernels{tighten, relax, project}
 
-// stiffest keeps a spring, times a shift, within float32.
+// stiffest keeps a edge, times a shift, within float32.
 const stiffest = 1e20
 
-// tighten stiffens the springs along an axis that are stretched past their limit,
+// tighten stiffens the edges along an axis that are stretched past their limit,
 // and lets the others ease back towards rest. own is the difference between two
-// neighbours' chroma before any shift. A spring that is not there is 0, and stays so.
+// neighbours' chroma before any shift. A edge that is not there is 0, and stays so.
 func tighten(m *membrane, axis int, ownA, ownB float32) {
-	s, stride := &m.springs[axis], m.strides[axis]
+	s, stride := &m.edges[axis], m.strides[axis]
 	for n := m.first; n < m.end; n++ {
 		a, b := m.shifts.a[n+stride]-m.shifts.a[n]+ownA, m.shifts.b[n+stride]-m.shifts.b[n]+ownB
 		strain := float32((float32(a*a) + float32(b*b)) * s.perLimit[n])
@@ -34,7 +34,7 @@ func relax(m *membrane, parity int) {
 	for n := m.first + parity; n < m.end; n += 2 {
 		a, b, hold := m.pull.a[n], m.pull.b[n], m.mass[n]
 		for axis, stride := range m.strides {
-			next, before := m.springs[axis].now[n], m.springs[axis].now[n-stride]
+			next, before := m.edges[axis].now[n], m.edges[axis].now[n-stride]
 			a += float32(next*m.shifts.a[n+stride]) + float32(before*m.shifts.a[n-stride])
 			b += float32(next*m.shifts.b[n+stride]) + float32(before*m.shifts.b[n-stride])
 			hold += next + before

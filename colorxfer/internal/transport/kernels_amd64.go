@@ -13,11 +13,11 @@ func kernelsFor(level simd.Level) *kernels {
 
 var avx2Kernels = kernels{
 	tighten: func(m *membrane, axis int, ownA, ownB float32) {
-		s, n := &m.springs[axis], m.first
+		s, n := &m.edges[axis], m.first
 		tightenAVX2(&s.now[n], &s.rest[n], &s.perLimit[n], &m.shifts.a[n], &m.shifts.b[n], m.strides[axis], ownA, ownB, m.end-n)
 	},
 	relax: func(m *membrane, parity int) {
-		n, s := m.first+parity, &m.springs
+		n, s := m.first+parity, &m.edges
 		relaxAVX2(&m.shifts.a[n], &m.shifts.b[n], &m.pull.a[n], &m.pull.b[n], &m.mass[n],
 			&s[0].now[n], &s[1].now[n], &s[2].now[n], m.strides[0], m.strides[1], m.end-n)
 	},

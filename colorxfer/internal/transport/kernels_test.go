@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/internal/simd"
 )
 
@@ -23,14 +24,14 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 			m := newMembrane(latticeOver(colors), 0.5, Limits{ChromaGain: 2, Twist: 1, Rare: 0.2, Slack: 1})
 			for _, c := range colors {
 				m.spread(m.mass, m.placeOf(c), 1)
-				m.spreadBoth(m.pull, m.placeOf(c), Chroma{30 * r.NormFloat64(), 30 * r.NormFloat64()})
+				m.spreadBoth(m.pull, m.placeOf(c), colormap.Chroma{A: 30 * r.NormFloat64(), B: 30 * r.NormFloat64()})
 			}
 			m.kernels = k
-			m.makeSprings(2)
+			m.weighEdges(2)
 			m.settle(30)
 			bins = make([]int32, len(colors), len(colors)+lanes)
 			k.project(bins, cloudOf(colors), [3]float32{1.3, -2.9, 3.1})
-			return slices.Concat(m.shifts.a, m.shifts.b, m.springs[0].now, m.springs[1].now, m.springs[2].now), bins
+			return slices.Concat(m.shifts.a, m.shifts.b, m.edges[0].now, m.edges[1].now, m.edges[2].now), bins
 		}
 		want, wantBins := run(&goKernels)
 		if got, bins := run(kernelsFor(simd.AVX2)); !slices.Equal(got, want) || !slices.Equal(bins, wantBins) {

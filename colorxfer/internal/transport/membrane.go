@@ -3,29 +3,31 @@ package transport
 import (
 	"slices"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/internal/simd"
 )
 
-// A membrane fits a field to the shifts that transport asks for. Each node is
-// pulled towards its colours' shift in proportion to their number, and tied to
-// its neighbours by springs. The springs smooth the field where there are
-// colours and fill it in where there are none. Any spring across which the map
-// is too steep is tightened until it is not, so rare colours give way to
-// common ones and no gradient in the picture is torn apart.
+// A membrane fits a field to the shifts that transport asks for. It is a
+// Laplacian-regularised lattice, solved by multigrid and red-black Gauss-Seidel.
+// Each node is pulled towards its colours' shift in proportion to their number, and
+// towards its neighbours by the weights of the edges between them. Those smooth the
+// field where there are colours and fill it in where there are none. An edge across
+// which the map is too steep is reweighted until it is not, so rare colours give way
+// to common ones and no gradient in the picture is torn apart.
 type membrane struct {
 	*field
 	Limits
 	kernels *kernels
 	mass    []float32 // the samples at each node
 	pull    planes    // the sum of their shifts
-	springs [3]springs
+	edges   [3]edges
 	places  []place // of the samples
 	anchors []Anchor
 }
 
-// springs join each node to the next along one axis, if there is one.
-type springs struct {
+// edges join each node to the next along one axis, if there is one.
+type edges struct {
 	now, rest []float32
 	// perLimit is 1 over the square of the most by which the two may differ in chroma.
 	perLimit []float32
@@ -68,7 +70,7 @@ func (p *Problem) fitMembrane(match *chromaMatch) *membrane {
 
 func (m *membrane) fit(smooth float64) {
 	m.start(smooth)
-	m.makeSprings(smooth)
+	m.weighEdges(smooth)
 	m.settle(5)
 }
 
@@ -94,7 +96,7 @@ func (m *membrane) commonMass() float64 {
 }
 
 // nudge asks for each sample to move from where it now lands by its correction.
-func (m *membrane) nudge(corrections []Chroma) {
+func (m *membrane) nudge(corrections []colormap.Chroma) {
 	for n := m.first; n < m.end; n++ {
 		m.pull.a[n], m.pull.b[n] = m.shifts.a[n]*m.mass[n], m.shifts.b[n]*m.mass[n]
 	}
@@ -127,7 +129,7 @@ func (m *membrane) start(smooth float64) {
 		size[axis], step[axis] = (n/2+1)|1, 2*step[axis]
 	}
 	if size == m.size {
-		var pull Chroma
+		var pull colormap.Chroma
 		mass := 0.0
 		for n := m.first; n < m.end; n++ {
 			pull, mass = pull.Plus(m.pull.at(n)), mass+float64(m.mass[n])
@@ -160,12 +162,12 @@ func (m *membrane) start(smooth float64) {
 	})
 }
 
-// makeSprings makes them in proportion to the mass that they join, which averages
+// weighEdges weighs them in proportion to the mass that they join, which averages
 // over the same distance, smooth, in dense and sparse parts alike.
-func (m *membrane) makeSprings(smooth float64) {
+func (m *membrane) weighEdges(smooth float64) {
 	common := m.commonMass()
 	for axis, stride := range m.strides {
-		s, perStep := springs{rest: m.newPlane(), perLimit: m.newPlane()}, m.perStep[axis]*m.perStep[axis]
+		s, perStep := edges{rest: m.newPlane(), perLimit: m.newPlane()}, m.perStep[axis]*m.perStep[axis]
 		m.eachNode(func(n int, at [3]int) {
 			if at[axis]+1 == m.size[axis] {
 				return
@@ -182,6 +184,6 @@ func (m *membrane) makeSprings(smooth float64) {
 			s.rest[n], s.perLimit[n] = float32((m.Slack+mass*smooth*smooth/2)*perStep), float32(perStep)/float32(limit*limit)
 		})
 		s.now = slices.Clone(s.rest)
-		m.springs[axis] = s
+		m.edges[axis] = s
 	}
 }

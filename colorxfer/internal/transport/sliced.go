@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/internal/simd"
 )
@@ -95,13 +96,13 @@ const (
 	// maxCorrection, in ΔE, limits one round's pull. Without it a few outlying
 	// colours would be flung at whatever the rest cannot reach.
 	maxCorrection = 8.0
-	// refineStep overshoots, since the springs take back part of every step.
+	// refineStep overshoots, since smoothing takes back part of every step.
 	// The factor of 3 makes up for an axis seeing a third of a move.
 	refineStep = 3 * 1.5
 )
 
 // refine gives back the range of colour that averaging took: over each bin's
-// destinations, over neighbouring zones and along the springs. Each round
+// destinations, over neighbouring zones and along the lattice. Each round
 // compares the result so far with the reference along a few axes, and pulls
 // the membrane to close the difference, within the same limits as before.
 func (p *Problem) refine(ctx context.Context, m *membrane, tone *curve.Curve, ref []colorspace.Lab) error {
@@ -115,7 +116,7 @@ func (p *Problem) refine(ctx context.Context, m *membrane, tone *curve.Curve, re
 		}
 		results, goals = append(results, result), append(goals, cloudOf(ref[span[0]:span[1]]))
 	}
-	view, corrections := new(slice), make([]Chroma, len(p.Source))
+	view, corrections := new(slice), make([]colormap.Chroma, len(p.Source))
 	for round := 0; round < p.Rounds && ctx.Err() == nil; round++ {
 		clear(corrections)
 		for part, span := range p.spans() {
@@ -128,12 +129,12 @@ func (p *Problem) refine(ctx context.Context, m *membrane, tone *curve.Curve, re
 				axis.L *= depth
 				view.match(axis, result, goals[part])
 				for i, bin := range view.bins[:len(sums)] {
-					sums[i] = sums[i].Plus(ChromaOf(axis).Times(float64(view.moves[uint32(bin)%sliceBins])))
+					sums[i] = sums[i].Plus(colormap.ChromaOf(axis).Times(float64(view.moves[uint32(bin)%sliceBins])))
 				}
 			}
 			for i, sum := range sums {
 				if sums[i] = sum.Times(refineStep / 6).Capped(maxCorrection); p.Protect != nil {
-					now := Chroma{float64(result.a[i]), float64(result.b[i])}
+					now := colormap.Chroma{A: float64(result.a[i]), B: float64(result.b[i])}
 					sums[i] = p.Protect(src[i], now.Plus(sums[i])).Minus(now)
 				}
 			}

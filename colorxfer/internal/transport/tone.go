@@ -71,8 +71,8 @@ func (p *Problem) matchLightness() (parts []part, tone *curve.Curve, err error) 
 // fitTone returns the smooth curve nearest to the plans.
 func (p *Problem) fitTone(parts []part) (*curve.Curve, error) {
 	var (
-		wishes []curve.Wish
-		wanted [curve.Knots]float64 // the highest lightness asked for in each step
+		penalties []curve.Penalty
+		wanted    [curve.Knots]float64 // the highest lightness asked for in each step
 	)
 	darkest, lightest := curve.Knots, 0
 	for _, part := range parts {
@@ -81,7 +81,7 @@ func (p *Problem) fitTone(parts []part) (*curve.Curve, error) {
 			from := part.from.levels.At[move.From]
 			to := part.to.levels.At[move.To] - (from - num.Clamp(from, 0, 100))
 			knot, _ := curve.KnotBelow(from)
-			wishes = append(wishes, curve.Near(from, to, move.Mass*share))
+			penalties = append(penalties, curve.Near(from, to, move.Mass*share))
 			wanted[knot] = max(wanted[knot], to)
 			darkest, lightest = min(darkest, knot), max(lightest, knot)
 		}
@@ -93,11 +93,11 @@ func (p *Problem) fitTone(parts []part) (*curve.Curve, error) {
 		if knot < darkest || knot > lightest {
 			least = 0
 		}
-		wishes = append(wishes, curve.Slope(knot, least, p.MaxSlope))
-		wishes = append(wishes, curve.Smooth(knot, stiffness, slack)...)
+		penalties = append(penalties, curve.Slope(knot, least, p.MaxSlope))
+		penalties = append(penalties, curve.Smooth(knot, stiffness, slack)...)
 	}
-	wishes = append(wishes, curve.AtKnot(0, 0, 100, curve.Firm), curve.AtKnot(curve.Knots-1, 0, 100, curve.Firm))
-	return curve.Fit(append(wishes, p.Wishes...))
+	penalties = append(penalties, curve.AtKnot(0, 0, 100, curve.Firm), curve.AtKnot(curve.Knots-1, 0, 100, curve.Firm))
+	return curve.Fit(append(penalties, p.Penalties...))
 }
 
 // reachable returns the reference's colours at the lightness that the curve,
@@ -105,8 +105,8 @@ func (p *Problem) fitTone(parts []part) (*curve.Curve, error) {
 func (p part) reachable(tone *curve.Curve, reached float64) []colorspace.Lab {
 	var shortfall [lightnessLevels]float64
 	for _, move := range p.plan {
-		miss := p.to.levels.At[move.To] - tone.At(p.from.levels.At[move.From])
-		shortfall[move.To] += miss * move.Mass / p.to.levels.Mass[move.To]
+		residual := p.to.levels.At[move.To] - tone.At(p.from.levels.At[move.From])
+		shortfall[move.To] += residual * move.Mass / p.to.levels.Mass[move.To]
 	}
 	colors := slices.Clone(p.to.colors)
 	for i, c := range colors {
@@ -132,7 +132,7 @@ func (p part) reachable(tone *curve.Curve, reached float64) []colorspace.Lab {
 	// A lightness that few colours have must not lend those few to many.
 	reach := float64(len(sorted)) / 50
 	for position, i := range sorted {
-		// A small miss is only the curve's smoothness.
+		// A small residual is only the curve's smoothness.
 		if share := num.Ramp(math.Abs(shortfall[levelOf(p.to.colors[i])]), 1, 4); share > 0 {
 			level := levelOf(colors[i])
 			_, spread := math.Modf(float64(position) * math.Phi)

@@ -5,7 +5,7 @@
 //  1. Lightness is matched in 1D, and a tone curve is fitted to the plan (tone.go).
 //  2. In each zone of lightness, chroma is binned on a K-means grid, HOT solves
 //     for the flow, and the plan is recovered from it (zones.go).
-//  3. A membrane smooths the plans into one lattice (membrane.go, field.go).
+//  3. The plans are smoothed into one Laplacian-regularised lattice (membrane.go, field.go).
 //  4. Sliced transport gives back the range that smoothing took (sliced.go).
 package transport
 
@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/curve"
 	"github.com/otcolor/otcolor/ot"
 )
@@ -30,16 +31,16 @@ type Problem struct {
 	// Tone, if set, is the curve to use, and none is fitted.
 	Tone *curve.Curve
 	// Protect, if set, returns the chroma that a colour is to take in place of a goal.
-	Protect    func(c colorspace.Lab, goal Chroma) Chroma
-	Highlights SlopeFloor   // for the tone curve, where it nears white
-	Wishes     []curve.Wish // for the tone curve
-	Anchors    []Anchor     // for chroma
+	Protect    func(c colorspace.Lab, goal colormap.Chroma) colormap.Chroma
+	Highlights SlopeFloor      // for the tone curve, where it nears white
+	Penalties  []curve.Penalty // for the tone curve
+	Anchors    []Anchor        // for chroma
 
 	align alignment // has already been applied to Source
 }
 
 // Solve fits the map.
-func (p *Problem) Solve(ctx context.Context) (*Model, error) {
+func (p *Problem) Solve(ctx context.Context) (*colormap.Model, error) {
 	parts, tone, err := p.matchLightness()
 	if err != nil {
 		return nil, err
@@ -63,7 +64,7 @@ func (p *Problem) Solve(ctx context.Context) (*Model, error) {
 	}
 	align, shifts := p.align, membrane.field
 	shifts.soften()
-	return &Model{
+	return &colormap.Model{
 		Effort: match.report, ChromaGain: match.gain, Alignment: align.weight,
 		Map: func(c colorspace.Lab) colorspace.Lab {
 			c = align.apply(c)
@@ -79,7 +80,7 @@ func (p *Problem) FitTone() (*curve.Curve, error) {
 	return tone, err
 }
 
-func (p *Problem) protect(c colorspace.Lab, goal Chroma) Chroma {
+func (p *Problem) protect(c colorspace.Lab, goal colormap.Chroma) colormap.Chroma {
 	if p.Protect == nil {
 		return goal
 	}
@@ -120,7 +121,7 @@ type Limits struct {
 	// Reached is how far, from 0 to 1, a colour takes the chroma that the reference
 	// has at the lightness that it reaches, and not at its own rank.
 	Reached float64
-	// Slack is the spring, in samples·ΔE², that holds where there are no colours.
+	// Slack is the weight of an edge, in samples·ΔE², that holds where there are no colours.
 	Slack float64
 	// Gap is the certified gap at which a zone's solve stops, as a share of the
 	// product of the two spreads. Smoothing and refinement hide a tighter answer.
@@ -145,7 +146,7 @@ type SlopeFloor struct {
 // An Anchor asks for a colour to take a chroma, with the weight of so many samples.
 type Anchor struct {
 	Color  colorspace.Lab
-	Goal   Chroma
+	Goal   colormap.Chroma
 	Weight float64
 }
 

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 )
 
 // problemOf returns a cloud of colours, and what f makes of it in another order.
@@ -21,7 +22,7 @@ func problemOf(f func(colorspace.Lab) colorspace.Lab) *Problem {
 	return p
 }
 
-func solve(t *testing.T, p *Problem) *Model {
+func solve(t *testing.T, p *Problem) *colormap.Model {
 	t.Helper()
 	m, err := p.Solve(t.Context())
 	if err != nil {
@@ -74,15 +75,6 @@ func TestAlignUndoesACast(t *testing.T) {
 	}
 }
 
-func TestPinHoldsOnlyTheGround(t *testing.T) {
-	ground, far := colorspace.Lab{L: 95}, colorspace.Lab{L: 40}
-	m := &Model{Map: shifted}
-	m.Pin(ground)
-	if m.Map(ground) != ground || m.Map(far) != shifted(far) {
-		t.Errorf("the ground becomes %v, and a far colour %v", m.Map(ground), m.Map(far))
-	}
-}
-
 func TestResampleFollowsTheWeights(t *testing.T) {
 	a, b, c := colorspace.Lab{L: 1}, colorspace.Lab{L: 2}, colorspace.Lab{L: 3}
 	if got := Resample([]colorspace.Lab{a, b, c}, []float64{6, 0, 2}, 4); !slices.Equal(got, []colorspace.Lab{a, a, a, c}) {
@@ -94,7 +86,7 @@ func TestResampleFollowsTheWeights(t *testing.T) {
 func TestEachPartGoesToItsOwn(t *testing.T) {
 	p := problemOf(shifted)
 	p.Split = len(p.Source) / 2
-	red, blue := Chroma{A: 20}, Chroma{B: -20}
+	red, blue := colormap.Chroma{A: 20}, colormap.Chroma{B: -20}
 	for i := range p.Source {
 		if i < p.Split {
 			p.Source[i].L, p.Reference[i] = 30, colorspace.Lab{L: 52, A: red.A}
@@ -103,7 +95,7 @@ func TestEachPartGoesToItsOwn(t *testing.T) {
 		}
 	}
 	m := solve(t, p)
-	if dark, light := m.Map(colorspace.Lab{L: 30}), m.Map(colorspace.Lab{L: 70}); ChromaOf(dark).Minus(red).Length() > 2 || ChromaOf(light).Minus(blue).Length() > 2 {
+	if dark, light := m.Map(colorspace.Lab{L: 30}), m.Map(colorspace.Lab{L: 70}); colormap.ChromaOf(dark).Minus(red).Length() > 2 || colormap.ChromaOf(light).Minus(blue).Length() > 2 {
 		t.Errorf("the parts become %v and %v", dark, light)
 	}
 }

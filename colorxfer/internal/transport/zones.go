@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/histogram"
 	"github.com/otcolor/otcolor/internal/parallel"
@@ -14,10 +15,10 @@ import (
 
 // A chromaMatch says where optimal transport takes each source colour.
 type chromaMatch struct {
-	goals []Chroma
+	goals []colormap.Chroma
 	// gain is the spread of the reference's chroma over that of the source's.
 	gain   float64
-	report Effort
+	report colormap.Effort
 }
 
 // add appends the match of a part that has a share of the colours.
@@ -36,7 +37,7 @@ func matchZones(ctx context.Context, src, ref ranking, s Settings, gap float64) 
 	if err != nil {
 		return nil, err
 	}
-	match := &chromaMatch{goals: make([]Chroma, len(src.colors))}
+	match := &chromaMatch{goals: make([]colormap.Chroma, len(src.colors))}
 	srcSpread, refSpread := 1e-12, 1e-12 // so that grey to grey has a gain of 1
 	for _, zone := range zones {
 		for i, member := range zone.src.members {
@@ -59,7 +60,7 @@ func matchZones(ctx context.Context, src, ref ranking, s Settings, gap float64) 
 type zone struct {
 	points  []histogram.Point
 	members []int32 // each point's index in the ranking
-	mean    Chroma
+	mean    colormap.Chroma
 	spread  float64
 }
 
@@ -113,11 +114,11 @@ func (z *zone) standardize() {
 	var total, squares float64
 	for _, p := range z.points {
 		total += p.Weight
-		z.mean = z.mean.Plus(Chroma{p.X, p.Y}.Times(p.Weight))
+		z.mean = z.mean.Plus(colormap.Chroma{A: p.X, B: p.Y}.Times(p.Weight))
 	}
 	z.mean = z.mean.Times(1 / total)
 	for _, p := range z.points {
-		squares += p.Weight * Chroma{p.X, p.Y}.Minus(z.mean).Squared()
+		squares += p.Weight * colormap.Chroma{A: p.X, B: p.Y}.Minus(z.mean).Squared()
 	}
 	z.spread = max(math.Sqrt(squares/total), minSpread)
 	scale := 1 / z.spread
@@ -127,14 +128,14 @@ func (z *zone) standardize() {
 }
 
 // restore undoes standardize for one point.
-func (z *zone) restore(p Chroma) Chroma { return z.mean.Plus(p.Times(z.spread)) }
+func (z *zone) restore(p colormap.Chroma) colormap.Chroma { return z.mean.Plus(p.Times(z.spread)) }
 
 // A zoneMatch is one zone's transport problem and its answer.
 type zoneMatch struct {
 	src, ref zone
 	result   *ot.Result
-	bounds   ot.Bounds // in ΔE²
-	goals    []Chroma  // for each of src.points
+	bounds   ot.Bounds         // in ΔE²
+	goals    []colormap.Chroma // for each of src.points
 }
 
 // zoneIterations bounds the time spent on a problem that stalls. The plan is
@@ -178,12 +179,12 @@ func (m *zoneMatch) solve(ctx context.Context, s Settings, gap float64) error {
 			to[bin] = problem.Grid.Point(bin)
 		}
 	}
-	m.goals = make([]Chroma, len(m.src.points))
+	m.goals = make([]colormap.Chroma, len(m.src.points))
 	for i, p := range m.src.points {
-		var goal Chroma
+		var goal colormap.Chroma
 		bins, shares := grid.Corners(p.X, p.Y)
 		for c, bin := range bins {
-			goal = goal.Plus(Chroma{to[bin][0], to[bin][1]}.Times(shares[c]))
+			goal = goal.Plus(colormap.Chroma{A: to[bin][0], B: to[bin][1]}.Times(shares[c]))
 		}
 		m.goals[i] = m.ref.restore(goal)
 	}
@@ -198,7 +199,7 @@ func (m *zoneMatch) restoreBounds(p ot.GridProblem) ot.Bounds {
 		for bin, w := range mass {
 			at := p.Grid.Point(bin)
 			total += w
-			squares += w * Chroma{at[0], at[1]}.Squared()
+			squares += w * colormap.Chroma{A: at[0], B: at[1]}.Squared()
 		}
 		return squares / total
 	}

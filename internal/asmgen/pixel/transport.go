@@ -37,11 +37,11 @@ func tighten() {
 func relax() {
 	kernel("relax", "(a, b, pullA, pullB, mass, alongL, alongA, alongB *float32, layer, row, n int)", func() func() {
 		shifts, pulls, mass := [2]planes{planesOf("a"), planesOf("b")}, [2]planes{planesOf("pullA"), planesOf("pullB")}, planesOf("mass")
-		springs := [3]planes{planesOf("alongL"), planesOf("alongA"), planesOf("alongB")}
+		edges := [3]planes{planesOf("alongL"), planesOf("alongA"), planesOf("alongB")}
 		strides := [2]reg.Register{argument("layer"), argument("row")}
 		return func() {
 			sums, hold := [2]op{load(pulls[0].at(0)), load(pulls[1].at(0))}, load(mass.at(0))
-			for axis, spring := range springs {
+			for axis, edge := range edges {
 				// neighbour reads p one step along the axis, forwards or back.
 				neighbour := func(forwards bool) func(p planes) operand.Mem {
 					if axis == 2 {
@@ -55,10 +55,10 @@ func relax() {
 					build.LEAQ(operand.Mem{Base: position, Index: index, Scale: 4}, index)
 					return func(p planes) operand.Mem { return operand.Mem{Base: p.base, Index: index, Scale: 1} }
 				}
-				next, ahead := load(spring.at(0)), neighbour(true)
+				next, ahead := load(edge.at(0)), neighbour(true)
 				onward := [2]op{mul(next, ahead(shifts[0])), mul(next, ahead(shifts[1]))}
 				behind := neighbour(false)
-				before := load(behind(spring))
+				before := load(behind(edge))
 				for c, shift := range shifts {
 					sums[c] = add(sums[c], add(onward[c], mul(before, behind(shift))))
 				}

@@ -1,3 +1,0 @@
-package colorxfer
-
-var TableSize = tableSize

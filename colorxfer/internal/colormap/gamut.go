@@ -1,0 +1,63 @@
+package colormap
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
+
+// greyPull is how far from black and white, for each unit of chroma, the grey
+// lies towards which a colour is brought into gamut.
+const greyPull = 0.2
+
+// faintest is the least chroma that is kept. A fit to a grey reference leaves
+// a trace, which would now and then round one channel apart from the others.
+const faintest = 0.02
+
+// IntoGamut returns the values of c in space. A colour outside the gamut moves
+// in a straight line, in linear light, towards a grey of its own lightness, so
+// it keeps hue and lightness and gives up chroma. Near black and white, where
+// the gamut narrows to a point, it gives up a little lightness too; otherwise
+// highlights would lose their colour in a visible ring.
+func IntoGamut(c colorspace.Lab, space *colorspace.Space) [3]float64 {
+	if c.A*c.A+c.B*c.B < faintest*faintest {
+		c.A, c.B = 0, 0
+	}
+	linear := space.LinearFromLab(c)
+	if linear == Clip(linear) {
+		return Clip(space.FromLinear(linear))
+	}
+	margin := num.Clamp(greyPull*math.Sqrt(c.A*c.A+c.B*c.B), 1e-6, 50)
+	grey, kept := space.LinearFromLab(colorspace.Lab{L: num.Clamp(c.L, margin, 100-margin)}), 1.0
+	for i, v := range linear {
+		if edge := num.Clamp(v, 0, 1); edge != v {
+			kept = num.Clamp((edge-grey[i])/(v-grey[i]), 0, kept)
+		}
+	}
+	for i, v := range linear {
+		linear[i] = num.Lerp(grey[i], v, kept)
+	}
+	return Clip(space.FromLinear(linear))
+}
+
+// Clip limits each value to the range from 0 to 1.
+func Clip(rgb [3]float64) [3]float64 {
+	return [3]float64{num.Clamp(rgb[0], 0, 1), num.Clamp(rgb[1], 0, 1), num.Clamp(rgb[2], 0, 1)}
+}
+
+// Widest returns the space of largest gamut, or one like it if its values are
+// linear, since grades are smooth only in values that go with lightness.
+func Widest(spaces ...*colorspace.Space) *colorspace.Space {
+	volume := func(s *colorspace.Space) float64 { return math.Abs(mat3.Matrix(s.Matrix()).Det()) }
+	space := slices.MaxFunc(spaces, func(a, b *colorspace.Space) int { return cmp.Compare(volume(a), volume(b)) })
+	if !space.NearlyLinear() {
+		return space
+	}
+	curve := func(v float64) float64 { return colorspace.SRGB().ToLinear([3]float64{v})[0] }
+	space, _ = colorspace.New(space.Matrix(), [3]func(float64) float64{curve, curve, curve}) // both come from sound spaces
+	return space
+}
