@@ -21,6 +21,12 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 		return s, err
 	}
 	from, to := sides[0], sides[1]
+	// Unless it is sky to sky, a mask that leaves nothing but sky has said what goes where.
+	if from.skyAlone && to.Sky.Certainty == 0 {
+		from = lookSide{Sample: look.Sample{Colors: from.Colors}}
+	} else if to.skyAlone && !from.skyAlone {
+		to = lookSide{Sample: look.Sample{Colors: to.Colors}}
+	}
 	s.areas.source.Sky, s.areas.reference.Sky = from.skyMask, to.skyMask
 	if p.skin > 0 {
 		if from.Faces, err = p.src.Skin(ctx); err != nil {
@@ -38,6 +44,11 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 		}
 	}
 	s.report = Report{Match: MatchLook, Faces: len(from.Faces), Sky: from.skyShare, ReferenceSky: to.skyShare}
+	if from.skyAlone {
+		m, err := look.SkyAlone(ctx, from.Sample, to.Sample, p.skin, p.transport)
+		s.Stages = p.stages(m)
+		return s, err
+	}
 	if p.Local == 0 || from.sky == nil {
 		m, err := look.Look(ctx, from.Sample, to.Sample, p.skin, p.transport)
 		s.Stages = p.stages(m)
@@ -53,6 +64,7 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 type lookSide struct {
 	look.Sample
 	skyShare float64
+	skyAlone bool
 	// sky and skyMask are the first picture's, or nil.
 	sky     *analysis.Sky
 	skyMask *image.Gray
@@ -67,7 +79,7 @@ func (p problem) lookSide(ctx context.Context, palette *analysis.Palette) (lookS
 	if colors == nil || !p.keepBlank && palette.Blank != (analysis.Blank{}) {
 		return lookSide{Sample: look.Sample{Colors: palette.Sample(p.keepBlank)}}, nil
 	}
-	side := lookSide{Sample: look.Sample{Colors: colors, Sky: look.Sky{In: division.In, Out: division.Out, Certainty: division.Certainty}}, skyShare: share, sky: skies[0]}
+	side := lookSide{Sample: look.Sample{Colors: colors, Sky: look.Sky{In: division.In, Out: division.Out, Certainty: division.Certainty}}, skyShare: share, skyAlone: division.Alone, sky: skies[0]}
 	if side.sky != nil {
 		side.skyMask = palette.Images[0].OverWhole(side.sky.Mask(), 0)
 	}

@@ -100,6 +100,30 @@ func TestASkyDoesNotPaintWalls(t *testing.T) {
 	atMost(t, "strongest blue", bluest, 20)
 }
 
+func TestAMaskedSkyGoesToTheReferencesSky(t *testing.T) {
+	t.Parallel()
+	rows := func(from, to float64) image.Image {
+		return painted(viewWidth, viewHeight, func(_, y int) (white [3]float64) {
+			if down := float64(y) / viewHeight; down >= from && down < to {
+				white = [3]float64{1, 1, 1}
+			}
+			return white
+		})
+	}
+	src, ref := outdoors(blueSky, stone, 0.5), outdoors(duskSky, sand, 0.3)
+	for name, c := range map[string]struct{ mask, refMask image.Image }{
+		"the sky":                 {rows(0, 0.5), nil},
+		"the sky and a skyline":   {rows(0, 0.55), nil},
+		"the sky and some ground": {rows(0, 0.65), nil},
+		"both skies":              {rows(0, 0.5), rows(0, 0.3)},
+	} {
+		pic := colorxfer.Picture{Image: src, Mask: c.mask}
+		out := apply(t, fitted(t, pic, colorxfer.Picture{Image: ref, Mask: c.refMask}, colorxfer.Options{Match: colorxfer.MatchLook, Local: new(1.0)}), pic)
+		atMost(t, "with a mask on "+name+", the sky's miss", meanIn(out, 0, 0.48).Distance(duskSky), 4)
+		atMost(t, "the change outside the mask", meanIn(out, 0.7, 1).Distance(meanIn(src, 0.7, 1)), 0)
+	}
+}
+
 func TestSkiesAreReportedAndPooled(t *testing.T) {
 	t.Parallel()
 	src := analyze(t, colorxfer.Picture{Image: outdoors(greySky, stone, 0.6)})

@@ -20,6 +20,8 @@ type Sky struct {
 type Division struct {
 	In, Out   []float64
 	Certainty float64
+	// Alone says that masks leave next to nothing but the sky.
+	Alone bool
 }
 
 // findSky returns nil for a picture without one.
@@ -39,11 +41,10 @@ func (s *Image) findSky(faces []Face) *Sky {
 		divides.In[i], divides.Out[i] = found.Sides(c, (float64(at.X)+0.5)/float64(s.Area.Dx()), (float64(at.Y)+0.5)/float64(s.Area.Dy()))
 		share += divides.In[i] / float64(len(colors))
 	}
-	// A mask may leave out the sky. One that leaves nothing else has said what goes where.
-	divides.Certainty = found.Certainty * num.Ramp(share, 0.005, 0.015)
-	if s.Masked != nil {
-		divides.Certainty *= num.Ramp(share, 0.9, 0.8)
-	}
+	// A mask may leave out the sky, or all else. One drawn by hand takes in some of the skyline.
+	const none, some, nearlyAll = 0.005, 0.015, 0.8
+	divides.Certainty = found.Certainty * num.Ramp(share, none, some)
+	divides.Alone = s.Masked != nil && share > nearlyAll
 	if divides.Certainty == 0 {
 		return nil
 	}
@@ -62,8 +63,12 @@ func (p *Palette) Skies(ctx context.Context) ([]*Sky, error) {
 // Divided returns a sample to which each picture gives its share, and how the skies
 // divide it, or nil if there are none. share is that of sky in the pictures.
 func (p *Palette) Divided(skies []*Sky) (colors []colorspace.Lab, d Division, share float64) {
+	alone := 0.0
 	for i, s := range skies {
 		if s != nil {
+			if s.divides.Alone {
+				alone += p.Shares[i]
+			}
 			d.Certainty = max(d.Certainty, s.divides.Certainty)
 			share += s.Share * p.Shares[i]
 		}
@@ -71,6 +76,7 @@ func (p *Palette) Divided(skies []*Sky) (colors []colorspace.Lab, d Division, sh
 	if d.Certainty == 0 {
 		return nil, d, 0
 	}
+	d.Alone = alone > 0.5
 	colors, d.In, d.Out = make([]colorspace.Lab, sampleSize), make([]float64, sampleSize), make([]float64, sampleSize)
 	taken := make([]int, len(skies))
 	for i := range colors {

@@ -5,7 +5,8 @@
 // fitter.go builds and solves a look's problems. Their colours come from sample.go
 // (tempered resampling), overlap.go (hues that one picture lacks) and sky.go.
 // faceguard.go anchors the skin that complexion.go finds, under the light that
-// illuminant.go estimates. palette.go and palette_skin.go are Palette alone.
+// illuminant.go estimates. masked.go is for a sky without its ground, and
+// palette.go and palette_skin.go are Palette alone.
 package look
 
 import (
