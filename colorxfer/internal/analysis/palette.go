@@ -45,6 +45,8 @@ type Palette struct {
 	// Images leave out wholly blank pictures. Shares say how much each counts, and add up to 1.
 	Images []*Image
 	Shares []float64
+	// Indexes are those under which a pool got the images. One picture has none.
+	Indexes []int
 }
 
 // Analyze returns the palette of one picture.

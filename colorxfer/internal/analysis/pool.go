@@ -111,6 +111,7 @@ func (pool *Pool) Palette() Palette {
 	}
 	for _, s := range pool.images {
 		p.Images, p.Shares = append(p.Images, s.value), append(p.Shares, s.share/kept[s.rank]/float64(len(kept)))
+		p.Indexes = append(p.Indexes, int(bits.Reverse64(s.rank)))
 	}
 	return p
 }
