@@ -45,7 +45,7 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (*Transform, erro
 			return nil, err
 		}
 	}
-	if p.keepBlank {
+	if p.keepBlank && !shared.Negative { // a negative's black is the picture's white
 		fit.Stages = fit.WithModels(func(m *colormap.Model) *colormap.Model { return m.Pinned(p.src.Grounds) })
 	}
 	return p.transform(fit), nil

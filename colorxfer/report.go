@@ -31,6 +31,18 @@ type Report struct {
 	// Edited is the share of the source that was taken to have been given
 	// another colour on purpose. It is 0 unless Match is MatchScene.
 	Edited float64
+	// Residual is the mean ΔE that a scene match, made in full, leaves between
+	// what the pictures share. It compares the means of small areas, so noise
+	// does not count, and nor do edits. See [Report.Warning].
+	Residual float64
+	// Negative says that one picture of a scene was a negative of the other.
+	Negative bool
+	// TonesOnly says that a monochrome source got only the lightness of a
+	// reference that shows the same scene in colour.
+	TonesOnly bool
+	// Outpainted is the share of the source that lies beyond the reference's
+	// edges, and whose shift of colour was measured from the step there.
+	Outpainted float64
 	// Sky and ReferenceSky are the shares of the pictures that were taken for
 	// sky. They are 0 unless Match is MatchLook.
 	Sky, ReferenceSky float64
@@ -61,7 +73,7 @@ type Blank struct {
 }
 
 // Findings says in one line what was decided, such as "scene match on 64% of
-// the picture; left blank: bars 12%". It is empty for a saved look.
+// the picture; 0.8 ΔE left; left blank: bars 12%". It is empty for a saved look.
 func (r Report) Findings() string {
 	var parts []string
 	switch {
@@ -74,6 +86,18 @@ func (r Report) Findings() string {
 	}
 	if r.Light != (Light{}) {
 		parts = append(parts, r.Light.String())
+	}
+	if r.Negative {
+		parts = append(parts, "inverted")
+	}
+	if r.TonesOnly {
+		parts = append(parts, "tones only")
+	}
+	if r.Residual > 0 {
+		parts = append(parts, fmt.Sprintf("%.1f ΔE left", r.Residual))
+	}
+	if r.Outpainted > 0 {
+		parts = append(parts, "outpainted "+percent(r.Outpainted))
 	}
 	if r.Edited > 0 {
 		parts = append(parts, "edited "+percent(r.Edited))
@@ -99,6 +123,23 @@ func (r Report) Findings() string {
 		parts = append(parts, "ignored in the reference: "+areas)
 	}
 	return strings.Join(parts, "; ")
+}
+
+// largeResidual is in ΔE. Two shots of one place leave under 2, and the steepest grades under 4.
+const largeResidual = 4
+
+// Warning says in one line that a scene match did not work, and what to try.
+// It is empty if there is nothing to warn of.
+func (r Report) Warning() string {
+	switch {
+	case r.TonesOnly:
+		return fmt.Sprintf("no grade can give a monochrome picture the reference's colours, so only its tones were matched, leaving %.1f ΔE; "+
+			"to give the colour copy this picture's tones, swap the two and set chroma to 0", r.Residual)
+	case r.Residual > largeResidual:
+		return fmt.Sprintf("the scene match leaves an error of %.1f ΔE, as the pictures differ by more than a grade; "+
+			"try a look match, or a sample mask over the part that should agree", r.Residual)
+	}
+	return ""
 }
 
 func (b Blank) list() string {

@@ -17,15 +17,19 @@ func (p problem) findShared(ctx context.Context) (paired.Shared, error) {
 		return paired.Shared{}, nil
 	}
 	shared, err := paired.FindShared(ctx, p.src, p.ref, p.keepBlank)
+	// These take as long again, and a small thing may be a logo, so they are tried only on request.
 	if err == nil && shared.Pairs == nil && p.match == MatchScene {
-		return paired.FindSmall(ctx, p.src, p.ref, p.keepBlank)
+		shared, err = paired.FindNegative(ctx, p.src, p.ref, p.keepBlank)
+	}
+	if err == nil && shared.Pairs == nil && p.match == MatchScene {
+		shared, err = paired.FindSmall(ctx, p.src, p.ref, p.keepBlank)
 	}
 	return shared, err
 }
 
 // matchScene fits the shared content, with spatial stages if Local allows and the pairs ask for them.
 func (p problem) matchScene(ctx context.Context, shared paired.Shared) (s solution, err error) {
-	shots, source := paired.Shots{Pairs: shared.Pairs, Space: shared.Space, Small: shared.Small}, p.src.Images[0]
+	shots, source := paired.Shots{Pairs: shared.Pairs, Space: shared.Space, Small: shared.Small, Negative: shared.Negative}, p.src.Images[0]
 	if p.Local > 0 {
 		shots.Own, shots.Overlay = source.Space, shared.Overlay
 		// Gains come before the map that pins a ground, and would move any but a black one.
@@ -37,7 +41,8 @@ func (p problem) matchScene(ctx context.Context, shared paired.Shared) (s soluti
 	if err != nil {
 		return s, err
 	}
-	s.Stages, s.report = p.stages(grade.Model), Report{Match: MatchScene, Shared: shared.Share}
+	s.Stages = p.stages(grade.Model)
+	s.report = Report{Match: MatchScene, Shared: shared.Share, Residual: grade.Residual(), Negative: shared.Negative, TonesOnly: grade.TonesOnly}
 	s.areas.source.Shared, s.areas.reference.Shared = shared.InSource, shared.InReference
 	if grade.Within != nil {
 		s.Within = source.OverWhole(grade.Within, 0)

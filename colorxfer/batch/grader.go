@@ -110,6 +110,11 @@ func (g Grader) choose(ctx context.Context, source colorxfer.Picture, r *Result)
 		r.Transform, r.Warnings = nil, append(r.Warnings, "left as it is: "+err.Error())
 		return nil
 	}
+	if err == nil && r.Transform != nil {
+		if warning := r.Transform.Report().Warning(); warning != "" {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
 	return err
 }
 

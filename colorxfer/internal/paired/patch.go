@@ -134,7 +134,7 @@ func findPatch(shots Shots, whole *regression) (*regression, *image.Gray) {
 	for i := range shots.Pairs {
 		if p := &shots.Pairs[i]; s.touched.beside(cellOf(p.Place)) {
 			at, to := patch.lit(p), patch.values(p.To)
-			share := float64(within.GrayAt(square(p.X, within.Rect.Dx()), square(p.Y, within.Rect.Dy())).Y) / 0xff
+			share := shareAt(within, p.Place)
 			patchLoss += p.Weight * boundedLoss(minus(minus(to, at), times(minus(patch.apply(at), at), share)), scale)
 			wholeLoss += p.Weight * boundedLoss(minus(to, whole.apply(whole.lit(p))), scale)
 		}
@@ -143,6 +143,11 @@ func findPatch(shots Shots, whole *regression) (*regression, *image.Gray) {
 		return nil, nil
 	}
 	return patch, within
+}
+
+// shareAt reads a mask of the source, from 0 to 1.
+func shareAt(mask *image.Gray, p local.Place) float64 {
+	return float64(mask.GrayAt(square(p.X, mask.Rect.Dx()), square(p.Y, mask.Rect.Dy())).Y) / 0xff
 }
 
 // mask measures, for each pixel, how much of the patch's map brings it to the reference.

@@ -3,6 +3,7 @@
 // fits spline curves with a channel mixer (mixer.go), a smooth lattice (lattice.go) and a gain
 // field for vignetting and uneven light (gainfield.go). anchors.go steadies a fit to few colours.
 // On a grid (cells.go), edits.go finds recoloured objects and patch.go a shifted region.
+// negative.go inverts a negative first, and residual.go measures what a grade leaves.
 package paired
 
 import (
@@ -34,6 +35,8 @@ type Shots struct {
 	Space *colorspace.Space
 	// Small says that the pairs are of one small thing, which tells nothing of edits or of light elsewhere.
 	Small bool
+	// Negative says that one side is a negative of the other. It gets one map.
+	Negative bool
 	// Aspect, if set, allows gains across the source, which is so many times as wide as
 	// high, and whose space is Own.
 	Aspect float64
@@ -51,6 +54,10 @@ type Grade struct {
 	Within *image.Gray
 	// Edits is nil if nothing was given another colour on purpose.
 	Edits *Edits
+	// TonesOnly says that a monochrome source was left so, against a reference in colour.
+	TonesOnly bool
+	// Residual measures the mean ΔE that the grade leaves, without noise and edits.
+	Residual func() float64
 }
 
 // Scene fits the grade that gives the same things the same colours.
@@ -59,18 +66,44 @@ type Grade struct {
 // and a regression on the rest finds the grade. As far as that does not explain the pairs, a
 // full transport takes its place: between noon and sunset, a regression would go grey and flat.
 func Scene(ctx context.Context, shots Shots, s transport.Settings) (*Grade, error) {
+	given := shots.Pairs
+	var inverse *inversion
+	if shots.Negative {
+		inverse = inversionOf(given, shots.Space)
+		shots.Pairs, shots.Aspect, shots.Overlay = inverse.positives(given), 0, nil
+	}
+	monochrome := colourised(shots.Pairs)
+	if monochrome {
+		shots.Pairs, shots.Overlay = tonesOnly(shots.Pairs, !shots.Negative), nil
+	}
+	g, r, err := fitGrade(ctx, shots, s)
+	if err != nil {
+		return nil, err
+	}
+	fitted := *g
+	g.TonesOnly, g.Residual = monochrome, func() float64 { return fitted.residual(r, shots.Pairs, given) }
+	if inverse != nil {
+		// The source's own grain, which is otherwise put back, would be inverted.
+		g.Model = g.After(inverse.apply)
+		g.Fidelity = 1
+	}
+	return g, nil
+}
+
+// fitGrade also returns the regression behind the grade.
+func fitGrade(ctx context.Context, shots Shots, s transport.Settings) (*Grade, *regression, error) {
 	const roughSamples, roughZones, roughGrid = 1024, 2, 12
 	rough := s
 	rough.Zones, rough.Grid = min(s.Zones, roughZones), min(s.Grid, roughGrid)
 	src, ref := samples(shots.Pairs, roughSamples)
 	guess, err := transported(ctx, src, ref, rough, 0)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if !slices.ContainsFunc(shots.Pairs, func(p Pair) bool { return p.From != p.To }) {
 		m := colormap.Identity() // exactly, where a regression is only nearly
 		m.Effort = guess.Effort
-		return &Grade{Model: m}, nil
+		return &Grade{Model: m}, &regression{space: shots.Space}, nil
 	}
 	r := regress(shots, guess.Map)
 	var within *image.Gray
@@ -80,10 +113,10 @@ func Scene(ctx context.Context, shots Shots, s transport.Settings) (*Grade, erro
 		}
 	}
 	if r.err != nil {
-		return nil, r.err
+		return nil, nil, r.err
 	}
 	m, err := r.model(ctx, guess, s)
-	return &Grade{Model: m, Gains: r.gains, Within: within, Edits: r.foundEdits(len(shots.Pairs))}, err
+	return &Grade{Model: m, Gains: r.gains, Within: within, Edits: r.foundEdits(len(shots.Pairs))}, r, err
 }
 
 // samples draws n of the pairs by weight.

@@ -24,6 +24,8 @@ type Shared struct {
 	Share float64
 	// Small says that it is one small thing, such as a colour chart.
 	Small bool
+	// Negative says that one side is a negative of the other.
+	Negative bool
 	// Overlay is set if all the pairs are of one overlap.
 	Overlay *Overlay
 	// The masks are for the first picture of each side.

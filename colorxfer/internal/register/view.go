@@ -41,9 +41,15 @@ const (
 
 // NewView returns the view of a thumbnail. content has a value for each pixel,
 // which is 0 if that is blank. The work is done when it is first needed.
-func NewView(t *pixel.Thumbnail, content []uint8) *View {
+func NewView(t *pixel.Thumbnail, content []uint8) *View { return newView(t, content, 0) }
+
+// Negative returns a view with the same colours, which registers as if light and dark were swapped.
+func (v *View) Negative() *View { return newView(v.Thumbnail, v.content, 0xffff) }
+
+// newView flips some bits of every brightness: none, or all for a negative.
+func newView(t *pixel.Thumbnail, content []uint8, flip int) *View {
 	v := &View{Thumbnail: t, content: content}
-	spread := sync.OnceValues(func() (*plane, float64) { return lightness(t) })
+	spread := sync.OnceValues(func() (*plane, float64) { return lightness(t, flip) })
 	sharp := func() *plane { p, _ := spread(); return p }
 	v.span = func() float64 { _, span := spread(); return span }
 	for k := range v.levels {
@@ -87,8 +93,8 @@ func (v *View) shows(p point) bool {
 
 // lightness spreads a thumbnail's brightness over the levels, with its median
 // near the middle, so that one threshold of contrast suits any exposure.
-func lightness(t *pixel.Thumbnail) (out *plane, span float64) {
-	brightness := func(p *[4]uint16) int { return (5*int(p[0]) + 9*int(p[1]) + 2*int(p[2])) >> 4 }
+func lightness(t *pixel.Thumbnail, flip int) (out *plane, span float64) {
+	brightness := func(p *[4]uint16) int { return (5*int(p[0])+9*int(p[1])+2*int(p[2]))>>4 ^ flip }
 	var some []float64
 	for i := 0; i < len(t.Pix); i += 1 + len(t.Pix)/2039 {
 		if t.Pix[i][3] != 0 {

@@ -23,6 +23,7 @@ type Console struct {
 	Stdout, Stderr io.Writer
 	Quiet, Verbose bool
 	Live           bool // Stderr is a terminal that can redraw a line
+	Interactive    bool // Stdout and Stderr are both terminals, so no program reads them
 
 	mu  sync.Mutex
 	bar *progressbar.ProgressBar // nil when no progress is on show
@@ -30,7 +31,10 @@ type Console struct {
 
 // New returns the console of the process.
 func New() *Console {
-	return &Console{Stdout: os.Stdout, Stderr: os.Stderr, Live: IsTerminal(os.Stderr) && os.Getenv("TERM") != "dumb"}
+	return &Console{
+		Stdout: os.Stdout, Stderr: os.Stderr,
+		Live: IsTerminal(os.Stderr) && os.Getenv("TERM") != "dumb", Interactive: IsTerminal(os.Stdout) && IsTerminal(os.Stderr),
+	}
 }
 
 // IsTerminal reports whether f is one.

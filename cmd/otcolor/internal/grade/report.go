@@ -34,10 +34,19 @@ type findingsReport struct {
 	Blank          blankReport  `json:"blank"`
 	ReferenceBlank blankReport  `json:"reference_blank"`
 	Edited         float64      `json:"edited"`
-	Sky            float64      `json:"sky"`
-	ReferenceSky   float64      `json:"reference_sky"`
-	Local          bool         `json:"local"`
-	Light          *lightReport `json:"light,omitempty"`
+	*sceneReport
+	Sky          float64      `json:"sky"`
+	ReferenceSky float64      `json:"reference_sky"`
+	Local        bool         `json:"local"`
+	Light        *lightReport `json:"light,omitempty"`
+}
+
+// A sceneReport says how a scene match went.
+type sceneReport struct {
+	Residual   float64 `json:"residual"`
+	Negative   bool    `json:"negative"`
+	TonesOnly  bool    `json:"tones_only"`
+	Outpainted float64 `json:"outpainted"`
 }
 
 type lightReport struct {
@@ -73,6 +82,9 @@ func findingsOf(t *colorxfer.Transform, shared bool) *findingsReport {
 	}
 	if l := r.Light; l != (colorxfer.Light{}) || r.Match == colorxfer.MatchLight {
 		f.Light = &lightReport{l.Stops, l.Warmth, l.Tint}
+	}
+	if r.Match == colorxfer.MatchScene {
+		f.sceneReport = &sceneReport{r.Residual, r.Negative, r.TonesOnly, r.Outpainted}
 	}
 	if r.Match == colorxfer.MatchAuto {
 		f.Match = "none"

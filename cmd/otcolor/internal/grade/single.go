@@ -7,7 +7,9 @@ import (
 	"image"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"golang.org/x/sync/errgroup"
 
@@ -59,7 +61,21 @@ func (r *command) runSingle(ctx context.Context) (err error) {
 	if result.Err != nil {
 		return cli.ErrReported
 	}
+	if r.Interactive && !r.Verbose && !r.JSON && !skipped && result.Transform != nil && !request.IsClip(s.job.Source) {
+		if findings := result.Transform.Report().Findings(); findings != "" {
+			r.Notef("%s", headline(findings))
+		}
+	}
 	return nil
+}
+
+// headline keeps the first findings, as many as fit on a line of a terminal.
+func headline(findings string) string {
+	const width = 80 - len("otcolor: ")
+	for utf8.RuneCountInString(findings) > width && strings.Contains(findings, "; ") {
+		findings = findings[:strings.LastIndex(findings, "; ")]
+	}
+	return findings
 }
 
 func (s *single) grade(ctx context.Context, output string) (result batch.Result) {
