@@ -98,5 +98,5 @@ func (out *output) encodeTIFF(ctx context.Context, w io.Writer) error {
 	if out.meta.ICC != nil {
 		dir.Set(ifd.Entry{Tag: tiff.TagICC, Type: ifd.Undefined, Data: out.meta.ICC})
 	}
-	return tiff.Encode(ctx, w, out.pixels, dir, out.exif.Marshal)
+	return tiff.Encode(ctx, w, out.pixels, out.options.Quality != 100, dir, out.exif.Marshal)
 }

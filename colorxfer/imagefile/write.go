@@ -24,8 +24,9 @@ type WriteOptions struct {
 	// Format is the format to write. Without one, [Write] goes by the extension
 	// of its path and [Encode] by [File.Format].
 	Format Format
-	// Quality is 1 to 100 for JPEG and WebP, where 100 makes WebP lossless. Zero
-	// means [DefaultQuality], or lossless WebP if [File.Lossless] is set.
+	// Quality is 1 to 100 for JPEG and WebP, where 100 makes WebP lossless and
+	// leaves TIFF uncompressed. Zero means [DefaultQuality], or lossless WebP if
+	// [File.Lossless] is set.
 	Quality int
 	// Strip leaves out all metadata but the profile of a space other than sRGB.
 	Strip bool

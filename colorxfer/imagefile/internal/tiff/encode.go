@@ -19,17 +19,21 @@ import (
 const stripBytes = 256 << 10
 
 // Encode writes pixels within TIFF 6.0, which every reader and validator knows:
-// 8 bits with LZW and a predictor, and 16 bits, which LZW would enlarge,
-// uncompressed. It adds its tags to dir, which holds the metadata and sets the
-// byte order, and has marshal lay that out at the start of the file.
-func Encode(ctx context.Context, w io.Writer, pixels raster.Raster, dir *ifd.Dir, marshal func() []byte) error {
-	e := newEncoder(pixels, dir)
-	strip := e.plain16
+// 8 bits with LZW and a predictor if compress is set, and 16 bits, which LZW would
+// enlarge, always uncompressed. It adds its tags to dir, which holds the metadata
+// and sets the byte order, and has marshal lay that out at the start of the file.
+func Encode(ctx context.Context, w io.Writer, pixels raster.Raster, compress bool, dir *ifd.Dir, marshal func() []byte) error {
+	compress = compress && !pixels.Deep
+	e := newEncoder(pixels, compress, dir)
+	strip := e.plain8
+	if pixels.Deep {
+		strip = e.plain16
+	}
 	lengths := make([]int, e.strips)
 	for i := range lengths {
 		lengths[i] = e.rowsIn(i) * e.rowBytes
 	}
-	if !pixels.Deep {
+	if compress {
 		// The directory comes first and needs the lengths, so all strips are made before any is written.
 		packed := make([][]byte, e.strips)
 		if err := parallel.For(ctx, e.strips, func(worker, i int) error {
@@ -67,7 +71,7 @@ type encoder struct {
 }
 
 // newEncoder chooses the layout and describes it in dir.
-func newEncoder(pixels raster.Raster, dir *ifd.Dir) *encoder {
+func newEncoder(pixels raster.Raster, compress bool, dir *ifd.Dir) *encoder {
 	e := &encoder{pixels: pixels, little: dir.Order == binary.LittleEndian, channels: 3}
 	photometric, bits, compression := rgb, 16, uncompressed
 	if pixels.Gray {
@@ -77,7 +81,10 @@ func newEncoder(pixels raster.Raster, dir *ifd.Dir) *encoder {
 		dir.SetUints(tagExtraSamples, ifd.Short, straightAlpha)
 	}
 	if !pixels.Deep {
-		bits, compression = 8, lzwCoded
+		bits = 8
+	}
+	if compress {
+		compression = lzwCoded
 		dir.SetUints(tagPredictor, ifd.Short, differencing)
 	}
 	e.rowBytes = pixels.Width * e.channels * bits / 8
@@ -108,6 +115,17 @@ func (e *encoder) gather(worker, strip int, pack func(dst, row []byte)) []byte {
 		pack(plain[y*e.rowBytes:], e.pixels.Row(strip*e.stripRows+y))
 	}
 	return plain
+}
+
+func (e *encoder) plain8(worker, strip int) []byte {
+	from, to := e.pixels.PixelBytes(), e.channels
+	return e.gather(worker, strip, func(dst, row []byte) {
+		for c := range to {
+			for i, j := c, c; i < len(row); i, j = i+from, j+to {
+				dst[j] = row[i]
+			}
+		}
+	})
 }
 
 func (e *encoder) plain16(worker, strip int) []byte {
