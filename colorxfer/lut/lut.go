@@ -1,6 +1,6 @@
 // Package lut holds colour look-up tables, and reads and writes them as .cube
-// files and Hald images, the forms in which editors and ffmpeg exchange looks.
-// It also reads .3dl files, and the tiled pictures and strips of game engines.
+// files, Hald images and Lightroom's .xmp profiles, the forms in which editors and
+// ffmpeg exchange looks. It also reads .3dl files, and the tiled pictures and strips of game engines.
 //
 // A table maps encoded RGB values, nominally from 0 to 1, to others in the
 // same colour space, which is sRGB unless [LUT.WithSpace] says otherwise.
@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 )
@@ -32,9 +33,10 @@ var ErrInvalid = errors.New("invalid LUT")
 // shape the input of a 3D table. It is immutable and safe to share. The zero
 // value changes no colour.
 type LUT struct {
-	curves table
-	cube   table // red varies fastest, then green, then blue
-	space  *colorspace.Space
+	curves   table
+	cube     table // red varies fastest, then green, then blue
+	space    *colorspace.Space
+	warnings []string
 }
 
 // A table has size evenly spaced points along each axis of its domain. With
@@ -93,6 +95,10 @@ func fitsFloat32(v float64) bool { return math.Abs(v) <= math.MaxFloat32 }
 // Size returns the number of points along each axis of the 3D table, or 0 if
 // there are only curves.
 func (l *LUT) Size() int { return l.cube.size }
+
+// Warnings name what [Read] found in the file and left out, one line each, such as
+// the sliders of a Lightroom profile.
+func (l *LUT) Warnings() []string { return slices.Clone(l.warnings) }
 
 // Uniform reports whether l is just a 3D table whose points are evenly spaced
 // from 0 to 1, so that sampling it at [LUT.Size] points loses nothing.

@@ -12,9 +12,12 @@ import (
 
 const maxLine = 1 << 16
 
-// Read reads a .cube file as [ReadCube] does, or a .3dl file as Autodesk's
-// programs and Photoshop write it, telling them apart by content. For a look in
-// another common format, the error names that format.
+// Read reads a .cube file as [ReadCube] does, a .3dl file as Autodesk's programs
+// and Photoshop write it, or the RGB table of a Lightroom .xmp profile, telling them
+// apart by content. For a look in another common format, the error names that format.
+//
+// A profile's table is read at the amount that the file gives it. The sliders beside
+// it are left out, and named in [LUT.Warnings].
 func Read(r io.Reader) (*LUT, error) {
 	data := bufio.NewReader(r)
 	head, err := data.Peek(data.Size())
@@ -24,10 +27,13 @@ func Read(r io.Reader) (*LUT, error) {
 	if r = data; err == io.EOF {
 		r = bytes.NewReader(head) // a terminal would wait for a second end of file
 	}
+	if text := squeezed(head); strings.HasPrefix(text, "^<") && (strings.Contains(text, "<x:xmpmeta") || strings.Contains(text, "<rdf:rdf")) {
+		return readProfile(r)
+	}
 	other := otherFormat(head)
 	l, err := parse(r, &eitherParser{cube: newCubeParser()})
 	if err != nil && other != "" {
-		return nil, fmt.Errorf("%w: %s is not read; use a .cube or .3dl file, or a Hald image", ErrInvalid, other)
+		return nil, fmt.Errorf("%w: %s is not read; use a .cube, .3dl or .xmp file, or a Hald image", ErrInvalid, other)
 	}
 	return l, err
 }
@@ -85,7 +91,7 @@ func (p *eitherParser) finish() (*LUT, error) {
 	return p.chosen.finish()
 }
 
-// otherFormats are tried in order, on lower-case text without white space or zero bytes.
+// otherFormats are tried in order, on [squeezed] text.
 var otherFormats = []struct{ mark, name string }{
 	{"^pk\x03\x04", "a ZIP archive (unpack it first)"},
 	{"^csplutv100", "a Cinespace .csp file"},
@@ -104,7 +110,6 @@ var otherFormats = []struct{ mark, name string }{
 	{"<colorcorrection", "an ASC CDL file"},
 	{"<colordecision", "an ASC CDL file"},
 	{"<look>", "a SpeedGrade .look file"},
-	{"<x:xmpmeta", "an .xmp preset, profile or sidecar"},
 	{"^s={", "a Lightroom .lrtemplate preset"},
 	{"<darktable_style", "a darktable .dtstyle file"},
 	{"<slengine", "a Capture One .costyle file"},
@@ -117,17 +122,22 @@ func otherFormat(head []byte) string {
 	if len(head) >= 40 && string(head[36:40]) == "acsp" {
 		return "an ICC profile"
 	}
-	// What is not ASCII goes too, and with it any byte-order mark.
-	text := "^" + strings.ToLower(strings.Map(func(r rune) rune {
-		if r == 0 || r > '~' || strings.ContainsRune(" \t\r\n", r) {
-			return -1
-		}
-		return r
-	}, string(head)))
+	text := squeezed(head)
 	for _, format := range otherFormats {
 		if strings.Contains(text, format.mark) {
 			return format.name
 		}
 	}
 	return ""
+}
+
+// squeezed returns "^" and then head in lower case, without white space or zero bytes.
+// What is not ASCII goes too, and with it any byte-order mark.
+func squeezed(head []byte) string {
+	return "^" + strings.ToLower(strings.Map(func(r rune) rune {
+		if r == 0 || r > '~' || strings.ContainsRune(" \t\r\n", r) {
+			return -1
+		}
+		return r
+	}, string(head)))
 }

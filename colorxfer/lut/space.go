@@ -12,7 +12,7 @@ func (l *LUT) Space() *colorspace.Space { return l.space }
 
 // WithSpace returns the same numbers, declared to be for the given space.
 func (l *LUT) WithSpace(space *colorspace.Space) *LUT {
-	return &LUT{curves: l.curves, cube: l.cube, space: space}
+	return &LUT{curves: l.curves, cube: l.cube, space: space, warnings: l.warnings}
 }
 
 // MapIn is [LUT.Map] for a colour in any space, in which the result is too.
