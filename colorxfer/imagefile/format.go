@@ -24,6 +24,8 @@ const (
 	HEIC
 	BMP
 	GIF
+	// Raw is any camera's raw file, DNG included.
+	Raw
 )
 
 var formats = [...]struct {
@@ -38,6 +40,7 @@ var formats = [...]struct {
 	HEIC: {"HEIC", []string{"heic", "heif", "hif"}},
 	BMP:  {"BMP", []string{"bmp"}},
 	GIF:  {"GIF", []string{"gif"}},
+	Raw:  {"camera raw", strings.Fields("dng 3fr arw cr2 cr3 crw dcr erf fff gpr iiq kdc mef mos mrw nef nrw orf pef raf raw rw2 rwl sr2 srf srw x3f")},
 }
 
 // ParseFormat returns the format with the given name or extension, such as
@@ -55,7 +58,7 @@ func ParseFormat(name string) (Format, bool) {
 // FormatOf returns the format that path's extension stands for, and whether there is one.
 func FormatOf(path string) (Format, bool) { return ParseFormat(filepath.Ext(path)) }
 
-func (f Format) known() bool { return f >= JPEG && f <= GIF }
+func (f Format) known() bool { return f >= JPEG && f <= Raw }
 
 // String returns the format's name, such as "JPEG".
 func (f Format) String() string {
@@ -91,17 +94,17 @@ var signatures = []struct {
 	format  Format
 	refusal string
 }{
-	{magic: "II*\x00????CR\x02", refusal: fault.CameraRaw},
-	{magic: "II*\x00????IIII", refusal: fault.CameraRaw},
-	{magic: "II\x1a\x00\x00\x00HEAPCCDR", refusal: fault.CameraRaw},
-	{magic: "IIRO", refusal: fault.CameraRaw},
-	{magic: "IIRS", refusal: fault.CameraRaw},
-	{magic: "MMOR", refusal: fault.CameraRaw},
-	{magic: "IIU\x00", refusal: fault.CameraRaw},
-	{magic: "FUJIFILMCCD-RAW", refusal: fault.CameraRaw},
-	{magic: "FOVb", refusal: fault.CameraRaw},
-	{magic: "\x00MRM", refusal: fault.CameraRaw},
-	{magic: "????ftypcrx ", refusal: fault.CameraRaw},
+	{magic: "II*\x00????CR\x02", format: Raw},
+	{magic: "II*\x00????IIII", format: Raw},
+	{magic: "II\x1a\x00\x00\x00HEAPCCDR", format: Raw},
+	{magic: "IIRO", format: Raw},
+	{magic: "IIRS", format: Raw},
+	{magic: "MMOR", format: Raw},
+	{magic: "IIU\x00", format: Raw},
+	{magic: "FUJIFILMCCD-RAW", format: Raw},
+	{magic: "FOVb", format: Raw},
+	{magic: "\x00MRM", format: Raw},
+	{magic: "????ftypcrx ", format: Raw},
 	{magic: "\xff\x0a", refusal: "JPEG XL" + convertFirst},
 	{magic: "\x00\x00\x00\x0cJXL ", refusal: "JPEG XL" + convertFirst},
 	{magic: "\x00\x00\x00\x0cjP  ", refusal: "JPEG 2000" + convertFirst},
@@ -145,7 +148,7 @@ func sniff(head []byte) (Format, error) {
 			return HEIC, nil
 		}
 	}
-	return 0, fmt.Errorf("%w (expected JPEG, PNG, TIFF, WebP, AVIF, HEIC, BMP or GIF)", ErrNotImage)
+	return 0, fmt.Errorf("%w (expected JPEG, PNG, TIFF, WebP, AVIF, HEIC, BMP, GIF or camera raw)", ErrNotImage)
 }
 
 func matches(data []byte, magic string) bool {

@@ -62,6 +62,7 @@ func fuzzFormat(f *testing.F, magicLength int, repair func([]byte), seeds ...[]b
 	for _, seed := range seeds {
 		f.Add(seed[magicLength:])
 	}
+	f.Setenv("PATH", "") // a TIFF that looks raw would start LibRaw
 	f.Fuzz(func(t *testing.T, rest []byte) {
 		data := slices.Concat(seeds[0][:magicLength], rest)
 		if repair != nil {

@@ -1,8 +1,8 @@
 // Package imagefile reads and writes photographs with their colour space and
 // metadata.
 //
-// It reads JPEG, PNG, TIFF, WebP, AVIF, BMP and GIF, and HEIC when libheif's
-// converter is installed. It writes JPEG, PNG, TIFF and WebP. To change a
+// It reads JPEG, PNG, TIFF, WebP, AVIF, BMP and GIF, HEIC when libheif's converter is
+// installed, and camera raw files when LibRaw's is. It writes JPEG, PNG, TIFF and WebP. To change a
 // picture and keep the rest, [Read] it, replace [File.Image] and [Write] it.
 //
 // All functions are safe for concurrent use, and none changes its arguments.
@@ -15,7 +15,7 @@
 // Build with -tags nodynamic to stop that, so that results do not depend on those libraries.
 //
 // Reading HEIC or AVIF runs heif-dec, heif-convert or avifdec from PATH, on a copy
-// in the temporary folder.
+// in the temporary folder. Reading a raw file runs dcraw_emu in the same way.
 package imagefile
 
 import (
@@ -35,7 +35,7 @@ var (
 	// ErrMalformed means an image that is truncated or corrupt.
 	ErrMalformed = fault.ErrMalformed
 	// ErrUnsupported means a sound image of a kind that cannot be read, such as
-	// a camera raw file, or a format that cannot be written.
+	// JPEG XL, or a format that cannot be written.
 	ErrUnsupported = fault.ErrUnsupported
 	// ErrTooLarge means an image past [ReadOptions.MaxPixels], or past what the
 	// output format can hold.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/fault"
 	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/icc"
+	"github.com/otcolor/otcolor/colorxfer/imagefile/internal/tiff"
 	"github.com/otcolor/otcolor/internal/filemode"
 )
 
@@ -29,6 +30,10 @@ type ReadOptions struct {
 	// graded as it is read, so that from JPEG to JPEG there is never a whole copy.
 	// For other uses it is the slower form.
 	Compact bool
+	// RawPreview reads a camera's raw file as the JPEG preview within it, if that has
+	// at least 512 pixels on its longer side. This suits a reference, since the preview
+	// has the camera's look and the developed sensor data does not.
+	RawPreview bool
 }
 
 func (o ReadOptions) maxPixels() int64 {
@@ -74,12 +79,15 @@ func decode(ctx context.Context, r io.Reader, size int64, o ReadOptions) (_ *Fil
 	if s.Format == TIFF && size > 0 {
 		// Such files can be larger than their pixels, so they are read piece by piece.
 		err = s.openTIFF(io.NewSectionReader(r.(io.ReaderAt), 0, size))
-	} else {
+	}
+	if s.Format != TIFF || size == 0 {
 		var data []byte
 		if data, err = readRest(ctx, r, head, size, o.maxFileBytes()); err != nil {
 			return nil, err
 		}
-		err = s.open(data)
+		if err = s.open(data); s.Format == Raw {
+			return readRaw(ctx, data, o)
+		}
 	}
 	if tooLarge := checkSize(s.width, s.height, o.maxPixels()); tooLarge != nil {
 		return nil, tooLarge
@@ -123,6 +131,7 @@ func readRest(ctx context.Context, r io.Reader, head []byte, size, limit int64) 
 type Info struct {
 	Format Format
 	// Width and Height are as stored: the upright picture may have them swapped.
+	// For [Raw] they are the sensor's, which is a little larger, or 0 if only LibRaw can tell.
 	Width, Height int
 	// Depth is the bits per sample of the image that [Read] returns: 8 or 16.
 	Depth int
@@ -150,10 +159,14 @@ func Footprint(path string) (int64, error) {
 	switch {
 	case s.sandboxed:
 		copies = 17 // as measured
-	case s.Format == HEIC || s.Format == AVIF:
+	case s.Format == HEIC || s.Format == AVIF || s.Format == Raw:
 		copies = 4 // with the outside program's
 	}
-	return min(int64(s.width)*int64(s.height), 1<<40) * int64(channels*copies*s.depth/8), nil
+	pixels := int64(s.width) * int64(s.height)
+	if info, err := os.Stat(path); err == nil && s.Format == Raw {
+		pixels = max(pixels, info.Size()*2/3) // a pixel seldom takes more than 12 bits
+	}
+	return min(pixels, 1<<40) * int64(channels*copies*s.depth/8), nil
 }
 
 func probe(path string) (_ *source, err error) {
@@ -167,10 +180,16 @@ func probe(path string) (_ *source, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if size := regularSize(file); s.Format == TIFF && size > 0 {
+	size := regularSize(file)
+	if s.Format == TIFF && size > 0 {
 		err = s.openTIFF(io.NewSectionReader(file, 0, size))
 	} else {
 		err = s.openGrowing(file, data)
+	}
+	if s.Format == Raw {
+		sensor := tiff.SurveyRaw(io.NewSectionReader(file, 0, size))
+		s.width, s.height, s.depth = sensor.Width, sensor.Height, 16
+		return s, nil
 	}
 	if s.width <= 0 || s.height <= 0 {
 		return nil, cmp.Or(err, errNoPixels)
@@ -189,7 +208,7 @@ func (s *source) openGrowing(r io.Reader, data []byte) error {
 		data = append(data, more...)
 		err = s.open(data)
 		// Which decoder an AVIF gets depends on its coded data too.
-		if s.width > 0 && (s.Format != AVIF || err == nil) || int64(len(more)) < step || len(data) > maxHeaderBytes {
+		if s.Format == Raw || s.width > 0 && (s.Format != AVIF || err == nil) || int64(len(more)) < step || len(data) > maxHeaderBytes {
 			return err
 		}
 	}

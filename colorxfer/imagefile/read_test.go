@@ -86,6 +86,7 @@ func TestFormatNames(t *testing.T) {
 }
 
 func TestFilesThatAreNoPictures(t *testing.T) {
+	t.Setenv("PATH", "") // so that what is taken for raw goes no further
 	var o imagefile.ReadOptions
 	wantError(t, save(t, "a.jpg", nil), o, imagefile.ErrNotImage, "empty")
 	wantError(t, save(t, "a.jpg", []byte("BMW service notes, kept in a text file")), o, imagefile.ErrNotImage, "expected JPEG")

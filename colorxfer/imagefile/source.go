@@ -65,6 +65,8 @@ func (s *source) open(data []byte) error {
 		return s.openBMP(data)
 	case GIF:
 		return s.openGIF(data)
+	case Raw:
+		return nil // readRaw does it all
 	default:
 		return s.openHEIF(data)
 	}

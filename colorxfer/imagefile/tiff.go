@@ -17,6 +17,9 @@ import (
 
 func (s *source) openTIFF(file *io.SectionReader) error {
 	page, err := tiff.Open(file)
+	if errors.Is(err, fault.ErrCameraRaw) {
+		s.Format = Raw
+	}
 	if err != nil {
 		return err
 	}

@@ -104,6 +104,7 @@ func tinyTIFF(edit func(*ifd.Dir)) []byte {
 }
 
 func TestTIFFRefusedByName(t *testing.T) {
+	t.Setenv("PATH", "") // so that what is taken for raw goes no further
 	set := func(values ...int) func(*ifd.Dir) {
 		return func(d *ifd.Dir) {
 			for pair := range slices.Chunk(values, 2) {

@@ -1,4 +1,5 @@
-// Package external decodes HEIC and AVIF with the programs of libheif and libavif.
+// Package external decodes HEIC, AVIF and camera raw files with the programs of
+// libheif, libavif and LibRaw.
 //
 // A program works on a copy in a folder of its own, under fixed names, so no
 // name of the user's reaches its command line.
@@ -41,27 +42,35 @@ func (p program) command(ctx context.Context, args ...string) *exec.Cmd {
 	return cmd
 }
 
-// outputName starts the name of every file that a program writes.
-const outputName = "out"
+const (
+	// inputName is that of the copy. avifdec and LibRaw go by its content.
+	inputName = "in.heif"
+	// outputName starts the name of every file that a program writes.
+	outputName = "out"
+)
 
 // errScratch marks a failure that is no fault of the picture or the program.
 var errScratch = errors.New("the decoder needs a temporary folder")
 
-// convert runs the program on file, and gives read the paths of the pictures that
+// convert is run for a program whose last arguments are its input and its output.
+func (p program) convert(ctx context.Context, file []byte, args []string, extension string, read func(paths []string) error) (said string, err error) {
+	return p.run(ctx, file, slices.Concat(args, []string{inputName, outputName + extension}), extension, read)
+}
+
+// run runs the program on file, and gives read the paths of the pictures that
 // it wrote, in order. It returns the program's complaints, on one line that names
 // it; after a failure, of the program or of read, that line is never empty.
-func (p program) convert(ctx context.Context, file []byte, args []string, extension string, read func(paths []string) error) (said string, err error) {
-	const input = "in.heif"
-	dir, err := os.MkdirTemp("", "otcolor-heif-")
+func (p program) run(ctx context.Context, file []byte, args []string, extension string, read func(paths []string) error) (said string, err error) {
+	dir, err := os.MkdirTemp("", "otcolor-decode-")
 	if err == nil {
 		defer os.RemoveAll(dir)
-		err = os.WriteFile(filepath.Join(dir, input), file, 0o600)
+		err = os.WriteFile(filepath.Join(dir, inputName), file, 0o600)
 	}
 	if err != nil {
 		return err.Error(), fmt.Errorf("%w: %w", errScratch, err)
 	}
 	var status, complaints bytes.Buffer
-	cmd := p.command(ctx, slices.Concat(args, []string{input, outputName + extension})...)
+	cmd := p.command(ctx, args...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &status, &complaints
 	if err = cmd.Run(); err == nil {
 		err = read(outputs(dir, extension))

@@ -48,5 +48,5 @@ func Recover(err *error) {
 	}
 }
 
-// CameraRaw is the cause given for any camera's raw file.
-const CameraRaw = "a camera raw file; develop it to TIFF or JPEG first"
+// ErrCameraRaw is the TIFF reader's answer to a raw file, whose first page may be only a thumbnail.
+var ErrCameraRaw = Unsupported("a camera raw file")

@@ -47,6 +47,7 @@ const (
 	tagExtraSamples ifd.Tag = 338
 	tagSampleFormat ifd.Tag = 339
 	tagJPEGTables   ifd.Tag = 347
+	tagDNGVersion   ifd.Tag = 50706
 )
 
 // Values of tagPhotometric.
@@ -155,8 +156,9 @@ func (p *Page) survey(next uint64) error {
 		next = after
 	}
 	switch {
-	case raw || isReduced(p.Dir) && len(subDirs) > 0:
-		return fault.Unsupported(fault.CameraRaw)
+	// In a raw file that is cut short, the directories of the sensor data may be lost.
+	case raw || p.Dir.Find(tagSubDirs) != nil && (isReduced(p.Dir) || p.Dir.Find(tagDNGVersion) != nil):
+		return fault.ErrCameraRaw
 	case isReduced(p.Dir) && p.MorePages:
 		return fault.Unsupported("a TIFF whose first page is a thumbnail")
 	case slices.ContainsFunc(p.Dir.Entries, isLostLayout):
@@ -226,12 +228,8 @@ func (p *Page) checkData() error {
 	if min(len(p.offsets), len(p.lengths))/p.planes < p.tiles() {
 		return fault.Malformed("the TIFF lists too few strips or tiles")
 	}
-	for i := range p.tiles() * p.planes {
-		if _, err := p.Reader.Section(p.offsets[i], p.lengths[i]); err != nil {
-			return err
-		}
-	}
-	return nil
+	p.offsets = p.offsets[:p.tiles()*p.planes]
+	return p.checkPieces()
 }
 
 // XMP returns the page's XMP packet, or nil.
