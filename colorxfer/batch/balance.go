@@ -7,7 +7,6 @@ import (
 	"io"
 	"iter"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer"
@@ -170,10 +169,8 @@ func copyFile(ctx context.Context, source, output string) error {
 		return err
 	}
 	defer from.Close()
-	if dir, _ := filepath.Split(output); dir != "" {
-		if err := os.MkdirAll(dir, 0o777); err != nil {
-			return err
-		}
+	if err := makeFolderFor(output); err != nil {
+		return err
 	}
 	return atomicfile.Write(ctx, output, func(w io.Writer) error {
 		_, err := io.Copy(w, from)

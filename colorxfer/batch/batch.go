@@ -13,7 +13,8 @@
 //
 // In the source, walk.go and list.go make the jobs, schedule.go runs them under a
 // weighted semaphore, grader.go does one, and checksums.go guards the time between
-// two passes. pair.go, balance.go, deflicker.go and fades.go each add one kind of batch.
+// two passes. looks.go saves transforms as looks.
+// pair.go, balance.go, deflicker.go and fades.go each add one kind of batch.
 package batch
 
 import (
@@ -39,10 +40,12 @@ func (j Job) Done() bool { return isFile(j.Output) }
 
 // Check returns an error that wraps [imagefile.ErrUnsupported] if the job would
 // replace its source, read as file, with less than it held: the first of
-// several frames or pages. If the source is cut short, so that replacing it would
+// several frames or pages, or a developed raw file. If the source is cut short, so that replacing it would
 // hide the damage, the error wraps [imagefile.ErrMalformed]. [Run] makes this check itself.
 func (j Job) Check(file *imagefile.File) error {
 	switch {
+	case file.Format == imagefile.Raw && samefile.Is(j.Source, j.Output):
+		return fmt.Errorf("%s: %w: a camera raw file is never replaced; write to another file", j.Source, imagefile.ErrUnsupported)
 	case file.MoreFrames && samefile.Is(j.Source, j.Output):
 		return fmt.Errorf("%s: %w: replacing it would lose all but its first frame or page; write to another file", j.Source, imagefile.ErrUnsupported)
 	case file.CutShort && samefile.Is(j.Source, j.Output):
@@ -90,6 +93,8 @@ type Options struct {
 	// Checksums, if shared by [Analyze] and a later [Run], make a source that has
 	// changed in between fail with [ErrChanged]. [Balance] and [Measure] need none.
 	Checksums *Checksums
+	// Looks, from [Listing.Looks], has each source's look saved before its output is written.
+	Looks *Looks
 }
 
 // A Result says how a job ended.
@@ -104,6 +109,8 @@ type Result struct {
 	Space *colorspace.Space
 	// Transform is the one that was applied, if any.
 	Transform *colorxfer.Transform
+	// Looks are the paths of the looks that were saved for this source alone.
+	Looks []string
 	// Warnings name what could not be read or written faithfully, one line each.
 	Warnings []string
 	Times    Times

@@ -32,7 +32,7 @@ type Grader struct {
 	Save func(ctx context.Context, output string, file *imagefile.File, o imagefile.WriteOptions) (warnings []string, err error)
 }
 
-// Grade does one job. One without an output ends after Review.
+// Grade does one job. One without an output ends after Review and the saving of its look.
 func (g Grader) Grade(ctx context.Context, job Job) Result {
 	r, t := Result{Job: job}, g.task()
 	if t.before(&r); r.Err == nil && !r.Skipped {
@@ -61,7 +61,7 @@ func (g Grader) admit(r *Result) {
 	if format, named := imagefile.FormatOf(r.Output); named && !format.Writable() {
 		r.Err = fmt.Errorf("%s: %w: %v cannot be written; send the results to another folder", r.Output, imagefile.ErrUnsupported, format)
 	} else {
-		r.Skipped = g.SkipExisting && r.Done()
+		r.Skipped = g.Skips(r.Job)
 	}
 }
 
@@ -80,7 +80,10 @@ func (g Grader) do(ctx context.Context, _ int, file *imagefile.File, r *Result) 
 			return err
 		}
 	}
-	if r.Output == "" {
+	if err := g.Looks.save(ctx, r); err != nil {
+		return err
+	}
+	if r.Output == "" || g.SkipExisting && r.Done() { // then only the look was missing
 		return nil
 	}
 	if r.Transform != nil {
@@ -119,13 +122,18 @@ func (g Grader) choose(ctx context.Context, source colorxfer.Picture, r *Result)
 }
 
 func saveInFolder(ctx context.Context, output string, file *imagefile.File, o imagefile.WriteOptions) ([]string, error) {
-	if dir, _ := filepath.Split(output); dir != "" {
-		if err := os.MkdirAll(dir, 0o777); err != nil {
-			return nil, err
-		}
+	if err := makeFolderFor(output); err != nil {
+		return nil, err
 	}
 	if _, named := imagefile.FormatOf(output); !named {
 		o.Format = cmp.Or(o.Format, file.Format)
 	}
 	return imagefile.Write(ctx, output, file, o)
+}
+
+func makeFolderFor(path string) error {
+	if dir, _ := filepath.Split(path); dir != "" {
+		return os.MkdirAll(dir, 0o777)
+	}
+	return nil
 }

@@ -34,6 +34,10 @@ type Layout struct {
 	// Auxiliary are the run's other inputs, such as masks and looks, and Extra
 	// its other outputs. They are neither graded nor overwritten.
 	Auxiliary, Extra []string
+	// Looks, if it has a path, gives each source a file for its own look. [NameField] in the
+	// path stands for the source's name without its extension, and with its folders
+	// if Recursive is set.
+	Looks LookFile
 }
 
 // A Listing is the work that [List] found.
@@ -41,6 +45,8 @@ type Listing struct {
 	// Jobs are in an order that depends only on the files' names.
 	Jobs    []Job
 	Ignored []Ignored
+	// Looks is for [Options.Looks]. It is nil without [Layout.Looks].
+	Looks *Looks
 }
 
 // Ignored is a file or folder that is no source.
@@ -55,7 +61,7 @@ type Reason int
 const (
 	NotImage     Reason = iota + 1 // a sidecar, a backup, a video, a pipe or any other file
 	Hidden                         // its name starts with a dot, or it is a system's folder
-	Unsupported                    // an image that cannot be read, such as a camera raw file
+	Unsupported                    // an image that cannot be read, or a camera raw file that is not named or would be replaced
 	Subfolder                      // a folder within a folder, without [Layout.Recursive]
 	LinkedFolder                   // a link to a folder, found within a folder
 	InUse                          // a file or folder that the [Layout] names
@@ -79,11 +85,12 @@ var (
 // List finds the images among paths, which are files and folders, and gives
 // each an output. A file counts as an image by its extension or, failing that,
 // by its content. A path that is missing or cannot be read becomes a job, so
-// that it fails in [Run] without stopping the rest.
+// that it fails in [Run] without stopping the rest. A camera's raw file is
+// taken only if it is among paths itself, so a folder of RAW+JPEG gives its JPEGs.
 //
 // List fails with [ErrCollision] if two outputs would be one file, on a disk
 // that ignores case too, and with [ErrOverwrite] if an output is an input
-// under any name.
+// under any name. Looks count as outputs, and must pass [LookFile.Check].
 func List(ctx context.Context, paths []string, layout Layout) (*Listing, error) {
 	if layout.Format != 0 && (!layout.Format.Writable() || layout.InPlace && layout.Dir == "") {
 		return nil, fmt.Errorf("%w: cannot write %v here", imagefile.ErrUnsupported, layout.Format)
@@ -95,10 +102,13 @@ func List(ctx context.Context, paths []string, layout Layout) (*Listing, error) 
 		}
 	}
 	listing := &Listing{Ignored: w.ignored}
+	if layout.Looks.Path != "" {
+		listing.Looks = &Looks{map[string]LookFile{}}
+	}
 	for _, s := range w.sorted() {
 		listing.add(s, w)
 	}
-	if err := layout.check(ctx, listing.Jobs); err != nil {
+	if err := layout.check(ctx, listing.Jobs, listing.Looks); err != nil {
 		return nil, err
 	}
 	return listing, nil
@@ -116,13 +126,12 @@ func (w *walker) sorted() []source {
 }
 
 func (l *Listing) add(s source, w *walker) {
-	job := Job{Source: s.path}
+	job, name := Job{Source: s.path}, filepath.Base(s.absolute)
+	if rel, err := filepath.Rel(w.top, s.absolute); w.Recursive && err == nil && filepath.IsLocal(rel) {
+		name = rel
+	}
 	switch {
 	case w.Dir != "":
-		name := filepath.Base(s.absolute)
-		if rel, err := filepath.Rel(w.top, s.absolute); w.Recursive && err == nil && filepath.IsLocal(rel) {
-			name = rel
-		}
 		job.Output = join(w.Dir, outputName(name, s.format, w.Format))
 	case w.InPlace:
 		job.Output = s.path
@@ -135,18 +144,22 @@ func (l *Listing) add(s source, w *walker) {
 			return
 		}
 	}
-	l.Jobs = append(l.Jobs, job)
+	if l.Jobs = append(l.Jobs, job); l.Looks != nil {
+		l.Looks.bySource[job.Source] = w.Looks.Named(stem(name))
+	}
 }
 
 // OutputFormat returns the format in which to write a picture that was read
 // as source: the same if that can be written, JPEG for HEIC and AVIF, which
-// hold photographs, and otherwise PNG.
+// hold photographs, TIFF for a camera's raw file, and otherwise PNG.
 func OutputFormat(source imagefile.Format) imagefile.Format {
 	switch {
 	case source.Writable():
 		return source
 	case source == imagefile.HEIC || source == imagefile.AVIF:
 		return imagefile.JPEG
+	case source == imagefile.Raw:
+		return imagefile.TIFF
 	}
 	return imagefile.PNG
 }
@@ -172,7 +185,7 @@ func outputName(name string, own, format imagefile.Format) string {
 }
 
 // check refuses jobs that would lose a file.
-func (l Layout) check(ctx context.Context, jobs []Job) error {
+func (l Layout) check(ctx context.Context, jobs []Job, looks *Looks) error {
 	var inputs samefile.Inputs
 	for _, path := range slices.Concat(l.References, l.Auxiliary) {
 		inputs.Add(path)
@@ -198,6 +211,11 @@ func (l Layout) check(ctx context.Context, jobs []Job) error {
 		}
 	}
 	for _, job := range jobs {
+		if look, ok := looks.Of(job.Source); ok {
+			if err := cmp.Or(claim(look.Path, "the look of "+job.Source, false), look.Check()); err != nil {
+				return err
+			}
+		}
 		if job.Output == "" {
 			continue
 		}

@@ -57,7 +57,7 @@ func (w *walker) addNamed(ctx context.Context, path string, alone bool) error {
 		if strings.HasPrefix(info.Name(), "._") {
 			w.ignore(path, Hidden)
 		} else {
-			w.addFile(path, absolute)
+			w.addFile(path, absolute, !w.InPlace || w.Dir != "")
 		}
 	case !alone && !w.InPlace && samefile.Is(path, w.Dir):
 		// The top must be as it was before the folder was made.
@@ -109,7 +109,7 @@ func (w *walker) addFolder(ctx context.Context, dir, absoluteDir string) error {
 			if _, written := w.extra.Find(path); written { // by an earlier run
 				w.ignore(path, InUse)
 			} else {
-				w.addFile(path, absolute)
+				w.addFile(path, absolute, false)
 			}
 		case samefile.Is(path, w.Dir):
 			w.ignore(path, InUse)
@@ -124,8 +124,11 @@ func (w *walker) addFolder(ctx context.Context, dir, absoluteDir string) error {
 	return nil
 }
 
-func (w *walker) addFile(path, absolute string) {
+func (w *walker) addFile(path, absolute string, mayBeRaw bool) {
 	format, why := identify(path)
+	if format == imagefile.Raw && !mayBeRaw {
+		why = Unsupported
+	}
 	if _, used := w.auxiliary.Find(path); used {
 		why = InUse
 	}
@@ -136,13 +139,9 @@ func (w *walker) addFile(path, absolute string) {
 	w.sources = append(w.sources, source{path, absolute, format})
 }
 
-// These go by name, because their content can pass for a photograph's: most
-// raw files are TIFFs, a camera's thumbnail is a JPEG, and a backup is anything.
-var (
-	rawExtensions = strings.Fields(`.3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .gpr .iiq .kdc .mef .mos
-		.mrw .nef .nrw .orf .pef .raf .raw .rw2 .rwl .sr2 .srf .srw .x3f`)
-	strayEndings = strings.Fields(`.thm .bak .tmp .part .crdownload _original ~`)
-)
+// strayEndings go by name, because their content can pass for a photograph's: a
+// camera's thumbnail is a JPEG, and a backup is anything.
+var strayEndings = strings.Fields(`.thm .bak .tmp .part .crdownload _original ~`)
 
 // identify returns the format of an image file, or why it is none.
 func identify(path string) (imagefile.Format, Reason) {
@@ -156,8 +155,6 @@ func identify(path string) (imagefile.Format, Reason) {
 		return 0, NotImage
 	case named:
 		return format, 0
-	case slices.Contains(rawExtensions, filepath.Ext(name)):
-		return 0, Unsupported
 	case slices.ContainsFunc(strayEndings, func(ending string) bool { return strings.HasSuffix(name, ending) }):
 		return 0, NotImage
 	}
