@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds an archive for each target, a Debian package for each Linux one, and their checksums.
+# Builds an archive and a Python wheel for each target, a Debian package for each Linux one, and their checksums.
 #
 #   scripts/release.sh OUTDIR [OS/ARCH...]     the default is all six supported targets
 #
@@ -107,9 +107,12 @@ for target; do
 		tar -C "$work" --sort=name --owner=0 --group=0 --numeric-owner -c "$name" | gzip -n >"$work/done/$name.tar.gz"
 	fi
 	[ "$os" != linux ] || deb "$work/$name" "$arch"
+	program=otcolor
+	[ "$os" != windows ] || program+=.exe
+	wheel=$(python3 -B python/wheel_backend.py "$work/done" "$version" "$target" "$work/$name"/{"$program",LICENSE,THIRD-PARTY-LICENSES.txt})
 done
 
 # The checksums cover the targets of earlier runs into the same folder too.
 mv "$work"/done/* "$out"
 cd "$out"
-sha256sum "otcolor_${version}_"* >SHA256SUMS
+sha256sum "otcolor_${version}_"* "${wheel%%-py3-*}"-py3-*.whl >SHA256SUMS
