@@ -17,6 +17,8 @@ type Pair struct {
 	// Weight, up to 1, is less where a slight misalignment would change the
 	// colour, and where the match rests only on both sides being flat.
 	Weight float64
+	// Flat says the latter: it may be a wall, or two different skies.
+	Flat bool
 }
 
 // MinPairs are the fewest that say anything of a grade. Masks can leave fewer.
@@ -80,7 +82,7 @@ func (o *Overlap) pairAt(i int, within point, weigh func(own, other int) float64
 	pair.Places = [2][2]float64{o.src.share(from), o.ref.share(to)}
 	contrast := (high - low) / (0.06 * o.src.span())
 	pair.Weight /= 1 + contrast*contrast
-	if b.state == adjacent {
+	if pair.Flat = b.state == adjacent; pair.Flat {
 		pair.Weight /= 2
 	}
 	return pair, true
