@@ -2,12 +2,12 @@ package colorxfer
 
 import (
 	"context"
-	"image"
 	"math"
 	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/colorxfer/internal/sets"
 )
@@ -42,6 +42,11 @@ type Placement struct {
 	// Unchanged says that its transform changes nothing.
 	Unchanged bool
 	Difference
+	// Change is the mean ΔE by which the picture moves, at full strength.
+	Change float64
+	// Disagrees says that even at full strength its overlaps differ plainly, and Outlier
+	// that it changes far more than the rest of its group. Either is worth a look.
+	Disagrees, Outlier bool
 }
 
 // A Difference is the mean ΔE in overlaps. It is taken between the averages of like
@@ -55,9 +60,7 @@ func (d *Difference) add(share float64, other Difference) {
 type balanced struct {
 	member
 	Placement
-	curves  sets.Curves
-	falloff sets.Falloff
-	ceiling sets.Ceiling
+	correction sets.Correction
 }
 
 // Groups returns the groups, in the order of their first pictures.
@@ -77,8 +80,8 @@ func (b *Balance) Transform(index int) *Transform {
 		return &Transform{stages: pipeline.Unchanged()}
 	}
 	p := &b.pictures[index]
-	stages := stagesIn(b.working, p.ceiling.Model(b.working.Space, p.curves), b.amounts)
-	if p.falloff != (sets.Falloff{}) {
+	stages := stagesIn(b.working, p.correction.Model(b.working.Space), b.amounts)
+	if !p.correction.Vignetting.IsZero() {
 		stages = b.withoutVignetting(stages, p)
 	}
 	if p.padded {
@@ -87,27 +90,29 @@ func (b *Balance) Transform(index int) *Transform {
 	return &Transform{stages: stages, report: Report{Local: stages.Spatial()}}
 }
 
-// withoutVignetting turns a falloff, which acts on the working space's levels, into gains of the picture's light.
+// withoutVignetting adds the gains of the picture's light that remove its vignetting.
 func (b *Balance) withoutVignetting(stages pipeline.Stages, p *balanced) pipeline.Stages {
 	light := func(level float64) float64 {
-		return p.space.ToLinear(p.space.FromLab(b.working.Lab([3]float64{level, level, level})))[1]
+		return p.Space.ToLinear(p.Space.FromLab(b.working.Lab([3]float64{level, level, level})))[1]
 	}
-	g := p.falloff.Gains(p.size, light)
-	stages.Gains = &pipeline.GainField{Cover: p.cover, Gains: g}
+	g := p.correction.Vignetting.Gains(p.Size, light)
+	stages.Gains, stages.Local = &pipeline.GainField{Cover: p.cover, Gains: g}, 1 // its share is in the gains
+	if b.working.Shift > 0 {
+		return stages // dark data has room already
+	}
 
-	// Corners that the curves will darken must not clip before they get there. So the
-	// gains do some of the darkening, and the map begins by taking that back.
-	white := p.curves.Map([3]float64{1, 1, 1})
-	room := min(-math.Log(light(max(min(white[0], white[1], white[2]), 0.1))/light(1)), slices.Max(g.Log[0][:]))
-	if room <= 0 || b.working.Shift > 0 { // dark data has room already
-		return stages
+	// Lightened corners must not clip before the map can roll them off. So the gains
+	// only darken, and the map begins by taking that back.
+	room := 0.0
+	for _, log := range g.Log {
+		room = max(room, log[0], log[1], log[2])
 	}
 	for i := range g.Log {
 		for ch := range g.Log[i] {
 			g.Log[i][ch] -= room
 		}
 	}
-	space, factor := b.working.Space, math.Exp(room*b.amounts.Local)
+	space, factor := b.working.Space, math.Exp(room)
 	restore := func(c colorspace.Lab) colorspace.Lab {
 		v := space.ToLinear(space.FromLab(c))
 		return space.ToLab(space.FromLinear([3]float64{factor * v[0], factor * v[1], factor * v[2]}))
@@ -132,82 +137,85 @@ func newBalance(ctx context.Context, w sets.WorkingSpace, set sets.Set, members 
 
 // solve balances one group, and adds it.
 func (b *Balance) solve(ctx context.Context, part sets.Part) error {
-	group, pictures := Group{Pictures: part.Pictures, Keyed: len(part.Keys) > 0}, make([]*balanced, part.Count)
+	pictures, given := make([]*balanced, part.Count), make([]sets.Picture, part.Count)
 	for i, index := range part.Pictures {
-		pictures[i] = &b.pictures[index]
+		pictures[i], given[i] = &b.pictures[index], b.pictures[index].Picture
 	}
-	part.Alike = true
-	curves, err := sets.Solve(ctx, part.Set)
+	corrections, stops, err := sets.Balance(ctx, b.working, part.Set, given, b.amounts.Local)
 	if err != nil {
 		return err
 	}
-	falloffs := make([]sets.Falloff, part.Count)
-	if through, count := commonLens(pictures); b.amounts.Local > 0 && count > 1 {
-		under, found, err := sets.SolveWithLens(ctx, part.Set, through)
-		if err != nil {
-			return err
+	var free []*balanced
+	for i, p := range pictures {
+		p.Group, p.correction = len(b.groups), corrections[i]
+		key := slices.Contains(part.Keys, i)
+		if p.Unchanged = b.amounts.Strength == 0 || key && p.correction.Vignetting.IsZero(); !p.Unchanged {
+			p.Change = p.correction.Change
 		}
-		for i, falloff := range found {
-			curves[i], falloffs[i] = curves[i].Plus(b.amounts.Local, under[i].Plus(-1, curves[i])), falloff
-			group.Corners += falloff.Stops() / float64(count)
+		if !key {
+			free = append(free, p)
 		}
 	}
-	for i, ceiling := range part.Ceilings(curves, falloffs) {
-		p := pictures[i]
-		p.Group, p.curves, p.falloff, p.ceiling = len(b.groups), curves[i], falloffs[i], ceiling
-		p.Unchanged = b.amounts.Strength == 0 || slices.Contains(part.Keys, i) && p.falloff == sets.Falloff{}
-	}
-	group.Difference = b.compare(part, pictures)
-	b.groups = append(b.groups, group)
+	markOutliers(free)
+	b.groups = append(b.groups, Group{Pictures: part.Pictures, Keyed: len(part.Keys) > 0, Corners: stops, Difference: b.compare(part, pictures)})
 	return nil
+}
+
+func markOutliers(pictures []*balanced) {
+	// A change of 10 ΔE is about two thirds of a stop.
+	const large, timesTypical = 10, 2.5
+	if len(pictures) < 3 {
+		return
+	}
+	changes := make([]float64, len(pictures))
+	for i, p := range pictures {
+		changes[i] = p.Change
+	}
+	limit := max(large, timesTypical*num.Quantile(changes, 0.5))
+	for _, p := range pictures {
+		p.Outlier = p.Change > limit
+	}
 }
 
 // compare sets the neighbours and differences of a group's pictures, and returns its own.
 func (b *Balance) compare(part sets.Part, pictures []*balanced) (mean Difference) {
+	// A picture disagrees if it is glaringly off, or visibly so and far more than is typical.
+	const visible, glaring, timesTypical = 3, 5, 2 // the first two in ΔE
+	asked, full := b.amounts, pipeline.Amounts{Strength: 1, Luminance: 1, Chroma: 1}
+	left := make([]float64, len(pictures))
 	for _, e := range part.Edges {
-		d := b.difference(e.Link, pictures[e.Pictures[0]], pictures[e.Pictures[1]])
+		ends := [2]*balanced{pictures[e.Pictures[0]], pictures[e.Pictures[1]]}
+		d := Difference{Before: b.difference(e.Link, ends, pipeline.Amounts{}), After: b.difference(e.Link, ends, asked)}
+		least := d.After
+		if asked.Strength*asked.Luminance*asked.Chroma != 1 {
+			least = b.difference(e.Link, ends, full)
+		}
 		mean.add(1/float64(len(part.Edges)), d)
-		for side, own := range e.Pictures {
-			p := pictures[own]
+		for side, p := range ends {
 			p.Neighbours = append(p.Neighbours, part.Pictures[e.Pictures[1-side]])
 			p.add(1, d)
+			left[e.Pictures[side]] += max(least, e.Uneven)
 		}
 	}
-	for _, p := range pictures {
+	for i, p := range pictures {
 		slices.Sort(p.Neighbours)
-		p.Before, p.After = p.Before/float64(len(p.Neighbours)), p.After/float64(len(p.Neighbours))
+		count := float64(len(p.Neighbours))
+		p.Before, p.After, left[i] = p.Before/count, p.After/count, left[i]/count
+	}
+	limit := num.Clamp(timesTypical*num.Quantile(slices.Clone(left), 0.5), visible, glaring)
+	for i, p := range pictures {
+		p.Disagrees = left[i] > limit
 	}
 	return mean
 }
 
-// commonLens takes the pictures of about the commonest size, either way up, to come
-// from one lens.
-func commonLens(pictures []*balanced) (through []bool, count int) {
-	lying := func(p *balanced) image.Point { return image.Pt(max(p.size.X, p.size.Y), min(p.size.X, p.size.Y)) }
-	counts, commonest := map[image.Point]int{}, image.Point{}
-	for _, p := range pictures {
-		if counts[lying(p)]++; counts[lying(p)] > counts[commonest] {
-			commonest = lying(p)
+// difference returns that in a link, once its pictures have been changed by some amounts.
+func (b *Balance) difference(link *sets.Link, ends [2]*balanced, by pipeline.Amounts) float64 {
+	lab, vignetting := b.working.Lab, [2]sets.Vignetting{ends[0].correction.Vignetting, ends[1].correction.Vignetting}
+	return link.Difference(vignetting, by.Strength*by.Luminance, func(side int, v [3]float64) colorspace.Lab {
+		if by.Strength == 0 || ends[side].Unchanged && b.amounts.Strength > 0 {
+			return lab(v)
 		}
-	}
-	near := func(a, b int) bool { return math.Abs(float64(a-b)) <= 0.05*float64(b) }
-	for _, p := range pictures {
-		same := near(lying(p).X, commonest.X) && near(lying(p).Y, commonest.Y)
-		if through = append(through, same); same {
-			count++
-		}
-	}
-	return through, count
-}
-
-func (b *Balance) difference(link *sets.Link, pictures ...*balanced) Difference {
-	s, lab := b.amounts, b.working.Lab
-	graded := func(side int, v [3]float64) colorspace.Lab {
-		to := pictures[side].curves.Map(v)
-		return colormap.Blend(lab(v), lab(colormap.Clip(to)), s.Strength*s.Luminance, s.Strength*s.Chroma)
-	}
-	return Difference{
-		Before: link.Difference([2]sets.Falloff{}, 0, func(_ int, v [3]float64) colorspace.Lab { return lab(v) }),
-		After:  link.Difference([2]sets.Falloff{pictures[0].falloff, pictures[1].falloff}, s.Strength*s.Luminance*s.Local, graded),
-	}
+		return colormap.Blend(lab(v), lab(ends[side].correction.Map(v)), by.Strength*by.Luminance, by.Strength*by.Chroma)
+	})
 }

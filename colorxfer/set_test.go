@@ -13,6 +13,7 @@ import (
 	"github.com/disintegration/imaging"
 
 	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/internal/testimage"
 )
 
@@ -281,5 +282,16 @@ func TestSetsRefuseBadArguments(t *testing.T) {
 	cancel()
 	if err := balance(ended, colorxfer.SetOptions{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("once cancelled, got %v", err)
+	}
+}
+
+func TestPicturesThatMatchAsASceneAreLinked(t *testing.T) {
+	long(t)
+	var pictures []colorxfer.Picture
+	for _, name := range []string{"51091044_3486849416.jpg", "71295362_4051449754.jpg"} { // too unlike for their sketches
+		pictures = append(pictures, colorxfer.Picture{Image: testimage.Read(t, testenv.Shared(t, "photos/sets/basilica/"+name))})
+	}
+	if groups := balanceOf(t, pictures, colorxfer.SetOptions{}).Groups(); len(groups) != 1 {
+		t.Errorf("the groups are %+v", groups)
 	}
 }

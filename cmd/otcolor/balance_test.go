@@ -76,6 +76,26 @@ func TestBalanceNamesAKeyThatAGroupDoesNotReach(t *testing.T) {
 	}
 }
 
+func TestBalanceWarnsOfPicturesWorthALook(t *testing.T) {
+	w := newWorkshop(t)
+	for k := range 6 {
+		view := testimage.Land(image.Rect(0, 0, 128, 96).Add(image.Pt(70*k, 0)))
+		for i := range view.Pix {
+			// The first is far too dark, and the last has a band of shadow that no curve can mend.
+			if i%4 < 3 && k == 0 {
+				view.Pix[i] /= 2
+			} else if i%4 < 3 && k == 5 && i/view.Stride > 55 {
+				view.Pix[i] -= view.Pix[i] / 4
+			}
+		}
+		w.put(fmt.Sprintf("in/%d.png", k), view)
+	}
+	out := w.run("otcolor", "balance", "in", "--ref", "in/2.png", "-o", "out")
+	if !strings.Contains(out, "0.png: it had to change") || !strings.Contains(out, "5.png: it still differs") || strings.Contains(out, "3.png: it") {
+		t.Errorf("got %s", out)
+	}
+}
+
 func TestAMixedBatchPointsToBalance(t *testing.T) {
 	w := newWorkshop(t)
 	cup := testimage.Photo(t, "coffee.png", 128)

@@ -69,24 +69,32 @@ func Balance(ctx context.Context, jobs []Job, balance BalanceOptions, o Options)
 	}
 	var set colorxfer.Set
 	o.Checksums = &b.checksums
-	if err := b.read(ctx, &set, balance.Read, o); err != nil {
+	lenses := make([]string, len(b.Files))
+	if err := b.read(ctx, &set, lenses, balance.Read, o); err != nil {
 		return nil, err
 	}
 	var err error
-	if b.Balance, err = set.Balance(ctx, colorxfer.SetOptions{Options: balance.Options, Keys: b.Keys, Progress: balance.Searched}); err != nil {
+	if b.Balance, err = set.Balance(ctx, colorxfer.SetOptions{Options: balance.Options, Keys: b.Keys, Lenses: lenses, Progress: balance.Searched}); err != nil {
 		return nil, err
 	}
 	return b, nil
 }
 
-// read adds the files to a set. The keys go first, so that a bad one wastes no time.
-func (b *Balanced) read(ctx context.Context, set *colorxfer.Set, report func(Result), o Options) error {
+// read adds the files to a set, and notes their lenses. The keys go first, so that a bad
+// one wastes no time.
+func (b *Balanced) read(ctx context.Context, set *colorxfer.Set, lenses []string, report func(Result), o Options) error {
 	add := func(indexes []int, o Options, needed bool) error {
 		jobs := make([]Job, len(indexes))
 		for i, index := range indexes {
 			jobs[i].Source = b.Files[index]
 		}
-		for r := range analyzeEach(ctx, jobs, o, func(i int, p *colorxfer.Palette) error { return set.Add(ctx, indexes[i], p) }) {
+		t := analysis(o, func(i int, p *colorxfer.Palette) error { return set.Add(ctx, indexes[i], p) })
+		analyze := t.do
+		t.do = func(ctx context.Context, i int, file *imagefile.File, r *Result) error {
+			lenses[indexes[i]] = file.Metadata.Lens()
+			return analyze(ctx, i, file, r)
+		}
+		for r := range schedule(ctx, jobs, o, t) {
 			if needed && r.Err != nil {
 				return r.Err
 			}
@@ -123,8 +131,9 @@ func (b *Balanced) Index(job Job) int {
 }
 
 // Run is the function [Run] for any of the balanced jobs, such as one [Shard]. A
-// picture that overlaps none has a warning. One that is not to change is copied, so
-// that it loses nothing, unless o asks for another format or quality, or for Strip.
+// picture has a warning if it overlaps none, still disagrees with its neighbours, or
+// changes far more than the rest. One that is not to change is copied, so that it
+// loses nothing, unless o asks for another format or quality, or for Strip.
 // One that is no longer what was measured fails with [ErrChanged].
 func (b *Balanced) Run(ctx context.Context, jobs []Job, o Options) iter.Seq[Result] {
 	o.Checksums = &b.checksums
@@ -150,14 +159,27 @@ func (b *Balanced) Run(ctx context.Context, jobs []Job, o Options) iter.Seq[Resu
 	}
 	return func(yield func(Result) bool) {
 		for r := range (Grader{Options: o, Choose: choose, Save: save}).Run(ctx, jobs) {
-			if r.Err == nil && !r.Skipped && b.Placement(b.Index(r.Job)).Group < 0 {
-				r.Warnings = append(r.Warnings, "left as it is: it overlaps no other picture")
+			if r.Err == nil && !r.Skipped {
+				r.Warnings = append(r.Warnings, warningsOf(b.Placement(b.Index(r.Job)))...)
 			}
 			if !yield(r) {
 				return
 			}
 		}
 	}
+}
+
+func warningsOf(p colorxfer.Placement) (warnings []string) {
+	if p.Group < 0 {
+		return []string{"left as it is: it overlaps no other picture"}
+	}
+	if p.Disagrees {
+		warnings = append(warnings, "it still differs from its neighbours where they overlap; the light may have changed, or highlights may be clipped")
+	}
+	if p.Outlier {
+		warnings = append(warnings, fmt.Sprintf("it had to change by %.1f ΔE, far more than the rest; check the result", p.Change))
+	}
+	return warnings
 }
 
 func copyFile(ctx context.Context, source, output string) error {

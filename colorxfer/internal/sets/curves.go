@@ -8,6 +8,8 @@ import (
 
 type rgb = [3]float64
 
+func greyOf(v rgb) float64 { return (v[0] + 2*v[1] + v[2]) / 4 }
+
 // The terms are the ways in which a channel can change. All but the last two are
 // shapes, which depend on its own level alone.
 const (

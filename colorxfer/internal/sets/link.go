@@ -11,9 +11,12 @@ import (
 // A Pair is the colour of one thing in two pictures.
 type Pair struct {
 	Colours [2]rgb
-	// Offsets say where it lies in each. Only a [Falloff] needs them.
+	// Offsets say where it lies in each. Only a [Vignetting] needs them.
 	Offsets [2]Offsets
 	Weight  float64
+	// Flat says that no texture proves it to be one thing. It then counts only if it
+	// follows the change that the other pairs show, which a sky of another day does not.
+	Flat bool
 }
 
 // Channels is a set of the three channels.
@@ -29,8 +32,12 @@ type Link struct {
 	clusters []cluster
 	// noise is the error to expect in a level of the best clusters.
 	noise float64
+	// outermost is the largest radial offset of the things that lie at different radii in the two.
+	outermost float64
 	// Clipped are the channels that are at full in the same places in both pictures.
 	Clipped Channels
+	// Uneven is about how many ΔE the pictures differ by from place to place, whatever their curves.
+	Uneven float64
 }
 
 const clusterCount, minPairs = 32, 16
@@ -39,7 +46,7 @@ const clusterCount, minPairs = 32, 16
 type cluster struct {
 	levels [2][3]uint16
 	// These are in 255ths. trust says nothing of the channels that are unknown.
-	offsets [2][len(centre)]uint8
+	offsets [2][offsetTerms]uint8
 	trust   uint8
 	unknown Channels
 }
@@ -54,6 +61,20 @@ func (m *cluster) offsetsOf(side int) (o Offsets) {
 	return o
 }
 
+// apart returns its offsets in the first picture, less those in the second.
+func (m *cluster) apart() Offsets {
+	o := m.offsetsOf(0)
+	o.add(-1, new(m.offsetsOf(1)))
+	return o
+}
+
+func (m *cluster) devignetted(side int, v *Vignetting, share float64) rgb {
+	if v.IsZero() {
+		return m.colour(side)
+	}
+	return v.removed(m.colour(side), m.offsetsOf(side), share)
+}
+
 // area goes with the weight of its pairs.
 func (m *cluster) area() float64 { return float64(m.trust) / (256 - float64(m.trust)) }
 
@@ -64,13 +85,27 @@ func (m *cluster) colour(side int) (v rgb) {
 	return v
 }
 
+// Reversed returns the link with its pictures swapped. A nil link stays nil.
+func (l *Link) Reversed() *Link {
+	if l == nil {
+		return nil
+	}
+	back := *l
+	back.clusters = slices.Clone(l.clusters)
+	for i := range back.clusters {
+		slices.Reverse(back.clusters[i].levels[:])
+		slices.Reverse(back.clusters[i].offsets[:])
+	}
+	return &back
+}
+
 // Difference returns the mean ΔE between the link's two sides, once a share of their
 // vignetting is removed and shown has made colours of them.
-func (l *Link) Difference(vignetting [2]Falloff, share float64, shown func(side int, v rgb) colorspace.Lab) float64 {
+func (l *Link) Difference(vignetting [2]Vignetting, share float64, shown func(side int, v rgb) colorspace.Lab) float64 {
 	var sum, total float64
 	for i := range l.clusters {
 		m := &l.clusters[i]
-		sum += m.area() * shown(0, vignetting[0].devignetted(m, 0, share)).Distance(shown(1, vignetting[1].devignetted(m, 1, share)))
+		sum += m.area() * shown(0, m.devignetted(0, &vignetting[0], share)).Distance(shown(1, m.devignetted(1, &vignetting[1], share)))
 		total += m.area()
 	}
 	return sum / total
@@ -96,10 +131,12 @@ func Measure(pairs []Pair) *Link {
 	if len(samples) < minPairs {
 		return nil
 	}
-	if samples = inliers(samples); len(samples) < minPairs {
+	weighRobustly(samples)
+	uneven := unevenness(samples)
+	if samples = slices.DeleteFunc(samples, func(s sample) bool { return s.weight == 0 }); len(samples) < minPairs {
 		return nil
 	}
-	l := &Link{Clipped: clipped, clusters: make([]cluster, 0, clusterCount)}
+	l := &Link{Clipped: clipped, Uneven: uneven, clusters: make([]cluster, 0, clusterCount), outermost: outermost(samples)}
 	var residuals, total float64
 	for _, group := range clustered(samples) {
 		m, residual := meanOf(group)
@@ -110,6 +147,16 @@ func Measure(pairs []Pair) *Link {
 	const leastNoise = 0.3 / 255
 	l.noise = leastNoise + 2*math.Sqrt(residuals/total)
 	return l
+}
+
+func outermost(samples []sample) (offset float64) {
+	const different = 0.05
+	for i := range samples {
+		if a, b := samples[i].Offsets[0][radial], samples[i].Offsets[1][radial]; math.Abs(a-b) > different {
+			offset = max(offset, a, b)
+		}
+	}
+	return offset
 }
 
 func unclipped(pairs []Pair) (samples []sample, clipped Channels) {
@@ -141,25 +188,30 @@ func unclipped(pairs []Pair) (samples []sample, clipped Channels) {
 	return samples, clipped
 }
 
-// inliers sets the samples' places, residuals and weights by IRLS with Tukey's
-// biweight, and drops the outliers.
-func inliers(samples []sample) []sample {
+// weighRobustly sets the samples' places, residuals and weights by IRLS with Tukey's
+// biweight. Outliers get a weight of 0.
+func weighRobustly(samples []sample) {
 	startFromGains(samples)
 	sizes := make([]float64, len(samples))
-	const rounds = 4
+	const rounds, mostFlatResidual = 4, 0.05
 	for round := 0; ; round++ {
 		for i, s := range samples {
 			sizes[i] = s.residual[0]*s.residual[0] + s.residual[1]*s.residual[1] + s.residual[2]*s.residual[2]
 		}
 		median := math.Sqrt(num.Quantile(slices.Clone(sizes), 0.5))
 		// At first only gains are known, which leave more of the rarer colours.
-		scale := 4*median + 2.0/255 + 0.1/float64(int(1)<<(2*round))
+		slack := 0.1 / float64(int(1)<<(2*round))
 		for i := range samples {
+			spread := 4 * median
+			if samples[i].Flat { // misalignment cannot excuse it
+				spread = min(spread, mostFlatResidual)
+			}
+			scale := spread + 2.0/255 + slack
 			inside := max(1-sizes[i]/(scale*scale), 0)
 			samples[i].weight = samples[i].Weight * inside * inside
 		}
 		if round == rounds {
-			return slices.DeleteFunc(samples, func(s sample) bool { return s.weight == 0 })
+			return
 		}
 		for ch := range 3 {
 			refit(samples, ch, median+1.0/255)
@@ -168,13 +220,19 @@ func inliers(samples []sample) []sample {
 }
 
 // startFromGains explains each channel by its median ratio, which outliers cannot sway.
+// Flat pairs count only if there are few others.
 func startFromGains(samples []sample) {
 	ratios := make([]float64, 0, len(samples))
 	for ch := range 3 {
 		ratios = ratios[:0]
-		for _, s := range samples {
-			if !s.unknown.has(ch) {
-				ratios = append(ratios, (s.Colours[1][ch]+toe)/(s.Colours[0][ch]+toe))
+		for _, flat := range [...]bool{false, true} {
+			if len(ratios) >= minPairs {
+				break
+			}
+			for _, s := range samples {
+				if s.Flat == flat && !s.unknown.has(ch) {
+					ratios = append(ratios, (s.Colours[1][ch]+toe)/(s.Colours[0][ch]+toe))
+				}
 			}
 		}
 		half := 1.0
@@ -192,28 +250,28 @@ func startFromGains(samples []sample) {
 	}
 	for i, s := range samples {
 		const worth = 0.15 // beside a level
-		samples[i].place[3] = worth * (s.Offsets[0][0] - s.Offsets[1][0])
+		samples[i].place[3] = worth * (s.Offsets[0][radial] - s.Offsets[1][radial])
 	}
 }
 
 // refit explains one channel's differences by the terms and by vignetting, and sets the residuals.
 func refit(samples []sample, ch int, noise float64) {
 	const enough = 600
-	describe := func(s *sample) (t vector, radial, difference float64) {
+	describe := func(s *sample) (t vector, outward, difference float64) {
 		t = termsAt((*rgb)(s.place[:3]), ch)
-		return t, t[exposure] * (s.Offsets[0][0] - s.Offsets[1][0]), s.Colours[1][ch] - s.Colours[0][ch]
+		return t, t[exposure] * (s.Offsets[0][radial] - s.Offsets[1][radial]), s.Colours[1][ch] - s.Colours[0][ch]
 	}
 	// Vignetting is a border to the block, as in the whole set's system.
 	normal, radialSquares, radialRight := prior, 1.0, 0.0
 	var right, border vector
 	for i := 0; i < len(samples); i += 1 + len(samples)/enough {
 		if s := &samples[i]; !s.unknown.has(ch) {
-			t, radial, difference := describe(s)
+			t, outward, difference := describe(s)
 			w := s.weight / (noise * noise)
 			normal.addSquare(w, &t)
 			right.add(w*difference, &t)
-			border.add(w*radial, &t)
-			radialSquares, radialRight = radialSquares+w*radial*radial, radialRight+w*radial*difference
+			border.add(w*outward, &t)
+			radialSquares, radialRight = radialSquares+w*outward*outward, radialRight+w*outward*difference
 		}
 	}
 	normal.invert()
@@ -222,8 +280,8 @@ func refit(samples []sample, ch int, noise float64) {
 	amounts.add(-vignetting, &perRadial)
 	for i := range samples {
 		if s := &samples[i]; !s.unknown.has(ch) {
-			t, radial, difference := describe(s)
-			s.residual[ch] = difference - amounts.dot(&t) - vignetting*radial
+			t, outward, difference := describe(s)
+			s.residual[ch] = difference - amounts.dot(&t) - vignetting*outward
 		}
 	}
 }
@@ -298,7 +356,8 @@ func meanOf(group []sample) (m cluster, residual float64) {
 	for _, s := range group {
 		total, residualSum = total+s.weight, moved(residualSum, s.weight, s.residual)
 		for side := range colours {
-			colours[side], offsets[side] = moved(colours[side], s.weight, s.Colours[side]), moved(offsets[side], s.weight, s.Offsets[side])
+			colours[side] = moved(colours[side], s.weight, s.Colours[side])
+			offsets[side].add(s.weight, &s.Offsets[side])
 		}
 	}
 	for side := range colours {

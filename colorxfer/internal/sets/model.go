@@ -10,45 +10,49 @@ import (
 // The channels that are clipped stay at full where they were, or a white sky
 // would turn grey.
 func Model(space *colorspace.Space, clipped Channels, curves ...Curves) *colormap.Model {
-	var ceiling Ceiling
-	for ch := range ceiling {
+	var least ceiling
+	for ch := range least {
 		if clipped.has(ch) {
-			ceiling[ch] = 1
+			least[ch] = 1
 		}
 	}
-	return ceiling.Model(space, curves...)
-}
-
-// A Ceiling is the least that each channel of a picture becomes where it was clipped.
-type Ceiling rgb
-
-// Model is the function [Model], for any ceiling.
-func (ceiling Ceiling) Model(space *colorspace.Space, curves ...Curves) *colormap.Model {
-	return &colormap.Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab {
-		const nearlyFull = 0.97
-		from := space.FromLab(c)
+	return modelOf(space, func(from rgb) rgb {
 		to := from
 		for i := range curves {
 			to = curves[i].Map(to)
 		}
-		// What is blown out in every channel has no colour to correct. Unless more is
-		// known of it, it must gain none.
-		brightest, blown := max(to[0], to[1], to[2]), num.Ramp(min(from[0], from[1], from[2]), nearlyFull, 1)
-		for ch, level := range to {
-			if ceiling[ch] == 0 {
-				level = num.Lerp(level, brightest, blown)
-			}
-			level = num.Lerp(level, max(level, ceiling[ch]), num.Ramp(from[ch], nearlyFull, 1))
+		for ch, level := range least.apply(from, to) {
 			to[ch] = num.ClipLike(level, from[ch])
 		}
-		return space.ToLab(to)
-	}}
+		return to
+	})
 }
 
-// Ceilings returns what each picture's neighbours show, once balanced, of the things
+func modelOf(space *colorspace.Space, f func(rgb) rgb) *colormap.Model {
+	return &colormap.Model{ChromaGain: 1, Alignment: 1, Map: func(c colorspace.Lab) colorspace.Lab { return space.ToLab(f(space.FromLab(c))) }}
+}
+
+// A ceiling is the least that each channel of a picture becomes where it was clipped.
+type ceiling rgb
+
+// apply returns what a colour should become, given what its curves make of it.
+func (c ceiling) apply(from, to rgb) rgb {
+	// What is blown out in every channel has no colour to correct. Unless more is
+	// known of it, it must gain none.
+	white, blown := brightest(to), num.Ramp(min(from[0], from[1], from[2]), nearlyFull, 1)
+	for ch, level := range to {
+		if c[ch] == 0 {
+			level = num.Lerp(level, white, blown)
+		}
+		to[ch] = num.Lerp(level, max(level, c[ch]), num.Ramp(from[ch], nearlyFull, 1))
+	}
+	return to
+}
+
+// ceilings returns what each picture's neighbours show, once balanced, of the things
 // that it clipped. Where they clipped them too, their own ceilings count, so a sky
 // that is white in all stays white. It gives 0 where no neighbour sees any.
-func (s Set) Ceilings(curves []Curves, vignetting []Falloff) []Ceiling {
+func (s Set) ceilings(curves []Curves, vignetting []Vignetting) []ceiling {
 	const full, dim, sweeps = 0.98, 0.01, 100
 	type observation struct {
 		picture, ch   int
@@ -61,7 +65,7 @@ func (s Set) Ceilings(curves []Curves, vignetting []Falloff) []Ceiling {
 			m := &e.clusters[k]
 			for side := 0; side < 2 && m.unknown != 0; side++ {
 				other := e.Pictures[1-side]
-				shown := curves[other].Map(vignetting[other].devignetted(m, 1-side, 1))
+				shown := curves[other].Map(m.devignetted(1-side, &vignetting[other], 1))
 				for ch, level := range m.colour(side) {
 					seen := observation{e.Pictures[side], ch, m.area(), shown[ch], -1}
 					if m.colour(1 - side)[ch] > full {
@@ -74,7 +78,7 @@ func (s Set) Ceilings(curves []Curves, vignetting []Falloff) []Ceiling {
 			}
 		}
 	}
-	ceilings := make([]Ceiling, s.Count)
+	ceilings := make([]ceiling, s.Count)
 	for range sweeps {
 		sums, totals := make([]rgb, s.Count), make([]rgb, s.Count)
 		for _, seen := range observations {
@@ -92,7 +96,7 @@ func (s Set) Ceilings(curves []Curves, vignetting []Falloff) []Ceiling {
 	// nothing but say that the neighbours saw a colour there.
 	for i := range ceilings {
 		for ch, level := range ceilings[i] {
-			if level < full && vignetting[i] != (Falloff{}) {
+			if level < full && !vignetting[i].IsZero() {
 				ceilings[i][ch] = min(level, dim)
 			}
 		}

@@ -45,6 +45,16 @@ func (s Set) Groups() (groups []int, count int) {
 	return groups, count
 }
 
+// groupSizes is [Set.Groups], with the number of pictures in each.
+func (s Set) groupSizes() (groups, sizes []int) {
+	groups, count := s.Groups()
+	sizes = make([]int, count)
+	for _, group := range groups {
+		sizes[group]++
+	}
+	return groups, sizes
+}
+
 // A Part is one group, as a set of its own.
 type Part struct {
 	Set

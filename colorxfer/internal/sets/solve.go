@@ -24,7 +24,9 @@ func Solve(ctx context.Context, set Set) ([]Curves, error) {
 type solver struct {
 	Set
 	curves []Curves
-	groups []int
+	// vignetting is taken as given, and removed before the curves.
+	vignetting []Vignetting
+	groups     []int
 	// floating counts the pictures of each group, or is 0 if one of them is held.
 	floating []int
 	// nodes holds each picture's place in the system, or held.
@@ -34,8 +36,6 @@ type solver struct {
 	residuals [][clusterCount]residual
 	rms       []float64
 	weights   []float64
-
-	lens *vignettingFit // or nil
 }
 
 // A residual is what the curves so far leave of a cluster.
@@ -52,7 +52,7 @@ func newSolver(set Set) *solver {
 		set.Count++
 	}
 	s := &solver{
-		Set: set, curves: make([]Curves, set.Count), nodes: make([]int, set.Count),
+		Set: set, curves: make([]Curves, set.Count), vignetting: make([]Vignetting, set.Count), nodes: make([]int, set.Count),
 		residuals: make([][clusterCount]residual, measured), rms: make([]float64, measured), weights: slices.Repeat([]float64{1}, len(set.Edges)),
 	}
 	var count int
@@ -78,7 +78,7 @@ func (s *solver) run(ctx context.Context) error {
 	const plainRounds, mostRounds, settled = 2, 16, 4e-4
 	share, last := 1.0, math.Inf(1)
 	for round := 0; round < mostRounds && len(s.residuals) > 0; round++ {
-		parallel.Blocks(len(s.residuals), 100*clusterCount, s.measureResiduals)
+		s.measure()
 		if round >= plainRounds {
 			s.reweight()
 		}
@@ -102,14 +102,17 @@ func (s *solver) run(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// measure brings the residuals up to date.
+func (s *solver) measure() { parallel.Blocks(len(s.residuals), 100*clusterCount, s.measureResiduals) }
+
 func (s *solver) measureResiduals(first, end int) {
 	for i := first; i < end; i++ {
 		e := s.Edges[i]
-		vignetting := [2]Falloff{s.lens.of(e.Pictures[0], s.curves), s.lens.of(e.Pictures[1], s.curves)}
 		var squares, total float64
 		for k := range e.clusters {
 			m, g := &e.clusters[k], &s.residuals[i][k]
-			a, b := s.curves[e.Pictures[0]].Map(vignetting[0].devignetted(m, 0, 1)), s.curves[e.Pictures[1]].Map(vignetting[1].devignetted(m, 1, 1))
+			a := s.curves[e.Pictures[0]].Map(m.devignetted(0, &s.vignetting[e.Pictures[0]], 1))
+			b := s.curves[e.Pictures[1]].Map(m.devignetted(1, &s.vignetting[e.Pictures[1]], 1))
 			for ch := range a {
 				if g.middle[ch], g.difference[ch] = float32((a[ch]+b[ch])/2), float32(b[ch]-a[ch]); !m.unknown.has(ch) {
 					squares, total = squares+float64(m.trust)*(b[ch]-a[ch])*(b[ch]-a[ch]), total+float64(m.trust)
@@ -184,11 +187,6 @@ func (s *solver) step(ctx context.Context, ch int, share float64) (largest float
 	matrix.factor()
 	if err := matrix.solve(ctx, changes); err != nil {
 		return 0, err
-	}
-	if s.lens != nil {
-		if largest, err = s.lens.step(ctx, s, matrix, changes, ch, share); err != nil {
-			return 0, err
-		}
 	}
 	changeOf := func(picture int) (change vector) {
 		if node := s.nodes[picture]; node != held {

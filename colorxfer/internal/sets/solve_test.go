@@ -15,13 +15,12 @@ import (
 type camera struct {
 	stops             rgb
 	gamma, saturation float64 // both less 1
-	cornerStops       float64
 }
 
-func (c camera) shoot(v rgb, outward float64) rgb {
+func (c camera) shoot(v rgb) rgb {
 	v = colorspace.SRGB().ToLinear(v)
 	for ch := range v {
-		v[ch] *= math.Exp2(c.stops[ch] + c.cornerStops*outward)
+		v[ch] *= math.Exp2(c.stops[ch])
 	}
 	v = colorspace.SRGB().FromLinear(v)
 	grey := (v[0] + v[1] + v[2]) / 3
@@ -58,7 +57,7 @@ func linkOf(random *rand.Rand, cameras ...camera) *Link {
 		x, y := random.Float64()/2, random.Float64()
 		p.Weight, p.Offsets = 1, [2]Offsets{OffsetsOf([2]float64{x + 0.5, y}, shape), OffsetsOf([2]float64{x, y}, shape)}
 		for side, c := range cameras {
-			p.Colours[side] = moved(c.shoot(v, p.Offsets[side][0]), 1.0/255, rgb{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()})
+			p.Colours[side] = moved(c.shoot(v), 1.0/255, rgb{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()})
 			if i%5 == 0 {
 				v = rgb{0.7, 0.1, 0.1}
 			}
@@ -93,8 +92,8 @@ func apart(from camera, change func(rgb) rgb, to camera) (mean float64) {
 	random, srgb := rand.New(rand.NewPCG(5, 6)), colorspace.SRGB()
 	for range count {
 		v := randomColour(random)
-		got := change(from.shoot(v, 0))
-		mean += srgb.ToLab(rgb{min(got[0], 1), min(got[1], 1), min(got[2], 1)}).Distance(srgb.ToLab(to.shoot(v, 0))) / count
+		got := change(from.shoot(v))
+		mean += srgb.ToLab(rgb{min(got[0], 1), min(got[1], 1), min(got[2], 1)}).Distance(srgb.ToLab(to.shoot(v))) / count
 	}
 	return mean
 }
@@ -177,30 +176,6 @@ func TestFalseLinksAreDiscounted(t *testing.T) {
 	checkAll(t, cameras, solved(t, set), camera{}, 0.6)
 }
 
-func TestVignettingIsFoundOnlyWhereItIs(t *testing.T) {
-	for _, cornerStops := range []float64{0, -0.8} {
-		cameras := randomCameras(12)
-		for i := range cameras {
-			cameras[i].cornerStops = cornerStops
-		}
-		set := linked(cameras, 1)
-		set.Keys = []int{0}
-		curves, falloffs, err := SolveWithLens(t.Context(), set, slices.Repeat([]bool{true}, set.Count))
-		if err != nil || (falloffs == nil) != (cornerStops == 0) {
-			t.Fatalf("with corners at %v stops, got %v and %v", cornerStops, falloffs, err)
-		}
-		if falloffs == nil {
-			continue
-		}
-		checkAll(t, cameras, curves, camera{}, 0.7)
-		for _, log := range falloffs[0].Gains(shape, func(level float64) float64 { return colorspace.SRGB().ToLinear(rgb{level})[0] }).At(0, 0) {
-			if stops := log / math.Ln2; math.Abs(stops+cornerStops) > 0.05 {
-				t.Errorf("corners at %v stops are raised by %.2f", cornerStops, stops)
-			}
-		}
-	}
-}
-
 func TestNothingIsMeasuredFromClippedPairs(t *testing.T) {
 	white := Pair{Colours: [2]rgb{{1, 1, 1}, {0.8, 0.8, 0.8}}, Weight: 1}
 	if link := Measure(slices.Repeat([]Pair{white}, 100)); link != nil {
@@ -217,11 +192,7 @@ func BenchmarkSolve(b *testing.B) {
 		for b := range a + 1 {
 			// Each way has the same noise, which would otherwise pile up as the links repeat.
 			there := linkOf(random, cameras[a], cameras[b])
-			back := &Link{clusters: slices.Clone(there.clusters), noise: there.noise}
-			for i := range back.clusters {
-				slices.Reverse(back.clusters[i].levels[:])
-			}
-			links[a][b], links[b][a] = there, back
+			links[a][b], links[b][a] = there, there.Reversed()
 		}
 	}
 	for _, c := range []struct {

@@ -21,12 +21,17 @@ const framePairs, seamPairs = 3000, 6000
 // LinkFrames measures the overlap of two frames. It returns nil if masks and clipping leave too little.
 func (w WorkingSpace) LinkFrames(o *register.Overlap, from, to *analysis.Image) *Link {
 	weigh := func(own, other int) float64 { return from.Weight(own, true) * to.Weight(other, true) }
-	return w.link(o.Pairs(framePairs, weigh), [2]*colorspace.Space{from.Space, to.Space}, [2]image.Point{from.Area.Size(), to.Area.Size()})
+	pairs := o.Pairs(framePairs, weigh)
+	for i := range pairs {
+		pairs[i].Flat = false // a moment later, it is the same sky
+	}
+	return w.link(pairs, [2]*colorspace.Space{from.Space, to.Space}, [2]image.Point{from.Area.Size(), to.Area.Size()})
 }
 
-// LinkStills is LinkFrames for two pictures of which only sketches were kept.
-func (w WorkingSpace) LinkStills(o *register.Overlap, from, to *register.Sketch, spaces [2]*colorspace.Space, sizes [2]image.Point) *Link {
-	return w.link(o.Pairs(seamPairs, func(own, other int) float64 { return from.Weight(own) * to.Weight(other) }), spaces, sizes)
+// LinkStills is LinkFrames for two stills. weights give those of the pixels of either's view.
+func (w WorkingSpace) LinkStills(o *register.Overlap, from, to *Picture, weights [2]func(pixel int) float64) *Link {
+	weigh := func(own, other int) float64 { return weights[0](own) * weights[1](other) }
+	return w.link(o.Pairs(seamPairs, weigh), [2]*colorspace.Space{from.Space, to.Space}, [2]image.Point{from.Size, to.Size})
 }
 
 func (w WorkingSpace) link(sampled []register.Pair, spaces [2]*colorspace.Space, sizes [2]image.Point) *Link {
@@ -39,6 +44,7 @@ func (w WorkingSpace) link(sampled []register.Pair, spaces [2]*colorspace.Space,
 			Colours: [2][3]float64{w.values(p.Source, spaces[0]), w.values(p.Reference, spaces[1])},
 			Offsets: [2]Offsets{OffsetsOf(p.Places[0], sizes[0]), OffsetsOf(p.Places[1], sizes[1])},
 			Weight:  p.Weight,
+			Flat:    p.Flat,
 		}
 	}
 	return Measure(pairs)

@@ -29,7 +29,7 @@ Groups that share nothing are balanced apart.`, colorxfer.MaxSet),
 		Groups: []cli.Group{
 			cli.NewGroup("Look",
 				cli.Paths(&r.Refs, "ref", "Hold this image, in the set or not, and bring the rest to it.").Of("KEY"),
-				cli.Number(&r.Options.Local, "local", 1, "How far to remove dark corners, 0 to 1 (default 1)."),
+				cli.Number(&r.Options.Local, "local", 1, "How far to remove vignetting, 0 to 1 (default 1)."),
 				r.StrengthFlag(), r.RegrainFlag(0),
 				cli.Path(&r.Mask, "mask", "Measure and change the pictures only where FILE is white."),
 				cli.Path(&r.SampleMask, "sample-mask", "Measure the pictures only there, but change all of them."),
@@ -125,12 +125,13 @@ type placementReport struct {
 	Neighbours []string `json:"neighbours"`
 	Before     float64  `json:"before"`
 	After      float64  `json:"after"`
+	Change     float64  `json:"change"`
 }
 
 func (b *balanceRun) addPlacement(job batch.Job, line *fileReport) {
 	if b.set != nil {
 		p := b.set.Placement(b.set.Index(job))
-		line.Balance = &placementReport{p.Group + 1, b.names(p.Neighbours), p.Before, p.After}
+		line.Balance = &placementReport{p.Group + 1, b.names(p.Neighbours), p.Before, p.After, p.Change}
 	}
 }
 
