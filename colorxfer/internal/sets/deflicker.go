@@ -45,7 +45,9 @@ func (t *Take) Steady(own, window int, space *colorspace.Space) *colormap.Model 
 	first, curves := t.solved(own, window)
 	grey := curves[own-first].Map(midGrey)
 	near := around(t.Frames[first:], curves, own-first, window, grey)
-	discountFlashes(near)
+	for i, trust := range trustIn(near) {
+		near[i].weight *= trust
+	}
 
 	var back Curves
 	for ch := range back {
@@ -81,6 +83,10 @@ func around(frames []Frame, curves []Curves, own, window int, grey rgb) (near []
 	return near
 }
 
+func ownAmong(near []nearFrame) int {
+	return slices.IndexFunc(near, func(m nearFrame) bool { return m.time == 0 })
+}
+
 // Window returns the window, up to longest, that suits a short take. A shorter one
 // must be plainly better at predicting each frame from the others, which it is
 // for a smooth rise and fall, and is not for flicker. Then the shortest that is
@@ -93,14 +99,23 @@ func (t *Take) Window(longest int) int {
 		return t.window
 	}
 	curves := solveChain(t.Frames)
+	// A short window would foretell a flash of several frames best, and so keep it.
+	trust := make([]float64, len(curves))
+	for own := range curves {
+		near := around(t.Frames, curves, own, longest, midGrey)
+		trust[own] = trustIn(near)[ownAmong(near)]
+	}
 	leaveOneOutError := func(window int) (sum float64) {
 		for own := range curves {
 			near := around(t.Frames, curves, own, window, midGrey)
-			at := slices.IndexFunc(near, func(m nearFrame) bool { return m.time == 0 })
+			at := ownAmong(near)
+			for i := range near {
+				near[i].weight *= trust[own-at+i]
+			}
 			near[at].weight = 1e-6 // which still serves a frame that is alone
 			for ch, seen := range near[at].grey {
 				predicted, _ := line(near, func(m *nearFrame) float64 { return m.grey[ch] })
-				sum += math.Abs(seen - predicted)
+				sum += trust[own] * math.Abs(seen-predicted)
 			}
 		}
 		return sum
@@ -114,7 +129,8 @@ func (t *Take) Window(longest int) int {
 			short = window
 		}
 	}
-	if least < plainly*usual {
+	const visible = 0.5 / 255 // in each channel of each frame
+	if least < plainly*usual && usual-least > visible*float64(3*len(curves)) {
 		t.window = short
 	}
 	return t.window
@@ -142,18 +158,32 @@ func (t *Take) solved(own, window int) (first int, curves []Curves) {
 	return first, t.curves
 }
 
-// discountFlashes keeps a flash or a dropout, which is to be mended, from pulling at its neighbours.
-func discountFlashes(near []nearFrame) {
-	grey := func(m *nearFrame) float64 { return m.grey[0] + m.grey[1] + m.grey[2] }
-	at, slope := line(near, grey)
-	residuals := make([]float64, len(near))
+// trustIn returns a weight for each frame that keeps a flash or a dropout, which is to be mended, from
+// pulling at its neighbours. It measures from a Theil–Sen line: at either end of a take, least
+// squares would tilt to meet a flash.
+func trustIn(near []nearFrame) []float64 {
+	const mostFrames = 48 // for the slope, which compares all pairs
+	grey := func(i int) float64 { return near[i].grey[0] + near[i].grey[1] + near[i].grey[2] }
+	slopes, stride := []float64{0}, 1+len(near)/mostFrames
+	for i := 0; i < len(near); i += stride {
+		for j := i + stride; j < len(near); j += stride {
+			slopes = append(slopes, (grey(j)-grey(i))/(near[j].time-near[i].time))
+		}
+	}
+	slope, residuals := num.Quantile(slopes, 0.5), make([]float64, len(near))
 	for i := range near {
-		residuals[i] = math.Abs(grey(&near[i]) - at - slope*near[i].time)
+		residuals[i] = grey(i) - slope*near[i].time
 	}
-	scale := 6*num.Quantile(slices.Clone(residuals), 0.5) + 0.03
+	at := num.Quantile(slices.Clone(residuals), 0.5)
 	for i, residual := range residuals {
-		near[i].weight /= 1 + math.Pow(residual/scale, 4)
+		residuals[i] = math.Abs(residual - at)
 	}
+	// Flicker may hit every other frame, so the scale comes from above the median. It is 4σ of noise.
+	scale := 4*num.Quantile(slices.Clone(residuals), 0.7) + 0.03
+	for i, residual := range residuals {
+		residuals[i] = 1 / (1 + math.Pow(residual/scale, 4))
+	}
+	return residuals
 }
 
 // line fits a straight line to a value of the frames by weighted least squares,

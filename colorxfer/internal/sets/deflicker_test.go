@@ -67,3 +67,22 @@ func TestWindowShrinksForSeasonsButNotForFlicker(t *testing.T) {
 		t.Errorf("a year is %.2f ΔE off with its window of %d, and %.2f with the longest", miss(window), window, miss(longest))
 	}
 }
+
+func TestAFlashAtEitherEndGoes(t *testing.T) {
+	const frames = 32
+	flash, trend := []float64{0.5, 0.7, 0.4, 0.6, 0.2}, func(i int) float64 { return 0.01 * float64(i-frames) }
+	for _, first := range []int{0, frames - len(flash)} {
+		stops := func(i int) float64 {
+			if i >= first && i < first+len(flash) {
+				return trend(i) + flash[i-first]
+			}
+			return trend(i)
+		}
+		take := takeOf(frames, stops)
+		for i := range frames {
+			if miss := apart(exposedBy(stops(i)), steadied(take, i, take.Window(frames)), exposedBy(trend(i))); miss > 0.5 {
+				t.Errorf("with a flash from frame %d, frame %d is %.2f ΔE off the trend", first, i, miss)
+			}
+		}
+	}
+}
