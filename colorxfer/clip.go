@@ -1,10 +1,12 @@
 package colorxfer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sort"
 
+	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/colorxfer/internal/sets"
 	"github.com/otcolor/otcolor/colorxfer/internal/timeline"
@@ -14,23 +16,27 @@ import (
 // all in order, call [Clip.Finish], and then ask for each one's transform.
 //
 // In a shot that shows what the reference does, the grade follows the colour
-// through time, also where the camera has moved on. Other shots share one map: of
-// the scene, if any shot shows it, and otherwise a look. [MatchLight] gives each
-// shot a map of its own. Nothing varies across a frame, and Regrain defaults to 0.
+// through time, also where the camera has moved on. If the reference is a [Pool], its
+// members are keyframes: the grade meets each at the frame that is most like it, and
+// passes smoothly from one to the next. Other shots get a match of light, or share one
+// look if no shot shows the reference. [MatchLight] gives each shot a map of its own.
+// Nothing varies across a frame, and Regrain defaults to 0.
 //
-// A Clip keeps under a kilobyte a frame.
+// A Clip keeps under a kilobyte a frame, and a map for each shot.
 type Clip struct {
 	ref  *Palette
 	opts Options
+	// counterpart is what SetCopy was given.
+	counterpart func(frame int) (*Palette, error)
 	// frames has an entry for each that was added.
 	frames []clipFrame
 	shots  []*clipShot
 	// open follows the last shot, whose frames are in pool.
 	open *timeline.Tracker
 	pool *Pooler
-	// all has every frame, and matched a frame of each shot that was followed.
-	all, matched Pooler
-	finished     bool
+	// all has every frame until some shot has been followed.
+	all               Pooler
+	follows, finished bool
 }
 
 type clipFrame struct {
@@ -41,7 +47,8 @@ type clipFrame struct {
 
 type clipShot struct {
 	Shot
-	measured int
+	// start is its first measured frame, and measured how many there are.
+	start, measured int
 	// opening and closing are from the first and the last measured frame.
 	opening, closing meterSample
 	// It has either of these, once the clip is finished.
@@ -73,6 +80,12 @@ func NewClip(ref *Palette, opts Options) (*Clip, error) {
 	return &Clip{ref: ref, opts: opts}, nil
 }
 
+// SetCopy matches the clip to another copy of itself, such as a rescan or an upscale, however
+// many shots it has. Call it before [Clip.Add]. For a few frames of each shot, in order, counterpart
+// is asked for the same frame of the copy, which [FrameIndex.Align] finds. It returns nil if the copy
+// lacks that frame. After an error from it, the clip cannot be used.
+func (c *Clip) SetCopy(counterpart func(frame int) (*Palette, error)) { c.counterpart = counterpart }
+
 // Add measures the next frame, for which 400 pixels a side are enough. One that
 // lies in a fade, as a [FadeFinder] tells, is not looked at, and may be nil. So may
 // one that could not be read. If ctx has ended, the frame is not counted and may be
@@ -97,7 +110,7 @@ func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
 	}
 	belongs := len(c.shots) > 0
 	if c.open != nil {
-		if belongs, err = c.open.Add(ctx, &frame.analysed); err != nil {
+		if belongs, err = c.open.Add(ctx, timeline.Frame{Palette: &frame.analysed, Index: index}); err != nil {
 			return err
 		}
 	}
@@ -111,10 +124,12 @@ func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
 	if shot.closing = meterSampleOf(&frame.analysed, c.opts.settings().keepBlank, meteredColors/4); shot.measured == 0 {
 		shot.opening = shot.closing
 	}
-	if shot.measured++; c.opts.Match == MatchLight {
-		err = c.pool.Add(shot.measured-1, frame)
+	// A few frames are enough for the light of a shot that turns out to show nothing of the reference.
+	const every = 12
+	if c.opts.Match == MatchLight || shot.measured%every == 0 {
+		err = c.pool.Add(shot.measured, frame)
 	}
-	if err != nil {
+	if shot.measured++; err != nil || c.follows {
 		return err
 	}
 	return c.all.Add(index, frame)
@@ -130,14 +145,26 @@ func (c *Clip) cut(ctx context.Context, frame *Palette) (err error) {
 	for depth := 0.0; first > 0 && (len(c.shots) == 0 || c.frames[first-1].fade.Depth > 0 && c.frames[first-1].fade.Depth >= depth && depth < 1); first-- {
 		depth, c.frames[first-1].place = c.frames[first-1].fade.Depth, 0
 	}
-	c.shots, c.pool = append(c.shots, &clipShot{Shot: Shot{First: first}}), new(Pooler)
+	c.shots, c.pool = append(c.shots, &clipShot{Shot: Shot{First: first}, start: len(c.frames)}), new(Pooler)
+	opening := timeline.Frame{Palette: &frame.analysed, Index: len(c.frames)}
 	switch c.opts.Match {
 	case MatchAuto, MatchScene:
-		c.open, err = timeline.NewTracker(ctx, &frame.analysed, &c.ref.analysed)
+		c.open, err = timeline.NewTracker(ctx, opening, timeline.Reference{Stills: &c.ref.analysed, Counterpart: c.counterpartImage})
 	case MatchLight: // which needs only the cuts
-		c.open, err = timeline.NewTracker(ctx, &frame.analysed, nil)
+		c.open, err = timeline.NewTracker(ctx, opening, timeline.Reference{})
 	}
 	return err
+}
+
+func (c *Clip) counterpartImage(frame int) (*analysis.Image, error) {
+	if c.counterpart == nil {
+		return nil, nil
+	}
+	other, err := c.counterpart(frame)
+	if err != nil || other.showsNothing() {
+		return nil, err
+	}
+	return other.analysed.Images[0], nil
 }
 
 func (c *Clip) closeShot(ctx context.Context) (err error) {
@@ -146,21 +173,46 @@ func (c *Clip) closeShot(ctx context.Context) (err error) {
 	}
 	shot := c.shots[len(c.shots)-1]
 	if c.opts.Match == MatchLight {
-		shot.fixed, err = c.fit(ctx, c.pool)
+		return c.matchLight(ctx, shot)
+	}
+	if shot.followed, err = c.open.Finish(ctx, c.opts.settings().transport); err != nil || shot.followed != nil {
+		c.follows = true
 		return err
 	}
-	if shot.followed, err = c.open.Finish(ctx, c.opts.settings().transport); shot.followed == nil {
-		return err
+	if shot.measured > longestFlash || len(c.shots) == 1 {
+		opts := c.opts
+		opts.Match = MatchLight
+		shot.fixed, err = fitPool(ctx, c.pool, c.ref, opts)
 	}
-	return c.matched.Add(len(c.shots), &Palette{*shot.followed.Best})
+	return err
 }
 
-func (c *Clip) fit(ctx context.Context, pool *Pooler) (*Transform, error) {
+// matchLight fits a shot to the other copy if that shows it, and otherwise to the reference.
+func (c *Clip) matchLight(ctx context.Context, shot *clipShot) (err error) {
+	if c.counterpart != nil {
+		other, err := c.counterpart((shot.start + len(c.frames) - 1) / 2)
+		if err == nil && !other.showsNothing() {
+			shot.fixed, err = fitPool(ctx, c.pool, other, c.opts)
+		}
+		if err != nil || shot.fixed != nil && shot.fixed.report.Shared > 0 {
+			return err
+		}
+	}
+	shot.fixed, err = fitPool(ctx, c.pool, c.ref, c.opts)
+	return err
+}
+
+// fitPool leaves out the masks of the areas, which would add up over many shots.
+func fitPool(ctx context.Context, pool *Pooler, ref *Palette, opts Options) (*Transform, error) {
 	palette, err := pool.Palette()
 	if err != nil {
 		return nil, err
 	}
-	return Fit(ctx, palette, c.ref, c.opts)
+	t, err := Fit(ctx, palette, ref, opts)
+	if err != nil {
+		return nil, err
+	}
+	return &Transform{stages: t.stages, report: t.report}, nil
 }
 
 // Finish fits what is left to fit. Under [MatchScene], the error wraps
@@ -176,12 +228,15 @@ func (c *Clip) Finish(ctx context.Context) (err error) {
 		return err
 	}
 	c.open, c.pool = nil, nil
-	rest := &c.all
-	if !c.matched.pool.Empty() {
-		rest = &c.matched
-	}
-	c.absorbFlashes()
 	var common *Transform
+	if !c.follows && c.opts.Match != MatchLight && len(c.shots) > 0 {
+		if common, err = fitPool(ctx, &c.all, c.ref, c.opts); err != nil {
+			return err
+		}
+	}
+	if c.follows {
+		c.absorbFlashes()
+	}
 	for i, shot := range c.shots {
 		if shot.Last = len(c.frames) - 1; i+1 < len(c.shots) {
 			shot.Last = c.shots[i+1].First - 1
@@ -191,27 +246,22 @@ func (c *Clip) Finish(ctx context.Context) (err error) {
 			shot.Start, shot.End = shot.opening.change(&c.transform(shot, 0).stages), shot.closing.change(&c.transform(shot, shot.measured-1).stages)
 			continue
 		}
-		if shot.fixed == nil && common == nil {
-			if common, err = c.fit(ctx, rest); err != nil {
-				return err
-			}
-		}
-		if shot.fixed == nil {
-			shot.fixed = common
-		}
+		shot.fixed = cmp.Or(common, shot.fixed)
 		shot.Report = shot.fixed.report
 	}
 	c.finished = true
 	return nil
 }
 
-// absorbFlashes joins to a followed shot the few frames after it that show nothing
+// longestFlash is a third of a second, in frames.
+const longestFlash = 8
+
+// absorbFlashes joins to a shot the few frames after it that show nothing
 // of the reference, as when something passes the lens, so that the grade holds still.
 func (c *Clip) absorbFlashes() {
-	const few = 8
 	var kept []*clipShot
 	for i, shot := range c.shots {
-		if len(kept) == 0 || kept[len(kept)-1].followed == nil || shot.followed != nil || shot.measured > few {
+		if len(kept) == 0 || shot.followed != nil || shot.measured > longestFlash {
 			kept = append(kept, shot)
 			continue
 		}

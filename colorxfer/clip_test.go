@@ -119,7 +119,7 @@ func TestClipChangesAtCuts(t *testing.T) {
 	})
 	got, shots := gradedClip(t, given, photo(t, "coffee.png"), colorxfer.Options{})
 	atMost(t, "the worst frame", worstFrame(got[:8], truth), 0.8)
-	if spans(shots) != "0-3 scene 4-7 scene 8-16 scene " || !shots[1].Follows || shots[2].Follows {
+	if spans(shots) != "0-3 scene 4-7 scene 8-16 light " || !shots[1].Follows || shots[2].Follows {
 		t.Errorf("the shots are %+v", shots)
 	}
 	for match, want := range map[colorxfer.Match]string{colorxfer.MatchLight: "0-1 light 2-3 light ", colorxfer.MatchAuto: "0-1 look 2-3 look ", colorxfer.MatchLook: "0-3 look "} {

@@ -4,8 +4,9 @@
 // reference, and solved as a set. Every other frame is measured against the keyframe
 // before it, so that errors do not pile up from frame to frame.
 //
-// tracker.go registers the frames, picks the keyframes and finds where the shot ends.
-// timeline.go solves those measurements, and followed.go turns them into a map for each frame.
+// tracker.go registers the frames, picks the keyframes and finds where the shot ends, and
+// target.go ties the keyframes to the references. timeline.go solves those measurements, and
+// followed.go turns them into a map for each frame. index.go aligns two copies of a clip.
 package timeline
 
 import (
@@ -21,13 +22,11 @@ type timeline struct {
 	// frame that is linked to none.
 	steps     []sets.Curves
 	keyframes []keyframe
-	// In edges, the reference is picture 0 and keyframe k is picture k+1.
-	edges []sets.Edge
 }
 
 type keyframe struct {
-	frame  int
-	linked bool // to the keyframe before
+	frame int
+	link  *sets.Link // to the keyframe before, or nil
 }
 
 // stepOf returns the curves that bring the first picture of a link to the second.
@@ -50,23 +49,34 @@ func (t *timeline) add(step sets.Curves) { t.steps = append(t.steps, step) }
 // forget takes the frames since the latest keyframe to have kept its colours.
 func (t *timeline) forget() { clear(t.steps[len(t.steps)-t.sinceKeyframe():]) }
 
-// addKeyframe makes a keyframe of the latest frame. Its links, to the keyframe before and to the
-// reference, may be nil.
-func (t *timeline) addKeyframe(before, reference *sets.Link) {
-	t.keyframes = append(t.keyframes, keyframe{len(t.steps) - 1, before != nil})
-	own := len(t.keyframes)
-	if before != nil {
-		t.edges = append(t.edges, sets.Edge{Pictures: [2]int{own, own - 1}, Link: before})
-	}
-	if reference != nil {
-		t.edges = append(t.edges, sets.Edge{Pictures: [2]int{own, 0}, Link: reference})
-	}
+// addKeyframe makes a keyframe of the latest frame. Its link to the one before may be nil.
+func (t *timeline) addKeyframe(link *sets.Link) {
+	t.keyframes = append(t.keyframes, keyframe{len(t.steps) - 1, link})
 }
 
-// solve returns the curves that bring each frame to the reference, which some
-// keyframe must have a link to. Frames that no links lead to carry on from those around.
-func (t *timeline) solve(ctx context.Context) ([]sets.Curves, error) {
-	set := sets.Set{Count: 1 + len(t.keyframes), Edges: t.edges, Keys: []int{0}}
+// set returns the keyframes and their links. The target is picture 0, and keyframe k is picture k+1.
+// If it moves, as another copy does, two anchored keyframes need not agree with each other.
+func (t *timeline) set(anchors []anchor, moves bool) sets.Set {
+	set := sets.Set{Count: 1 + len(t.keyframes), Keys: []int{0}}
+	anchored := false
+	for k, keyframe := range t.keyframes {
+		before := anchored
+		anchored = len(anchors) > 0 && anchors[0].keyframe == k
+		if keyframe.link != nil && !(moves && before && anchored) {
+			set.Edges = append(set.Edges, sets.Edge{Pictures: [2]int{k + 1, k}, Link: keyframe.link})
+		}
+		if anchored {
+			set.Edges = append(set.Edges, sets.Edge{Pictures: [2]int{k + 1, 0}, Link: anchors[0].link})
+			anchors = anchors[1:]
+		}
+	}
+	return set
+}
+
+// solve returns the curves that bring each frame to a target, given its anchors.
+// Frames that no links lead to carry on from those around.
+func (t *timeline) solve(ctx context.Context, anchors []anchor, moves bool) ([]sets.Curves, error) {
+	set := t.set(anchors, moves)
 	solved, err := sets.Solve(ctx, set)
 	if err != nil {
 		return nil, err
@@ -77,7 +87,7 @@ func (t *timeline) solve(ctx context.Context) ([]sets.Curves, error) {
 		// What the solve adds to the step to the next keyframe is spread over the frames between.
 		own, end, gap := solved[k+1], len(curves), sets.Curves{}
 		if k+1 < len(t.keyframes) {
-			if end = t.keyframes[k+1].frame; t.keyframes[k+1].linked {
+			if end = t.keyframes[k+1].frame; t.keyframes[k+1].link != nil {
 				gap = solved[k+2].Plus(-1, own).Plus(-1, t.steps[end])
 			}
 		}
@@ -96,7 +106,7 @@ func (t *timeline) solve(ctx context.Context) ([]sets.Curves, error) {
 func (t *timeline) bridge(curves []sets.Curves, reached []bool) {
 	breaks := map[int]bool{}
 	for _, keyframe := range t.keyframes {
-		breaks[keyframe.frame] = !keyframe.linked
+		breaks[keyframe.frame] = keyframe.link == nil
 	}
 	for first := 0; first < len(curves); first++ {
 		if reached[first] {
