@@ -11,7 +11,7 @@ import (
 // WriteCube writes l as a .cube file, with six decimal places. The title may
 // be empty. The format is ASCII and has no escapes, so quotation marks and
 // other characters become underscores, and a long title is cut short. A comment
-// records the table's space, if it is not sRGB and has a [SpaceName].
+// records the table's space, if one was declared and it has a [SpaceName].
 func (l *LUT) WriteCube(w io.Writer, title string) error {
 	if l.curves.size == 0 && l.cube.size == 0 {
 		identity, _ := New(MinSize, l.Map) // a file must have a table
@@ -21,7 +21,7 @@ func (l *LUT) WriteCube(w io.Writer, title string) error {
 	if title != "" {
 		fmt.Fprintf(out, "TITLE \"%.200s\"\n", strings.Map(titleRune, title))
 	}
-	if name := SpaceName(l.space); name != "" && name != "sRGB" {
+	if name := SpaceName(l.space); name != "" && l.space != nil {
 		fmt.Fprintf(out, "%s%s\n", spaceComment, name)
 	}
 	both := l.curves.size > 0 && l.cube.size > 0

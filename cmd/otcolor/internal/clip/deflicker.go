@@ -9,7 +9,7 @@ import (
 )
 
 // steadyClip takes the flicker out of a clip, and lists its cuts.
-func (g *Grader) steadyClip(ctx context.Context, f *footage, options colorxfer.Options) (grading, error) {
+func (g *Grader) steadyClip(ctx context.Context, f *Footage, options colorxfer.Options) (grading, error) {
 	var series colorxfer.Series
 	dropFlickering(f.fades)
 	add := func(ctx context.Context, frame *colorxfer.Palette, _ colorxfer.Fade) error {

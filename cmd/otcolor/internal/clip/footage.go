@@ -1,6 +1,7 @@
 package clip
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,20 +14,23 @@ import (
 )
 
 // Footage is a clip, and what has been seen of it.
-type footage struct {
+type Footage struct {
 	*video.Clip
 	// like has the masks that lie over every frame.
 	like     colorxfer.Picture
 	warnings []string
-	// fades has an entry for each frame, or none if the clip was not read through.
-	fades   []colorxfer.Fade
-	palette *colorxfer.Palette
-	// shown is a frame from the middle, to stand for the clip in a preview.
-	shown      colorxfer.Picture
+	// fades has an entry for each frame, and index too. If the clip was not read through, they have none.
+	fades []colorxfer.Fade
+	index *colorxfer.FrameIndex
+	// Palette is that of the sampled frames.
+	Palette *colorxfer.Palette
+	sampled []int
+	// Shown is a frame from the middle, to stand for the clip in a preview.
+	Shown      colorxfer.Picture
 	shownFrame int
 }
 
-func (g *Grader) open(ctx context.Context, name string) (*footage, error) {
+func (g *Grader) open(ctx context.Context, name string) (*Footage, error) {
 	clip, err := video.Open(ctx, name, g.MaxPixels)
 	if err != nil {
 		return nil, err
@@ -34,25 +38,25 @@ func (g *Grader) open(ctx context.Context, name string) (*footage, error) {
 	if first, ok := g.stamps[name]; ok && first != clip.Stamp {
 		return nil, cli.Blame(name, video.ErrChanged)
 	}
-	f := &footage{Clip: clip, like: colorxfer.Picture{Space: clip.Space, Mask: g.Masks.Mask, SampleMask: g.Masks.SampleMask}}
+	f := &Footage{Clip: clip, like: colorxfer.Picture{Space: clip.Space, Mask: g.Masks.Mask, SampleMask: g.Masks.SampleMask}}
 	if clip.HDR != "" {
 		f.warnings = []string{fmt.Sprintf("HDR (%s) is tone-mapped to SDR (Rec. 709)", clip.HDR)}
 	}
 	return f, nil
 }
 
-// Sample returns a clip's colours and a frame that shows it. The result has its
+// Sample returns a clip with its Palette and the frame that is Shown. The result has its
 // size, space and warnings, or the error. A clip that then changes cannot be graded.
-func (g *Grader) Sample(ctx context.Context, name string) (_ *colorxfer.Palette, shown colorxfer.Picture, _ batch.Result) {
+func (g *Grader) Sample(ctx context.Context, name string) (*Footage, batch.Result) {
 	f, err := g.open(ctx, name)
 	if err != nil {
-		return nil, shown, batch.Result{Err: err}
+		return nil, batch.Result{Err: err}
 	}
 	if g.stamps == nil {
 		g.stamps = map[string]video.Stamp{}
 	}
 	g.stamps[name], err = f.Stamp, g.survey(ctx, f, false, noGauge{})
-	return f.palette, f.shown, batch.Result{Size: f.Size, Space: f.Space, Warnings: f.warnings, Err: err}
+	return f, batch.Result{Size: f.Size, Space: f.Space, Warnings: f.warnings, Err: err}
 }
 
 // A gauge shows the progress of one pass over a clip.
@@ -69,43 +73,45 @@ func (noGauge) StepProgress()             {}
 
 // survey samples a clip outside its fades. One that is only to be sampled is not
 // read through to find those if it is so long that they count for little.
-func (g *Grader) survey(ctx context.Context, f *footage, toGrade bool, progress gauge) error {
+func (g *Grader) survey(ctx context.Context, f *Footage, toGrade bool, progress gauge) error {
 	const longClip = 5000
 	if !g.Options.GradeBlank && (toGrade || f.Frames < longClip) {
-		if err := f.findFades(ctx, progress); err != nil {
+		if err := f.readThrough(ctx, progress); err != nil {
 			return err
 		}
 	}
 	return f.sample(ctx, progress)
 }
 
-func (f *footage) findFades(ctx context.Context, progress gauge) error {
+// readThrough finds the fades, and indexes the frames.
+func (f *Footage) readThrough(ctx context.Context, progress gauge) error {
 	const side = 64
 	progress.StartProgress("reading", f.Frames)
 	var finder colorxfer.FadeFinder
+	f.index = new(colorxfer.FrameIndex)
 	err := f.Scan(ctx, side, func(index int, frame *image.NRGBA64) error {
 		progress.StepProgress()
-		return finder.Add(index, frame)
+		return cmp.Or(finder.Add(index, frame), f.index.Add(ctx, frame))
 	})
 	f.fades = finder.Fades()
 	return err
 }
 
 // fade returns that of a frame.
-func (f *footage) fade(frame int) colorxfer.Fade {
+func (f *Footage) fade(frame int) colorxfer.Fade {
 	if frame >= len(f.fades) {
 		return colorxfer.Fade{}
 	}
 	return f.fades[frame]
 }
 
-func (f *footage) analyze(ctx context.Context, frame image.Image) (*colorxfer.Palette, error) {
+func (f *Footage) analyze(ctx context.Context, frame image.Image) (*colorxfer.Palette, error) {
 	pic := f.like
 	pic.Image = frame
 	return colorxfer.Analyze(ctx, pic)
 }
 
-func (f *footage) sample(ctx context.Context, progress gauge) error {
+func (f *Footage) sample(ctx context.Context, progress gauge) (err error) {
 	progress.StartProgress("sampling", video.Samples)
 	var unfaded []int
 	for i, fade := range f.fades {
@@ -113,11 +119,22 @@ func (f *footage) sample(ctx context.Context, progress gauge) error {
 			unfaded = append(unfaded, i)
 		}
 	}
+	f.Palette, err = f.pool(ctx, unfaded, func(index int, frame *image.NRGBA64) {
+		progress.StepProgress()
+		if f.sampled = append(f.sampled, index); len(f.sampled) <= video.Samples/2 {
+			f.Shown, f.shownFrame = f.like, index
+			f.Shown.Image = frame
+		}
+	})
+	return err
+}
+
+// pool returns the palette of samples from among some frames, and tells seen of each that shows something.
+func (f *Footage) pool(ctx context.Context, among []int, seen func(index int, frame *image.NRGBA64)) (*colorxfer.Palette, error) {
 	var pool colorxfer.Pooler
 	var empty error
 	pooled := 0
-	err := f.Sample(ctx, unfaded, func(index int, frame *image.NRGBA64) error {
-		defer progress.StepProgress()
+	err := f.Sample(ctx, among, func(index int, frame *image.NRGBA64) error {
 		palette, err := f.analyze(ctx, frame)
 		if errors.Is(err, colorxfer.ErrEmpty) {
 			empty = err
@@ -125,28 +142,27 @@ func (f *footage) sample(ctx context.Context, progress gauge) error {
 		} else if err != nil {
 			return err
 		}
-		if pooled++; pooled <= video.Samples/2 {
-			f.shown, f.shownFrame = f.like, index
-			f.shown.Image = frame
-		}
+		seen(index, frame)
+		pooled++
 		return pool.Add(pooled, palette)
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if pooled == 0 {
-		return cli.Blame(f.Name, empty)
+		return nil, cli.Blame(f.Name, empty)
 	}
-	f.palette, err = pool.Palette()
-	return err
+	return pool.Palette()
 }
+
+// measuredSide is enough pixels to register frames by.
+const measuredSide = 384
 
 // measure gives add each frame's palette in order, or nil for one that shows
 // nothing or lies in a fade.
-func (f *footage) measure(ctx context.Context, progress gauge, add func(context.Context, *colorxfer.Palette, colorxfer.Fade) error) error {
-	const side = 384
+func (f *Footage) measure(ctx context.Context, progress gauge, add func(context.Context, *colorxfer.Palette, colorxfer.Fade) error) error {
 	progress.StartProgress("measuring", f.Frames)
-	return f.Scan(ctx, side, func(index int, frame *image.NRGBA64) (err error) {
+	return f.Scan(ctx, measuredSide, func(index int, frame *image.NRGBA64) (err error) {
 		defer progress.StepProgress()
 		var palette *colorxfer.Palette
 		if f.fade(index).Depth == 0 {

@@ -1,14 +1,17 @@
 // Package clip fits a grade to a video clip and has package video apply it.
 //
 // footage.go reads the frames that a fit needs, grader.go chooses between one map
-// and a grade that follows the clip, and deflicker.go steadies one.
+// and a grade that follows the clip, copies.go finds its frames in a reference clip,
+// and deflicker.go steadies one.
 package clip
 
 import (
+	"cmp"
 	"context"
 	"image"
 	"image/draw"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
@@ -17,6 +20,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/lut"
+	"github.com/otcolor/otcolor/colorxfer/preview"
 )
 
 // A Grader is a [batch.Grader] for clips.
@@ -25,11 +29,21 @@ type Grader struct {
 	// Masks lie over every frame.
 	Masks batch.Options
 	// Target is not asked for until the clip has been sampled.
-	Target func() (request.Target, error)
+	Target func() (Target, error)
 	// Review, if set, sees what one frame is to get before the clip is written.
 	Review func(context.Context, batch.Result, colorxfer.Picture) error
 	// stamps are those of the clips that it has sampled, by name.
 	stamps map[string]video.Stamp
+}
+
+// A Target is what the sources are to look like: the colours of the
+// references, or one transform that is saved or shared.
+type Target struct {
+	Palette *colorxfer.Palette
+	Saved   *colorxfer.Transform
+	// Clips are the references that are clips, and may be other copies of a source.
+	Clips []*Footage
+	Shown []preview.Photo // the references, kept only for --preview
 }
 
 // A grading is the transforms that a clip gets.
@@ -38,6 +52,8 @@ type grading struct {
 	whole *colorxfer.Transform
 	// each, if set, gives every frame its own.
 	each func(frame int) (*colorxfer.Transform, error)
+	// toRec709 says that they take the clip out of the space that it is tagged with.
+	toRec709 bool
 }
 
 // Grade ends after the review if the job has no output.
@@ -77,7 +93,7 @@ func (g *Grader) Grade(ctx context.Context, job batch.Job) (r batch.Result, err 
 				return r, err
 			}
 		}
-		err = g.Review(ctx, shown, f.shown)
+		err = g.Review(ctx, shown, f.Shown)
 	}
 	if r.Times.Write = lap(); err != nil || job.Output == "" {
 		return r, err
@@ -87,7 +103,7 @@ func (g *Grader) Grade(ctx context.Context, job batch.Job) (r batch.Result, err 
 	return r, err
 }
 
-func (g *Grader) plan(ctx context.Context, f *footage) (c grading, err error) {
+func (g *Grader) plan(ctx context.Context, f *Footage) (c grading, err error) {
 	options := g.clipOptions()
 	if g.Deflicker {
 		return g.steadyClip(ctx, f, options)
@@ -96,14 +112,19 @@ func (g *Grader) plan(ctx context.Context, f *footage) (c grading, err error) {
 	if err != nil {
 		return c, err
 	}
+	if g.LookFile != "" && !g.LookNamesSpace && f.HDR == "" && (f.Curve == "" || strings.Contains(f.Curve, "log")) {
+		// Cameras leave their log curves unnamed, and such a table converts from the values as they are.
+		c.toRec709 = f.Space != nil || f.Curve != ""
+		f.Space, f.Shown.Space = nil, nil
+	}
 	if c.whole = target.Saved; c.whole == nil {
-		if c.whole, err = colorxfer.Fit(ctx, f.palette, target.Palette, options); err != nil {
-			return c, cli.Blame(f.Name, err)
+		if c.whole, err = g.fitWhole(ctx, f, target, options); err != nil {
+			return c, err
 		}
 	}
 	varies := c.whole.Report().Match == colorxfer.MatchScene || options.Match == colorxfer.MatchLight
 	if varies && g.LookFile == "" && g.LUT == "" && !g.Shared {
-		c.each, err = g.follow(ctx, f, target.Palette, options)
+		c.each, err = g.follow(ctx, f, target, options)
 	} else if slices.ContainsFunc(f.fades, func(fade colorxfer.Fade) bool { return fade.Depth > 0 }) {
 		whole := c.whole
 		c.each = func(frame int) (*colorxfer.Transform, error) { return whole.Faded(f.fade(frame)), nil }
@@ -112,16 +133,24 @@ func (g *Grader) plan(ctx context.Context, f *footage) (c grading, err error) {
 }
 
 // follow fits a clip shot by shot, and lists the shots.
-func (g *Grader) follow(ctx context.Context, f *footage, ref *colorxfer.Palette, options colorxfer.Options) (func(int) (*colorxfer.Transform, error), error) {
-	clip, err := colorxfer.NewClip(ref, options)
+func (g *Grader) follow(ctx context.Context, f *Footage, target Target, options colorxfer.Options) (func(int) (*colorxfer.Transform, error), error) {
+	clip, err := colorxfer.NewClip(target.Palette, options)
 	if err != nil {
 		return nil, err
 	}
-	if err := f.measure(ctx, g, clip.Add); err != nil {
+	copies, err := g.copiesOf(ctx, f, target.Clips)
+	if err != nil {
 		return nil, err
 	}
-	if err := clip.Finish(ctx); err != nil {
-		return nil, cli.Blame(f.Name, err)
+	clip.SetCopy(func(frame int) (*colorxfer.Palette, error) { return counterpart(ctx, copies, frame) })
+	if err = f.measure(ctx, g, clip.Add); err == nil {
+		err = cli.Blame(f.Name, clip.Finish(ctx))
+	}
+	for _, c := range copies {
+		err = cmp.Or(err, c.cursor.Close())
+	}
+	if err != nil {
+		return nil, err
 	}
 	for i, shot := range clip.Shots() {
 		got := shot.Report.Findings()
@@ -129,8 +158,8 @@ func (g *Grader) follow(ctx context.Context, f *footage, ref *colorxfer.Palette,
 			got += "; " + start
 		} else if shot.Follows {
 			got += "; from " + start + " to " + end
-		} else if shot.Report.Match == colorxfer.MatchScene && options.Match != colorxfer.MatchLight {
-			got = "shows nothing of the reference, so it gets the map of the shots that do"
+		} else if shot.Report.Match == colorxfer.MatchLight && options.Match != colorxfer.MatchLight {
+			got = "shows nothing of the reference, so it gets a " + got
 		}
 		g.Verbosef("%s: shot %d, frames %d to %d: %s", f.Name, i+1, shot.First, shot.Last, got)
 	}
@@ -144,15 +173,16 @@ func (g *Grader) clipOptions() colorxfer.Options {
 	return options
 }
 
-func (g *Grader) writeClip(ctx context.Context, f *footage, c grading, output string) (warnings []string, err error) {
+func (g *Grader) writeClip(ctx context.Context, f *Footage, c grading, output string) (warnings []string, err error) {
 	o := video.Options{Quality: g.Write.Quality, Strip: g.Write.Strip}
 	if g.Options.Strength == nil || *g.Options.Strength > 0 {
+		o.ToRec709 = c.toRec709
 		if o.Look, o.Looks, err = g.looks(f, c); err != nil {
 			return nil, err
 		}
 		var inside image.Rectangle
 		if g.LookFile == "" && !g.Options.GradeBlank && g.Options.Match != colorxfer.MatchPalette {
-			inside = f.palette.Blank().Picture
+			inside = f.Palette.Blank().Picture
 		}
 		if o.Weights, err = clipWeights(ctx, f.Size, g.Masks.Mask, inside); err != nil {
 			return nil, err
@@ -171,7 +201,7 @@ func (g *Grader) writeClip(ctx context.Context, f *footage, c grading, output st
 }
 
 // looks returns either the one look of a clip, or the function that gives each frame's.
-func (g *Grader) looks(f *footage, c grading) (video.Look, func(int) (video.Look, error), error) {
+func (g *Grader) looks(f *Footage, c grading) (video.Look, func(int) (video.Look, error), error) {
 	if c.each != nil {
 		return nil, func(frame int) (video.Look, error) {
 			t, err := c.each(frame)

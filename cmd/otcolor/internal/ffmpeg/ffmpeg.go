@@ -131,8 +131,10 @@ func (p Process) Output(ctx context.Context) (out []byte, err error) {
 
 // A Position is how far ffmpeg has come.
 type Position struct {
-	Frames  int
-	Seconds float64
+	Frames int
+	// Repeated and Dropped count the frames that were added and left out on the way.
+	Repeated, Dropped int
+	Seconds           float64
 }
 
 // Follow runs ffmpeg to its end, and tells moved of each position on the way.
@@ -145,6 +147,10 @@ func (p Process) Follow(ctx context.Context, moved func(Position)) (complaint st
 			switch key, value, _ := strings.Cut(lines.Text(), "="); key {
 			case "frame":
 				at.Frames = int(Number(value))
+			case "dup_frames":
+				at.Repeated = int(Number(value))
+			case "drop_frames":
+				at.Dropped = int(Number(value))
 			case "out_time_us":
 				at.Seconds = Number(value) / 1e6
 			case "progress":

@@ -158,7 +158,7 @@ func (b *batchRun) prepare(ctx context.Context) (_ iter.Seq[batch.Result], err e
 		return nil, err
 	}
 	b.clipGrader = clip.Grader{Request: b.Request, Masks: b.settings}
-	var target request.Target
+	var target clip.Target
 	switch {
 	case !b.Pair:
 		target, err = b.readTarget(ctx)
@@ -190,7 +190,7 @@ func (b *batchRun) prepare(ctx context.Context) (_ iter.Seq[batch.Result], err e
 }
 
 // images returns the work on this shard's images.
-func (b *batchRun) images(ctx context.Context, to request.Target) iter.Seq[batch.Result] {
+func (b *batchRun) images(ctx context.Context, to clip.Target) iter.Seq[batch.Result] {
 	switch {
 	case len(b.fades) > 0 && to.Saved != nil && !b.Pair:
 		choose := func(_ context.Context, job batch.Job, _ colorxfer.Picture) (*colorxfer.Transform, error) {

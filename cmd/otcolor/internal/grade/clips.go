@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/clip"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
 	"github.com/otcolor/otcolor/colorxfer"
@@ -62,8 +63,8 @@ func (b *batchRun) splitClips(jobs []batch.Job) (images, clips []batch.Job) {
 }
 
 // thenClips grades this shard's clips after its images, one at a time.
-func (b *batchRun) thenClips(ctx context.Context, images iter.Seq[batch.Result], to request.Target) iter.Seq[batch.Result] {
-	b.clipGrader.Target = func() (request.Target, error) { return to, nil }
+func (b *batchRun) thenClips(ctx context.Context, images iter.Seq[batch.Result], to clip.Target) iter.Seq[batch.Result] {
+	b.clipGrader.Target = func() (clip.Target, error) { return to, nil }
 	return func(yield func(batch.Result) bool) {
 		for r := range images {
 			if !yield(r) {
@@ -92,9 +93,9 @@ func (b *batchRun) poolClips(ctx context.Context, images *colorxfer.Palette, rep
 		err = pool.Add(0, images)
 	}
 	for i, job := range b.clips {
-		palette, _, r := b.clipGrader.Sample(ctx, job.Source)
+		f, r := b.clipGrader.Sample(ctx, job.Source)
 		if r.Job = job; r.Err == nil {
-			err = pool.Add(i+1, palette)
+			err = pool.Add(i+1, f.Palette)
 		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()

@@ -15,7 +15,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/preview"
 )
 
-func (r *command) readTarget(ctx context.Context) (t request.Target, err error) {
+func (r *command) readTarget(ctx context.Context) (t clip.Target, err error) {
 	if r.Deflicker {
 		return t, nil
 	}
@@ -35,7 +35,7 @@ func (r *command) readTarget(ctx context.Context) (t request.Target, err error) 
 				return t, err
 			}
 		}
-		palette, pic, err := r.readReference(ctx, name, mask)
+		palette, pic, err := r.readReference(ctx, name, mask, &t)
 		if err != nil {
 			return t, err
 		}
@@ -52,13 +52,17 @@ func (r *command) readTarget(ctx context.Context) (t request.Target, err error) 
 	return t, err
 }
 
-// readReference samples an image or a clip, and returns a picture that shows it.
-func (r *command) readReference(ctx context.Context, name string, mask image.Image) (_ *colorxfer.Palette, shown colorxfer.Picture, _ error) {
+// readReference samples an image or a clip, and returns a picture that shows it. It adds a clip to t.
+func (r *command) readReference(ctx context.Context, name string, mask image.Image, t *clip.Target) (_ *colorxfer.Palette, shown colorxfer.Picture, _ error) {
 	if request.IsClip(name) {
 		grader := clip.Grader{Request: r.Request, Masks: batch.Options{Mask: mask}}
-		palette, shown, read := grader.Sample(ctx, name)
-		r.WarnAbout(name, read.Warnings)
-		return palette, shown, read.Err
+		f, read := grader.Sample(ctx, name)
+		if r.WarnAbout(name, read.Warnings); read.Err != nil {
+			return nil, shown, read.Err
+		}
+		t.Clips = append(t.Clips, f)
+		shown, f.Shown = f.Shown, colorxfer.Picture{}
+		return f.Palette, shown, nil
 	}
 	file, err := request.ReadImage(ctx, name, r.PhotoOptions())
 	if err != nil {

@@ -29,7 +29,7 @@ type single struct {
 	job      batch.Job
 	unpaired error // why --pair found no reference
 	// target waits for the references, which load while the source does.
-	target func() (request.Target, error)
+	target func() (clip.Target, error)
 }
 
 func (r *command) runSingle(ctx context.Context) (err error) {
@@ -83,12 +83,12 @@ func (s *single) grade(ctx context.Context, output string) (result batch.Result)
 		return result
 	}
 	work, ctx := errgroup.WithContext(ctx)
-	read := sync.OnceValues(func() (request.Target, error) { return s.readTarget(ctx) })
-	s.target = func() (request.Target, error) {
+	read := sync.OnceValues(func() (clip.Target, error) { return s.readTarget(ctx) })
+	s.target = func() (clip.Target, error) {
 		if t, err := read(); err == nil {
 			return t, nil
 		}
-		return request.Target{}, errNoTarget
+		return clip.Target{}, errNoTarget
 	}
 	work.Go(func() error {
 		_, err := read()

@@ -48,6 +48,7 @@ func (r *Request) ReadLook(ctx context.Context) (*colorxfer.Transform, error) {
 	if err != nil {
 		return nil, cli.Blame(r.LookFile, err)
 	}
+	r.LookNamesSpace = look.Space() != nil
 	transform, err := colorxfer.FromLUT(look, r.Options)
 	return transform, cli.Blame(r.LookFile, err)
 }
@@ -80,7 +81,7 @@ func (r *Request) WriteLook(ctx context.Context, t *colorxfer.Transform, space *
 	case "sRGB":
 		space = nil
 	case "":
-		space = nil
+		space = colorspace.SRGB() // said outright, or it would meet a log clip's values unconverted
 		r.Warnf("%s: the look is for sRGB, but the source is not; in other programs, convert pictures to sRGB first", r.LUT)
 	default:
 		r.Warnf("%s: the look is for %s, as the source is; in other programs, use it only on pictures in that space", r.LUT, name)

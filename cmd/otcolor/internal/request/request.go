@@ -13,7 +13,6 @@ import (
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
-	"github.com/otcolor/otcolor/colorxfer/preview"
 )
 
 // A Request is a command line of the main job, apply, balance or deflicker, which
@@ -26,6 +25,7 @@ type Request struct {
 	RefFolders       []string // those given to --ref, whose images are pooled or paired
 	Pair             bool
 	LookFile         string // apply's
+	LookNamesSpace   bool   // once it has been read
 	Deflicker        bool   // deflicker's
 	Window           int
 	Mask, SampleMask string
@@ -104,12 +104,4 @@ func (r *Request) needsOneMap() string {
 		return "a clip"
 	}
 	return ""
-}
-
-// A Target is what the sources are to look like: the colours of the
-// references, or one transform that is saved or shared.
-type Target struct {
-	Palette *colorxfer.Palette
-	Saved   *colorxfer.Transform
-	Shown   []preview.Photo // the references, kept only for --preview
 }

@@ -6,9 +6,12 @@
 // other streams stay as they are. What goes in is tables, each with the time
 // from which it holds.
 //
-// clip.go, coding.go, hdr.go and stamp.go describe the source, and sample.go reads
-// it. grade.go writes the result: container.go and encoder.go choose how, picture.go
-// builds the filter graph, tables.go its Hald tables, and quirks.go corrects them.
+// clip.go, coding.go, hdr.go and stamp.go describe the source, and sample.go and
+// cursor.go read it.
+//
+// grade.go writes the result: container.go and encoder.go choose how, picture.go
+// builds the filter graph, tables.go its Hald tables, quirks.go corrects them, and
+// review.go compares the result with the source.
 package video
 
 import (
@@ -25,6 +28,7 @@ import (
 	"strings"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/ffmpeg"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/mp4"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 	"github.com/otcolor/otcolor/internal/filemode"
@@ -48,6 +52,10 @@ type Clip struct {
 	Space *colorspace.Space
 	// HDR names the kind of HDR from which the frames are tone-mapped, if any.
 	HDR string
+	// Curve is ffmpeg's name for the transfer function of an SDR clip, or empty if the tags do not say.
+	Curve string
+	// Interval is the mean time between frames, in seconds.
+	Interval float64
 	// Frames is the number of frames, or an estimate if the file does not say.
 	Frames int
 	// Stamp is the file's as it was opened.
@@ -55,13 +63,14 @@ type Clip struct {
 
 	path    string // absolute
 	file    *ffmpeg.Description
+	movie   mp4.Movie
 	picture ffmpeg.Stream // the one that is graded
 	pixels  ffmpeg.PixelFormat
 	coding  coding
 	turn    ffmpeg.Orientation
-	// seconds is the stated length, and interval the mean time between frames.
-	seconds, interval float64
-	toneMap           toneMap
+	// seconds is the stated length.
+	seconds float64
+	toneMap toneMap
 	// times are those of the frames, in the picture's time base, once scanned.
 	times []int64
 }
@@ -85,13 +94,16 @@ func Open(ctx context.Context, path string, maxPixels int64) (*Clip, error) {
 	if c.file, err = ffmpeg.Describe(ctx, c.path); err != nil {
 		return nil, c.blame(fmt.Errorf("cannot be read as a video: %w", err))
 	}
+	if strings.HasPrefix(c.file.Format.Name, "mov,") {
+		c.movie, _ = mp4.Read(c.path) // ffmpeg reads some that this cannot, and the review says what is lost
+	}
 	if err := c.choosePicture(ctx, cmp.Or(maxPixels, imagefile.DefaultMaxPixels)); err != nil {
 		return nil, c.blame(err)
 	}
 	if err := c.measure(ctx); err != nil {
 		return nil, c.blame(err)
 	}
-	c.interval = c.seconds / float64(max(c.Frames, 1))
+	c.Interval = c.seconds / float64(max(c.Frames, 1))
 	return c, nil
 }
 
@@ -116,10 +128,7 @@ func (c *Clip) choosePicture(ctx context.Context, maxPixels int64) (err error) {
 	if s.Width <= 0 || s.Height <= 0 || len(c.pixels.Components) == 0 {
 		return fmt.Errorf("ffmpeg cannot decode its video, which is %s", cmp.Or(s.Codec, s.Tag))
 	}
-	width := float64(s.Width)
-	if shape := ffmpeg.Number(strings.Replace(s.PixelShape, ":", "/", 1)); shape > 0.25 && shape < 4 {
-		width = math.Ceil(width * shape)
-	}
+	width := math.Ceil(float64(s.Width) * pixelShape(s))
 	if max(width, float64(s.Width))*float64(s.Height) > float64(maxPixels) {
 		return fmt.Errorf("%w: %.0f×%d pixels is more than the limit of %d", imagefile.ErrTooLarge, width, s.Height, maxPixels)
 	}
@@ -129,11 +138,22 @@ func (c *Clip) choosePicture(ctx context.Context, maxPixels int64) (err error) {
 	if c.HDR, c.toneMap, err = toneMapOf(s); err != nil {
 		return err
 	}
-	if c.coding, err = codingOf(s, c.pixels); err != nil || c.HDR != "" {
+	if c.coding, err = codingOf(s, c.pixels, c.HDR != ""); err != nil || c.HDR != "" {
 		return err
+	}
+	if ffmpeg.IsSet(s.Transfer) {
+		c.Curve = s.Transfer
 	}
 	c.Space, err = spaceOf(s)
 	return err
+}
+
+// pixelShape returns a pixel's width over its height. What is absurd counts as 1.
+func pixelShape(s ffmpeg.Stream) float64 {
+	if shape := ffmpeg.Number(strings.Replace(s.PixelShape, ":", "/", 1)); shape > 0.25 && shape < 4 {
+		return shape
+	}
+	return 1
 }
 
 // alphaDecoders read the transparency that ffmpeg's own pass over.

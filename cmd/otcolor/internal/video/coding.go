@@ -2,6 +2,7 @@ package video
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"strings"
 
@@ -27,15 +28,17 @@ var lumas = map[string][3]float64{
 }
 
 // codingOf guesses what the tags leave out as players do: limited range, and
-// the matrix of standard or high definition by the size.
-func codingOf(s ffmpeg.Stream, l ffmpeg.PixelFormat) (coding, error) {
+// the matrix of standard or high definition by the size. BT.2100 gives HDR Rec. 2020's.
+func codingOf(s ffmpeg.Stream, l ffmpeg.PixelFormat, hdr bool) (coding, error) {
 	c := coding{matrix: "bt601", levels: "tv", thin: min(s.Width, s.Height) == 1}
 	if s.Range == "pc" || l.IsRGB() || strings.HasPrefix(l.Name, "yuvj") || l.IsGrey() && !ffmpeg.IsSet(s.Range) {
 		c.levels = "pc"
 	}
 	switch {
 	case !ffmpeg.IsSet(s.Matrix) || l.IsRGB():
-		if s.Width >= 1280 || s.Height > 576 {
+		if hdr {
+			c.matrix = "bt2020"
+		} else if s.Width >= 1280 || s.Height > 576 {
 			c.matrix = "bt709"
 		}
 	case s.Matrix == "bt470bg" || s.Matrix == "smpte170m":
@@ -62,6 +65,11 @@ func (c coding) scaling() string {
 // toPlanes returns the filters that give planes of the given format.
 func (c coding) toPlanes(format string) string {
 	return fmt.Sprintf("scale=%s:in_color_matrix=%s:in_range=pc,format=%s", c.scaling(), c.matrix, format)
+}
+
+// toPlanesAt is toPlanes with a change of size.
+func (c coding) toPlanesAt(size image.Point, format string) string {
+	return strings.Replace(c.toPlanes(format), "scale=", fmt.Sprintf("scale=%d:%d:", size.X, size.Y), 1)
 }
 
 // fromPlanes returns the filters that lead back.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"image"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -27,6 +28,8 @@ type Options struct {
 	// Looks gives a look to each frame that [Clip.Scan] saw, counted from 0. It
 	// is called from several goroutines at once.
 	Looks func(frame int) (Look, error)
+	// ToRec709 says that the look converts the frames to Rec. 709, which the tags must then say.
+	ToRec709 bool
 	// Weights, if set, scale the change at each pixel, from none at black to all
 	// at white. They are stretched over the frame as it is shown.
 	Weights *image.Gray
@@ -43,6 +46,9 @@ type job struct {
 	*Clip
 	Options
 	box container
+	// resizes says that the frames change size on the way, and markFields that
+	// they are interlaced but do not say so.
+	resizes, markFields bool
 	// scratch is ffmpeg's working folder. Filters name the files there without
 	// a path, so nothing in a filter graph ever needs quoting.
 	scratch  string
@@ -85,6 +91,16 @@ func (c *Clip) Grade(ctx context.Context, output string, o Options) (warnings []
 }
 
 func (j *job) write(ctx context.Context, draft string) error {
+	frames, err := ffmpeg.ProbeFrames(ctx, j.path, j.picture)
+	if err != nil {
+		return err
+	}
+	if j.resizes = frames.OtherSize != (image.Point{}); j.resizes {
+		j.warnf("its frames change size from %d×%d to %d×%d, and were all scaled to the first", j.picture.Width, j.picture.Height, frames.OtherSize.X, frames.OtherSize.Y)
+	}
+	// DV states its fields only in the frames, and HEVC only in the container.
+	j.markFields = frames.FieldOrder == "" && j.picture.Interlaced()
+	j.picture.FieldOrder = cmp.Or(frames.FieldOrder, j.picture.FieldOrder)
 	encoding, err := j.chooseEncoding(ctx, j.box)
 	if err != nil {
 		return err
@@ -120,12 +136,12 @@ func (j *job) write(ctx context.Context, draft string) error {
 	if end.Frames == 0 {
 		return errNoFrames
 	}
-	if j.box.quickTime && !j.file.AtLeast(ffmpeg.V51) {
-		if err := mp4.ShowLastFrame(draft, slices.IndexFunc(tracks, func(t track) bool { return t.Index == picture.Index })); err != nil {
+	if j.box.quickTime {
+		if err := j.editHeader(draft, encoding); err != nil {
 			return err
 		}
 	}
-	return j.review(ctx, draft, encoding, end.Frames, complaint)
+	return j.review(ctx, draft, encoding, end, complaint)
 }
 
 func (j *job) putScratch(name string, fill func(io.Writer) error) error {
@@ -135,6 +151,18 @@ func (j *job) putScratch(name string, fill func(io.Writer) error) error {
 	}
 	w := bufio.NewWriter(file)
 	return ffmpeg.InTemp(cmp.Or(fill(w), w.Flush(), file.Close()))
+}
+
+// editHeader gives an MP4 or MOV file what some or all versions of ffmpeg lose.
+func (j *job) editHeader(draft string, e encoding) error {
+	err := mp4.Edit(draft, mp4.Edits{
+		Source: j.movie, Aperture: e.fit(j.storedSize()) == j.storedSize(), Keys: !j.Strip,
+		Matrix: j.picture.DisplayMatrix(), LastFrame: !j.file.AtLeast(ffmpeg.V51),
+	})
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		return failed.Err // the draft's name tells the user nothing
+	}
+	return err
 }
 
 // muxing returns the options for the file as a whole.
@@ -155,8 +183,8 @@ func (j *job) muxing(tracks []track) []string {
 		for i, t := range tracks {
 			args = append(args, fmt.Sprint("-map_metadata:s:", i), fmt.Sprint("0:s:", t.Index))
 		}
-		if slices.ContainsFunc(slices.Collect(maps.Keys(j.file.Format.Tags)), func(key string) bool { return strings.HasPrefix(key, "com.") }) {
-			flags += "+use_metadata_tags" // for the keys of phones
+		if !j.movie.HasKeys() && slices.ContainsFunc(slices.Collect(maps.Keys(j.file.Format.Tags)), func(key string) bool { return strings.HasPrefix(key, "com.") }) {
+			flags += "+use_metadata_tags" // for a phone's keys, where its own box cannot be copied
 		}
 	}
 	if j.picture.Complete() && !j.file.AtLeast(ffmpeg.V51) {
@@ -164,46 +192,9 @@ func (j *job) muxing(tracks []track) []string {
 	}
 	if j.box.quickTime {
 		args = append(args, "-movflags", flags)
+		if j.picture.Projection() != "" {
+			args = append(args, "-strict", "unofficial")
+		}
 	}
 	return args
-}
-
-// review reads the result back, since ffmpeg can succeed with less than it was
-// asked for.
-func (j *job) review(ctx context.Context, draft string, e encoding, encoded int, complaint string) error {
-	file, err := ffmpeg.Describe(ctx, draft, "-count_packets")
-	if err != nil {
-		return fmt.Errorf("what ffmpeg wrote cannot be read back: %w", err)
-	}
-	at := slices.IndexFunc(file.Streams, ffmpeg.Stream.IsMoving)
-	if at < 0 {
-		return errors.New("ffmpeg wrote no video")
-	}
-	written := file.Streams[at]
-	if stored := int(ffmpeg.Number(written.Packets)); stored < encoded {
-		return fmt.Errorf("only %d of the %d frames that ffmpeg encoded reached the file; its disk may be full", stored, encoded)
-	}
-	if complaint != "" {
-		if written.Length() < j.seconds-max(0.25, 5*j.interval) {
-			return fmt.Errorf("only %.1f of its %.1f seconds can be read: ffmpeg: %s; to keep those, copy them out with 'ffmpeg -i IN -c copy OUT'",
-				written.Length(), j.seconds, complaint)
-		}
-		j.warnf("it may be damaged: ffmpeg: %s", complaint)
-	}
-	if written.HasSideAlpha() && e.pixels.HasAlpha() {
-		written.PixelFormat = e.pixels.Name
-	}
-	if written.Codec != j.picture.Codec {
-		j.warnf("its %s video was written as %s", j.picture.Codec, written.Codec)
-	}
-	if written.PixelFormat != j.picture.PixelFormat {
-		j.warnf("its pixel format, %s, became %s", j.picture.PixelFormat, written.PixelFormat)
-	}
-	if (j.pixels.HasAlpha() || j.picture.HasSideAlpha()) && !(j.pixels.HasAlpha() && e.pixels.HasAlpha()) {
-		j.warnf("its transparency was left out")
-	}
-	if j.Quality != 0 && encoders[e.codec].quality == "" {
-		j.warnf("%s has no setting for quality", e.codec)
-	}
-	return nil
 }

@@ -17,12 +17,16 @@ const toneFile, lookFile, plainFile, weightsFile = "tone.ivf", "look.ivf", "plai
 func (j *job) pictureTrack(ctx context.Context, e encoding) (track, error) {
 	coding, tags := j.codingIn(e.pixels)
 	var filters []string
-	if j.Look != nil || j.Looks != nil || j.HDR != "" || e.pixels.Name != j.pixels.Name {
+	if j.Look != nil || j.Looks != nil || j.HDR != "" || j.resizes || e.pixels.Name != j.pixels.Name {
 		grading, err := j.gradingFilters(ctx, coding, e.pixels)
 		if err != nil {
 			return track{}, err
 		}
-		filters = slices.Concat([]string{j.coding.toPlanes(j.workingFormat())}, grading)
+		toPlanes := j.coding.toPlanes(j.workingFormat())
+		if j.resizes {
+			toPlanes = j.coding.toPlanesAt(j.storedSize(), j.workingFormat())
+		}
+		filters = append([]string{toPlanes}, grading...)
 	}
 	if size := j.storedSize(); e.fit(size) != size {
 		fitted := e.fit(size)
@@ -31,6 +35,9 @@ func (j *job) pictureTrack(ctx context.Context, e encoding) (track, error) {
 	}
 	if len(filters) > 0 {
 		filters = append(filters, j.toSamples(coding, e.pixels))
+	}
+	if j.markFields {
+		filters = slices.Insert(filters, 0, "setparams=field_mode="+j.picture.FirstField()[:1]+"ff")
 	}
 	t := track{Stream: j.picture, filters: strings.Join(append(filters, tags.Filter()), ",")}
 	t.options = slices.Concat([]string{"-enc_time_base", j.picture.TimeBase}, tags.Options(), e.options(j.picture, j.box, j.Quality))
@@ -44,7 +51,7 @@ func (j *job) pictureTrack(ctx context.Context, e encoding) (track, error) {
 // codingIn returns the coding and the tags of the result.
 func (j *job) codingIn(l ffmpeg.PixelFormat) (coding, ffmpeg.ColourTags) {
 	coding, tags := j.coding, j.picture.ColourTags
-	if j.HDR != "" {
+	if j.HDR != "" || j.ToRec709 {
 		coding.matrix, tags.Matrix, tags.Transfer, tags.Primaries = "bt709", "bt709", "bt709", "bt709"
 	}
 	switch {

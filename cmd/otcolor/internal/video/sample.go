@@ -22,6 +22,10 @@ import (
 // Samples is the most frames that [Clip.Sample] gives.
 const Samples = 12
 
+// A seek decodes from the key frame before, which may be hundreds of frames back,
+// so fewer frames than worthSeeking are sooner read through.
+const worthSeeking = 600
+
 var errNoFrames = errors.New("the video has no frames that can be decoded")
 
 // Sample calls take with frames spread evenly over the clip, in order. Each has
@@ -29,9 +33,6 @@ var errNoFrames = errors.New("the video has no frames that can be decoded")
 // lists those to choose from, by their indexes in [Clip.Scan]. Otherwise the
 // indexes that take gets are estimates.
 func (c *Clip) Sample(ctx context.Context, among []int, take func(index int, frame *image.NRGBA64) error) error {
-	// A seek decodes from the key frame before, which may be hundreds of frames
-	// back, so a short clip is sooner read through.
-	const shortClip = 600
 	indexes, times := c.spread(among)
 	taken := 0
 	counted := func(frame *image.NRGBA64) error {
@@ -46,7 +47,7 @@ func (c *Clip) Sample(ctx context.Context, among []int, take func(index int, fra
 		return c.decode(ctx, seek, "select='"+expression+"'", c.Size, []string{"-frames:v", fmt.Sprint(limit)}, nil, counted)
 	}
 	var err error
-	if c.Frames <= shortClip {
+	if c.Frames <= worthSeeking {
 		var terms []string
 		for i, t := range times {
 			terms = append(terms, fmt.Sprintf("eq(selected_n,%d)*gte(t-start_t,%f)", i, t))
@@ -91,10 +92,6 @@ func (c *Clip) second(frame int) float64 {
 // Scan calls take with every frame in order, reduced to at most side pixels a
 // side. Each is take's to keep. Afterwards Frames is exact.
 func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *image.NRGBA64) error) error {
-	size := c.Size
-	if longer := max(size.X, size.Y); longer > side {
-		size = image.Pt(max(size.X*side/longer, 1), max(size.Y*side/longer, 1))
-	}
 	list, err := os.CreateTemp("", "otcolor-")
 	if err != nil {
 		return c.blame(ffmpeg.InTemp(err))
@@ -104,7 +101,7 @@ func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *i
 	listing := slices.Concat([]string{"-map", c.picture.Specifier(), "-c:v", "wrapped_avframe", "-enc_time_base:v", c.picture.TimeBase},
 		c.file.EveryFrame(), []string{"-f", "framecrc", ffmpeg.URL(list.Name())}, c.keepClock())
 	frames := 0
-	err = c.decode(ctx, nil, "null", size, nil, listing, func(frame *image.NRGBA64) error {
+	err = c.decode(ctx, nil, "null", c.reduced(side), nil, listing, func(frame *image.NRGBA64) error {
 		frames++
 		return take(frames-1, frame)
 	})
@@ -123,6 +120,12 @@ func (c *Clip) Scan(ctx context.Context, side int, take func(index int, frame *i
 		c.Frames = frames
 	}
 	return c.endPass(err)
+}
+
+// reduced returns the size of a frame that has at most side pixels a side.
+func (c *Clip) reduced(side int) image.Point {
+	longer := max(c.Size.X, c.Size.Y, side)
+	return image.Pt(max(c.Size.X*side/longer, 1), max(c.Size.Y*side/longer, 1))
 }
 
 // keepClock returns an output that only keeps the sound in use. A camcorder's
@@ -162,13 +165,14 @@ func (c *Clip) decode(ctx context.Context, seek []string, filter string, size im
 	if c.turn.Transposed {
 		stored = image.Pt(size.Y, size.X)
 	}
-	scale := strings.Replace(c.coding.toPlanes(c.workingFormat()), "scale=", fmt.Sprintf("scale=%d:%d:", stored.X, stored.Y), 1)
+	scale := c.coding.toPlanesAt(stored, c.workingFormat())
 	if size != c.Size {
 		scale = strings.Replace(scale, "bicubic", "area", 1)
 	}
 	output := []string{"-map", c.picture.Specifier(), "-vf", strings.Join(append([]string{filter, scale}, c.turn.Upright()...), ","),
 		"-enc_time_base", c.picture.TimeBase, "-pix_fmt", "rgba64be", "-f", "rawvideo", "pipe:1"}
-	_, err := ffmpeg.Command([]string{"-noautorotate"}, seek, c.opening(), c.file.EveryFrame(), limit, output, others).Run(ctx, func(r io.Reader) error {
+	// If the frames change size, only the scaler starts again, and the filter keeps its count.
+	_, err := ffmpeg.Command([]string{"-noautorotate", "-reinit_filter", "0"}, seek, c.opening(), c.file.EveryFrame(), limit, output, others).Run(ctx, func(r io.Reader) error {
 		// The next frame is read while one is taken, or ffmpeg would stand waiting.
 		var taking errgroup.Group
 		for {

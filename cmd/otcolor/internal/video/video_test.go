@@ -114,14 +114,15 @@ func TestCoding(t *testing.T) {
 		{720, 1280, "yuv420p", ffmpeg.ColourTags{Range: "pc"}, coding{matrix: "bt709", levels: "pc"}},
 		{640, 360, "yuv420p", ffmpeg.ColourTags{Matrix: "bt709"}, coding{matrix: "bt709", levels: "tv"}},
 		{1920, 1080, "yuvj422p", ffmpeg.ColourTags{Matrix: "bt470bg"}, coding{matrix: "bt601", levels: "pc"}},
+		{640, 360, "yuv420p10le", ffmpeg.ColourTags{Transfer: "smpte2084"}, coding{matrix: "bt2020", levels: "tv"}},
 		{3840, 2160, "yuv420p10le", ffmpeg.ColourTags{Matrix: "bt2020nc"}, coding{matrix: "bt2020", levels: "tv"}},
 	} {
 		l := ffmpeg.PixelFormat{Name: c.pixels, Components: make([]ffmpeg.Component, 3)}
-		if got, err := codingOf(ffmpeg.Stream{Width: c.width, Height: c.height, ColourTags: c.tags}, l); got != c.want || err != nil {
+		if got, err := codingOf(ffmpeg.Stream{Width: c.width, Height: c.height, ColourTags: c.tags}, l, c.tags.Transfer == "smpte2084"); got != c.want || err != nil {
 			t.Errorf("%+v: got %v, %v", c, got, err)
 		}
 	}
-	if _, err := codingOf(ffmpeg.Stream{ColourTags: ffmpeg.ColourTags{Matrix: "ictcp"}}, ffmpeg.PixelFormat{}); err == nil {
+	if _, err := codingOf(ffmpeg.Stream{ColourTags: ffmpeg.ColourTags{Matrix: "ictcp"}}, ffmpeg.PixelFormat{}, false); err == nil {
 		t.Error("ICtCp passed for Y′CbCr")
 	}
 }
