@@ -13,22 +13,30 @@ const maxSide = 128
 // cells are a picture reduced to what tells a sky.
 type cells struct {
 	width, height int
+	// fineness is below 1 for a picture so small that the edge of a cloud is as sharp as a line.
+	fineness float64
 	// muted are the colors with less chroma if they are vivid, for measuring
 	// steps: the eye forgives larger ones in a sunset.
 	colors, muted []colorspace.Lab
 	// texture is the mean size, in L*, of the finest detail: the Laplacian.
-	texture []float64
+	// starless is the same without a night's stars and grain.
+	texture, starless []float64
 	// shown is the share of each cell that is not blank.
 	shown []float64
 	// left and up are the steps of colour from those neighbours.
 	left, up []float64
+	// points are the prominence of the lightest pixel, and pits how far the darkest lies below the mean, in L*.
+	points, pits []float64
+	night
 }
 
 // reduce averages a thumbnail into cells. content is 0 for its blank pixels.
 func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspace.Lab) *cells {
 	scale := min(1, maxSide/float64(max(t.Width, t.Height)))
 	c := &cells{width: max(1, int(math.Round(float64(t.Width)*scale))), height: max(1, int(math.Round(float64(t.Height)*scale)))}
-	type sum struct{ r, g, b, laplacian, shown, all int32 }
+	const usualPixels = 4 // along a cell
+	c.fineness = min(1/(usualPixels*scale), 1)
+	type sum struct{ r, g, b, laplacian, lightest, lightestAt, darkest, shown, all int32 }
 	sums, columns := make([]sum, c.width*c.height), make([]int, t.Width)
 	for x := range columns {
 		columns[x] = (2*x + 1) * c.width / (2 * t.Width)
@@ -42,6 +50,12 @@ func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspa
 				continue
 			}
 			laplacian := 4*grey(p) - grey(up[x]) - grey(down[x]) - grey(here[max(x-1, 0)]) - grey(here[min(x+1, len(here)-1)])
+			if grey(p) > s.lightest {
+				s.lightest, s.lightestAt = grey(p), int32(y*t.Width+x)
+			}
+			if grey(p) < s.darkest || s.shown == 0 {
+				s.darkest = grey(p)
+			}
 			s.r, s.g, s.b, s.laplacian, s.shown = s.r+int32(p[0]), s.g+int32(p[1]), s.b+int32(p[2]), s.laplacian+max(laplacian, -laplacian), s.shown+1
 		}
 	}
@@ -58,11 +72,14 @@ func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspa
 		low, high := peak*square(float64(i)/levels), peak*square(float64(i+1)/levels)
 		slopes[i] = (grey(high) - grey(low)) / (high - low)
 	}
+	c.points, c.pits = make([]float64, len(sums)), make([]float64, len(sums))
 	for i, s := range sums {
 		if s.shown > 0 {
 			unit := 1 / (0xffff * float64(s.shown))
 			c.colors[i] = toLab([3]float64{float64(s.r) * unit, float64(s.g) * unit, float64(s.b) * unit})
-			c.texture[i] = float64(s.laplacian) / 4 * unit * slopes[int(math.Sqrt(greyOf(s)/peak)*(levels-0.01))]
+			slope := slopes[int(math.Sqrt(greyOf(s)/peak)*(levels-0.01))]
+			c.texture[i] = float64(s.laplacian) / 4 * unit * slope
+			c.points[i], c.pits[i] = float64(prominence(t, int(s.lightestAt)))/0xffff*slope, (greyOf(s)-float64(s.darkest)/0xffff)*slope
 			c.shown[i] = float64(s.shown) / float64(s.all)
 		}
 	}
@@ -72,6 +89,8 @@ func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspa
 		k := 1 / math.Sqrt(1+(colour.A*colour.A+colour.B*colour.B)/(vivid*vivid))
 		c.muted[i] = colorspace.Lab{L: colour.L, A: k * colour.A, B: k * colour.B}
 	}
+	c.night = c.judgeNight()
+	c.removeStars()
 	c.measureSteps()
 	return c
 }

@@ -11,7 +11,7 @@ import (
 // evidence returns the log odds of each cell being sky, by its appearance alone.
 func (c *cells) evidence() []float64 {
 	const (
-		noiseFloor, textureL, shadeL       = 0.1, 90, 30         // shade hides texture, so that is scaled to what it would be in the light
+		noiseFloor                         = 0.1                 // no picture is smoother
 		roughShare, usualRough, adaptation = 0.75, 0.6, 0.4      // rough is partly the picture's own, which may be soft or grainy throughout
 		smoothGain, roughest, smoothest    = 0.9, -3, 1.5        // texture rules a sky out more surely than its absence rules one in
 		edgeCost, softEdge, hardEdge       = 0.5, 1, 5           // a sky has few upright edges
@@ -22,7 +22,7 @@ func (c *cells) evidence() []float64 {
 	)
 	lightness, texture := make([]float64, len(c.colors)), make([]float64, len(c.colors))
 	for i, colour := range c.colors {
-		lightness[i], texture[i] = colour.L, noiseFloor+c.texture[i]*textureL/(max(colour.L, 0)+shadeL)
+		lightness[i], texture[i] = colour.L, noiseFloor+asIfLit(c.starless[i], colour.L)
 	}
 	rough := math.Pow(num.Quantile(slices.Clone(texture), roughShare), adaptation) * math.Pow(usualRough, 1-adaptation)
 	light := max(num.Quantile(lightness, lightShare), 0)
@@ -31,10 +31,17 @@ func (c *cells) evidence() []float64 {
 		smooth := num.Clamp(smoothGain*math.Log(rough/texture[i]), roughest, smoothest) - edgeCost*num.Ramp(c.sideways(i), softEdge, hardEdge)
 		relative, blue := (colour.L+flare)/(light+flare), blueness(colour)
 		bright := num.Ramp(relative, brightFrom, 1) - darkCost*num.Ramp(relative, dim, dark)*(1-blue)
-		hue := blueGain*blue - greenCost*greenness(colour) - brownness(colour) + glowGain*afterglow(colour)
+		bright = bright*(1-c.dark) + c.starEvidence(i) // at night a town is lighter than its sky
+		hue := blueGain*blue - greenCost*greenness(colour) - brownness(colour)*(1-c.dark) + glowGain*afterglow(colour)
 		evidence[i] = smooth + bright + hue - num.Ramp(barriers[i], softBarrier, hardBarrier)
 	}
 	return evidence
+}
+
+// asIfLit scales texture to what it would be in the light, since shade hides it.
+func asIfLit(texture, lightness float64) float64 {
+	const litL, shadeL = 90, 30
+	return texture * litL / (max(lightness, 0) + shadeL)
 }
 
 // The soft borders in CIELAB of the colours that speak for a sky or against one. Each pair is where membership is 0 and 1.
@@ -62,13 +69,13 @@ func afterglow(c colorspace.Lab) float64 { return num.Ramp(c.A+c.B, glowFrom, gl
 // to it from the top: the minimax path. A cloud has a soft side somewhere, and a mountain has none.
 func (c *cells) barriers() []float64 {
 	barriers := make([]float64, len(c.colors))
-	const scanEdge, lighterDiscount = 2, 3 // the first rows may be a scan's edge, and ground is seldom the lighter
+	const scanEdge, lighterDiscount = 2, 3 // the first rows may be a scan's edge, and by day ground is seldom the lighter
 	for y := scanEdge; y < c.height; y++ {
 		first, end := y*c.width, (y+1)*c.width
 		for i := first; i < end; i++ {
 			step := c.up[i]
 			if c.colors[i].L > c.colors[i-c.width].L {
-				step /= lighterDiscount
+				step /= num.Lerp(lighterDiscount, 1, c.dark)
 			}
 			barriers[i] = max(barriers[i-c.width], step)
 		}

@@ -2,9 +2,10 @@
 // a hidden Markov chain over the columns, solved by the forward-backward algorithm,
 // and a colour model is fitted once to its two sides, as in GrabCut.
 //
-// In the order of [Find]: cells.go reduces the picture, evidence.go scores each
-// cell, skyline.go solves the chain, odds.go is the colour model, certainty.go tells
-// a sky from a wall, reflection.go finds water, and blend.go makes the soft matte.
+// In the order of [Find]: cells.go reduces the picture, night.go allows for darkness
+// and stars, evidence.go scores each cell, skyline.go solves the chain, and odds.go is
+// the colour model. certainty.go weighs the cues for a sky, and wall.go those for a room
+// or a backdrop. reflection.go finds water, and blend.go makes the soft matte.
 // Places run from 0 to 1, and steps of colour are in ΔE.
 package sky
 
@@ -47,7 +48,10 @@ func Find(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspace
 	}
 	s.findSkyline(appearance)
 	features := s.features()
-	if s.Share, s.Certainty = features.share, features.certainty(float64(widestFace)/float64(max(t.Width, t.Height))); s.Certainty == 0 {
+	if s.Share, s.Certainty = features.share, features.certainty(float64(widestFace)/float64(max(t.Width, t.Height))); s.Certainty > 0 {
+		s.Certainty *= s.surfaces().notWall(features)
+	}
+	if s.Certainty == 0 {
 		return nil
 	}
 	s.findReflection(appearance)

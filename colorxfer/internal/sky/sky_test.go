@@ -1,14 +1,19 @@
 package sky
 
 import (
+	"bytes"
+	"fmt"
 	"image"
+	"image/jpeg"
 	"math"
 	"math/rand/v2"
+	"os"
 	"testing"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/pixel"
+	"github.com/otcolor/otcolor/internal/testenv"
 )
 
 type (
@@ -56,6 +61,7 @@ func landscape(sky, ground painter) painter {
 
 func TestFindsTheSkyline(t *testing.T) {
 	silhouette := func(_, _ float64) (lab, float64) { return lab{L: 6}, 1 }
+	litTown := func(_, _ float64) (lab, float64) { return lab{L: 50, A: 12, B: 30}, 12 }
 	for name, paint := range map[string]painter{
 		"clear": landscape(clearSky, meadow),
 		"clouded": landscape(func(x, y float64) (lab, float64) {
@@ -67,6 +73,13 @@ func TestFindsTheSkyline(t *testing.T) {
 		"night": landscape(func(_, y float64) (lab, float64) {
 			return between(lab{L: 10, A: 4, B: -16}, lab{L: 40, B: -24}, y), 0.2
 		}, func(_, _ float64) (lab, float64) { return lab{L: 9, B: 3}, 4 }),
+		"black over a town": landscape(func(_, _ float64) (lab, float64) { return lab{L: 3}, 0.5 }, litTown),
+		"street lamps' glow": landscape(func(_, y float64) (lab, float64) {
+			return between(lab{L: 6, A: 2, B: 3}, lab{L: 30, A: 8, B: 12}, y), 0.5
+		}, litTown),
+		"storm": landscape(func(x, y float64) (lab, float64) {
+			return lab{L: 20 + 6*math.Sin(9*x+25*y)*math.Cos(5*x), B: -2}, 0.3
+		}, func(_, _ float64) (lab, float64) { return lab{L: 72, A: -8, B: 45}, 5 }),
 	} {
 		s := find(paint)
 		if s == nil || s.Certainty < 1 {
@@ -83,6 +96,27 @@ func TestFindsTheSkyline(t *testing.T) {
 			t.Errorf("%s: found a share of %.2f, and weights that miss by %.3f", name, s.Share, miss)
 		}
 	}
+}
+
+// The hills have the colour of the sky, so only the stars show where they begin.
+func TestStarsEndAtTheSkyline(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	s := find(func(x, y float64) (lab, float64) {
+		if y < hills(x) && random.Float64() < 0.05 {
+			return lab{L: 30 + 40*random.Float64()}, 0
+		}
+		return lab{L: 10}, 1.5
+	})
+	if s == nil || s.Certainty < 1 || math.Abs(s.Share-0.5) > 0.08 {
+		t.Fatalf("found %v", describe(s))
+	}
+}
+
+func describe(s *Sky) string {
+	if s == nil {
+		return "no sky"
+	}
+	return fmt.Sprintf("a sky of %.2f, with a certainty of %.2f", s.Share, s.Certainty)
 }
 
 func TestSkyBetweenBranchesFollowsAndAWallDoesNot(t *testing.T) {
@@ -140,14 +174,71 @@ func TestNoSky(t *testing.T) {
 		}
 		return lab{L: backdrop.L - 30*math.Hypot(1.5*(x-0.5), y-0.5) + 12, A: backdrop.A, B: backdrop.B}, 0
 	}
+	// Cupboards are plain, with hard edges, and one of them is white.
+	room := func(wall painter) *Sky {
+		return find(func(x, y float64) (lab, float64) {
+			if y < 0.45 {
+				return wall(x, y)
+			}
+			return [...]lab{{L: 25, A: 6, B: 10}, {L: 50, A: 12, B: 22}, {L: 12}, {L: 96}}[int(11*x)%4], 0
+		})
+	}
 	for name, s := range map[string]*Sky{
-		"a meadow":   find(meadow),
-		"a backdrop": find(func(_, _ float64) (lab, float64) { return backdrop, 0 }),
-		"a portrait": find(sitter, image.Rect(95, 35, 161, 101)),
-		"a blur":     find(func(x, y float64) (lab, float64) { return lab{L: 50 + 20*math.Sin(20*x+9*y), A: 20, B: 35}, 0 }),
+		"a cream wall": room(func(_, y float64) (lab, float64) { return lab{L: 85 - 15*y, A: 2, B: 9}, 0 }),
+		"a grey wall":  room(func(x, _ float64) (lab, float64) { return lab{L: 84 - 12*x}, 0 }),
+		"a jug against black": find(func(x, y float64) (lab, float64) {
+			if math.Abs(x-0.5) < 0.12 && y > 0.25 {
+				return lab{L: 75, B: 12}, 0
+			} else if y > 0.8 {
+				return lab{L: 25, A: 8, B: 14}, 0
+			}
+			return lab{L: 5}, 0.3
+		}),
+		"a tiled ceiling": find(landscape(func(_, y float64) (lab, float64) {
+			if int(y*height)%8 == 0 {
+				return lab{L: 70}, 0
+			}
+			return lab{L: 85}, 0
+		}, func(_, _ float64) (lab, float64) { return lab{L: 35, A: 12, B: 20}, 5 })),
+		"dark leaves": find(func(_, _ float64) (lab, float64) { return lab{L: 25, A: 15, B: 20}, 9 }),
+		"a meadow":    find(meadow),
+		"a backdrop":  find(func(_, _ float64) (lab, float64) { return backdrop, 0 }),
+		"a portrait":  find(sitter, image.Rect(95, 35, 161, 101)),
+		"a blur":      find(func(x, y float64) (lab, float64) { return lab{L: 50 + 20*math.Sin(20*x+9*y), A: 20, B: 35}, 0 }),
 	} {
 		if s != nil {
-			t.Errorf("%s has a sky of %.2f, with a certainty of %.2f", name, s.Share, s.Certainty)
+			t.Errorf("%s has %s", name, describe(s))
+		}
+	}
+}
+
+func TestPhotos(t *testing.T) {
+	for _, photo := range []struct {
+		name, shows string
+		share       float64 // of sky, model-labelled
+	}{
+		{"2666598", "the Milky Way", 0.85}, {"2389166", "a city at dusk", 0.45}, {"1475938", "an overcast street", 0.5}, {"459728", "steam and clouds", 0.55},
+		{"2290070", "a restaurant", 0}, {"3315291", "a bathroom", 0}, {"207691", "a lecture hall", 0}, {"3779187", "a library", 0},
+		{"261045", "an indoor pool", 0}, {"1545529", "wine against black", 0}, {"1147124", "ripples", 0},
+	} {
+		file, err := os.ReadFile(testenv.Shared(t, "photos", "stock", photo.name+".jpg"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		img, err := jpeg.Decode(bytes.NewReader(file))
+		if err != nil {
+			t.Fatal(err)
+		}
+		thumbnail, err := pixel.Shrink(t.Context(), img, img.Bounds(), nil, 512)
+		if err != nil {
+			t.Fatal(err)
+		}
+		s, share := Find(thumbnail, bytes.Repeat([]byte{0xff}, len(thumbnail.Pix)), colorspace.SRGB().ToLab, nil), 0.0
+		if s != nil {
+			share = s.Share * s.Certainty
+		}
+		if math.Abs(share-photo.share) > 0.1*photo.share {
+			t.Errorf("%s has %s, want a share of %v", photo.shows, describe(s), photo.share)
 		}
 	}
 }

@@ -18,7 +18,7 @@ type skyline struct {
 	across, down []float64
 }
 
-// newSkyline makes the line cheap along edges, and most of all where it has the lighter side above.
+// newSkyline makes the line cheap along edges, and by day most of all where it has the lighter side above.
 func newSkyline(c *cells) *skyline {
 	depths := c.height + 1
 	s := &skyline{c.width, c.height, make([]float64, c.width*depths), make([]float64, c.width*depths)}
@@ -31,7 +31,7 @@ func newSkyline(c *cells) *skyline {
 			above, below := c.muted[at(y-2)], c.muted[at(y)]
 			step := max(c.up[at(y)], spreadEdge*above.Distance(below))
 			if above.L < below.L {
-				step /= 2
+				step /= 2 - c.dark
 			}
 			cost := acrossCost / (1 + step/clear)
 			if y == 0 || y == c.height {
