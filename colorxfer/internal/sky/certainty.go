@@ -81,7 +81,7 @@ func (t features) certainty(face float64) float64 {
 		spansTop, missesTop, topCost   = 0.95, 0.5, 1.5        // a sky spans the top edge
 		stillLife, town, townGain      = 0.5, 0.35, 0.7        // what is lit below a night sky is full of detail
 		darkCost                       = 0.3                   // darkness with no other cue is more often a backdrop
-		calm, busy, busyCost           = 1.2, 2.6, 0.9         // and has few upright edges
+		calm, busy, busyCost           = 1.2, 2.6, 0.9         // a sky has few upright edges
 		sunsetRelief                   = 0.7                   // what is warm is a wall, unless it is layered
 		marked, unmarked, unmarkedCost = 0.3, 0.9, 2           // a blur has no edge for a skyline, but stars need none
 		noSky, sureSky, sliver, enough = 0.2, 0.7, 0.015, 0.05 // the score, and the share of the picture
