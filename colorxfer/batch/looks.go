@@ -116,8 +116,11 @@ func (f LookFile) Encode(ctx context.Context, w io.Writer, t *colorxfer.Transfor
 	case name != "sRGB":
 		warn("the look is for %s, as the source is; in other programs, use it only on pictures in that space", name)
 	}
-	if name == "" || name == "sRGB" {
+	switch name {
+	case "sRGB":
 		space = nil
+	case "":
+		space = colorspace.SRGB() // said outright, or the look would meet a log clip's values unconverted
 	}
 	size := cmp.Or(f.Size, defaultCubeSize)
 	switch {

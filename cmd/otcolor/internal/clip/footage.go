@@ -28,6 +28,8 @@ type Footage struct {
 	// Shown is a frame from the middle, to stand for the clip in a preview.
 	Shown      colorxfer.Picture
 	shownFrame int
+	// shots are known once a grade has followed the clip.
+	shots []colorxfer.Shot
 }
 
 func (g *Grader) open(ctx context.Context, name string) (*Footage, error) {

@@ -2,7 +2,7 @@
 //
 // footage.go reads the frames that a fit needs, grader.go chooses between one map
 // and a grade that follows the clip, copies.go finds its frames in a reference clip,
-// and deflicker.go steadies one.
+// looks.go saves a look for each shot, and deflicker.go steadies one.
 package clip
 
 import (
@@ -86,6 +86,11 @@ func (g *Grader) Grade(ctx context.Context, job batch.Job) (r batch.Result, err 
 	}
 	r.Transform, r.Times.Fit = c.whole, lap()
 
+	if g.EachLook() {
+		if c, err = g.saveLooks(ctx, f, c, &r); err != nil {
+			return r, err
+		}
+	}
 	if g.Review != nil {
 		shown := r
 		if c.each != nil && g.Preview != "" {
@@ -123,7 +128,7 @@ func (g *Grader) plan(ctx context.Context, f *Footage) (c grading, err error) {
 		}
 	}
 	varies := c.whole.Report().Match == colorxfer.MatchScene || options.Match == colorxfer.MatchLight
-	if varies && g.LookFile == "" && g.LUT == "" && !g.Shared {
+	if varies && g.LookFile == "" && (g.LUT == "" || g.EachLook()) && !g.Shared {
 		c.each, err = g.follow(ctx, f, target, options)
 	} else if slices.ContainsFunc(f.fades, func(fade colorxfer.Fade) bool { return fade.Depth > 0 }) {
 		whole := c.whole
@@ -152,7 +157,8 @@ func (g *Grader) follow(ctx context.Context, f *Footage, target Target, options 
 	if err != nil {
 		return nil, err
 	}
-	for i, shot := range clip.Shots() {
+	f.shots = clip.Shots()
+	for i, shot := range f.shots {
 		got := shot.Report.Findings()
 		if start, end := shot.Start.String(), shot.End.String(); shot.Follows && start == end {
 			got += "; " + start

@@ -14,9 +14,10 @@ func Apply(a *cli.App) *cli.Command {
 		Name:    "apply",
 		Summary: "grades pictures or a video clip with a saved look",
 		Forms:   []string{"LOOK SRC -o OUT", "LOOK SRC... -o DIR"},
-		About: `LOOK is a .cube file (3D, 1D or both) or a Hald image, from otcolor or from
-another program. It is for sRGB unless it records another colour space. A
-picture in a different space is converted on the way, and keeps its profile.`,
+		About: `LOOK is a .cube file (3D, 1D or both), a Lightroom .xmp profile or a Hald
+image, from otcolor or from another program. It is for sRGB unless it records
+another colour space. A picture in a different space is converted on the way,
+and keeps its profile.`,
 		Groups: []cli.Group{
 			cli.NewGroup("Look", r.StrengthFlag(), r.RegrainFlag(0), cli.Path(&r.Mask, "mask", "Change the source only where FILE is white.")),
 			r.OutputFlags(cli.Path(&r.Preview, "preview", "Draw both pictures, their colours and the curve.")),
@@ -37,7 +38,7 @@ func (r *command) apply(ctx context.Context, args []string) error {
 		return cli.Usagef("give a look and a source; try 'otcolor apply look.cube src.jpg -o out.jpg'")
 	}
 	r.LookFile, r.Sources = args[0], args[1:]
-	if last := args[len(args)-1]; request.IsCubeName(last) && !request.IsCubeName(r.LookFile) {
+	if last := args[len(args)-1]; request.IsLookName(last) && !request.IsLookName(r.LookFile) {
 		return cli.Usagef("the look comes first; try 'otcolor apply %s %s'", last, r.LookFile)
 	}
 	return r.run(ctx)

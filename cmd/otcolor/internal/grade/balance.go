@@ -29,12 +29,12 @@ Groups that share nothing are balanced apart.`, colorxfer.MaxSet),
 		Groups: []cli.Group{
 			cli.NewGroup("Look",
 				cli.Paths(&r.Refs, "ref", "Hold this image, in the set or not, and bring the rest to it.").Of("KEY"),
-				cli.Number(&r.Options.Local, "local", 1, "How far to remove vignetting, 0 to 1 (default 1)."),
+				cli.Number(&r.Options.Local, "local", 1, "How far to remove vignetting, 0 to 1 (default 1, but 0 with --lut)."),
 				r.StrengthFlag(), r.RegrainFlag(0),
 				cli.Path(&r.Mask, "mask", "Measure and change the pictures only where FILE is white."),
 				cli.Path(&r.SampleMask, "sample-mask", "Measure the pictures only there, but change all of them."),
 			),
-			r.OutputFlags(), r.BatchFlags(),
+			r.OutputFlags(r.LookFlags()...), r.BatchFlags(),
 		},
 		Examples: []string{"otcolor balance panorama/ -o even/", "otcolor balance -r survey/ --ref survey/day1/0042.jpg -o even/"},
 		Run: func(ctx context.Context, args []string) error {
@@ -85,7 +85,7 @@ func (b *balanceRun) solve(ctx context.Context) (_ iter.Seq[batch.Result], err e
 	if len(b.all) > colorxfer.MaxSet {
 		return nil, cli.Usagef("there are %d images, but at most %d can be balanced together; split them, and give each part a --ref from the results before", len(b.all), colorxfer.MaxSet)
 	}
-	if b.settings, err = b.BatchOptions(ctx); err != nil {
+	if err := b.readSettings(ctx); err != nil {
 		return nil, err
 	}
 	if !b.pending() {

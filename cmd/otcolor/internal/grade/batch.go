@@ -27,6 +27,7 @@ type batchRun struct {
 	*command
 	natural                 bool // the jobs are frames, in the order of their numbers
 	settings                batch.Options
+	lookFiles               *batch.Looks // with {name} in --lut
 	clipGrader              clip.Grader
 	all, mine               []batch.Job                  // the images of every shard, and of this one
 	clips, myClips          []batch.Job                  // likewise
@@ -55,7 +56,7 @@ func (b *batchRun) run(ctx context.Context, plan func(context.Context) (iter.Seq
 	if err != nil {
 		return err
 	}
-	if b.WritesPictures() {
+	if b.WritesPictures() || b.EachLook() {
 		err = b.grade(ctx, results)
 	}
 	b.summarise(time.Since(start))
@@ -82,7 +83,11 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 	if err != nil {
 		return request.Refusal(err)
 	}
+	if err := b.CheckShotLooks(b.clips, *listing); err != nil {
+		return err
+	}
 	b.noteIgnored(listing.Ignored)
+	b.lookFiles = listing.Looks
 	if b.all = listing.Jobs; len(b.all)+len(b.clips) == 0 {
 		return b.noImages()
 	}
@@ -99,7 +104,10 @@ func (b *batchRun) list(ctx context.Context) (err error) {
 func (b *batchRun) find(ctx context.Context, paths []string) (_ *batch.Listing, err error) {
 	layout := batch.Layout{
 		Dir: b.Output, InPlace: b.InPlace, Recursive: b.Recursive, Format: b.Write.Format,
-		References: request.OnDisk(b.Refs), Auxiliary: request.OnDisk(b.Auxiliary()), Extra: request.OnDisk(b.Extras()),
+		References: request.OnDisk(b.Refs), Auxiliary: request.OnDisk(b.Auxiliary()), Extra: request.OnDisk(b.NamedExtras()),
+	}
+	if b.EachLook() {
+		layout.Looks = b.Look()
 	}
 	if !b.Pair {
 		return batch.List(ctx, paths, layout)
@@ -125,7 +133,7 @@ func (b *batchRun) noteIgnored(ignored []batch.Ignored) {
 			b.Warnf("ignoring %s and %d more: %s", paths[0], len(paths)-1, why)
 		}
 	}
-	warn(byReason[batch.Unsupported], "camera raw and some other formats cannot be read; export as TIFF or JPEG")
+	warn(byReason[batch.Unsupported], "camera raw files are graded only if named, and never in place; some other formats cannot be read")
 	warn(byReason[batch.Subfolder], "subfolders are entered only with -r")
 	warn(byReason[batch.LinkedFolder], "links to folders are followed only when named as sources")
 	if b.clips == nil {
@@ -148,13 +156,19 @@ func (b *batchRun) noImages() error {
 	return fmt.Errorf("no images in %s; -v lists what was ignored", where)
 }
 
+func (b *batchRun) readSettings(ctx context.Context) (err error) {
+	b.settings, err = b.BatchOptions(ctx)
+	b.settings.Looks = b.lookFiles
+	return err
+}
+
 // prepare reads what all the jobs share, makes the output folder and saves
 // the look. It returns the work.
 func (b *batchRun) prepare(ctx context.Context) (_ iter.Seq[batch.Result], err error) {
-	if err := request.CheckFolders(b.Extras(), b.Output); err != nil {
+	if err := request.CheckFolders(b.NamedExtras(), b.Output); err != nil {
 		return nil, err
 	}
-	if b.settings, err = b.BatchOptions(ctx); err != nil {
+	if err := b.readSettings(ctx); err != nil {
 		return nil, err
 	}
 	b.clipGrader = clip.Grader{Request: b.Request, Masks: b.settings}
@@ -207,7 +221,7 @@ func (b *batchRun) images(ctx context.Context, to clip.Target) iter.Seq[batch.Re
 
 // pending reports whether this shard has anything left to do.
 func (b *batchRun) pending() bool {
-	return slices.ContainsFunc(slices.Concat(b.mine, b.myClips), func(job batch.Job) bool { return !b.SkipExisting || !job.Done() })
+	return slices.ContainsFunc(slices.Concat(b.mine, b.myClips), func(job batch.Job) bool { return !b.settings.Skips(job) })
 }
 
 // fitShared samples the sources of every shard, so that all get one transform.
@@ -272,7 +286,7 @@ func (b *batchRun) grade(ctx context.Context, results iter.Seq[batch.Result]) er
 	// Jobs that are skipped take no time, and would spoil the estimate of the time left.
 	steps := len(b.mine)
 	for _, job := range b.mine {
-		if b.SkipExisting && job.Done() {
+		if b.settings.Skips(job) {
 			steps--
 		}
 	}
@@ -328,7 +342,9 @@ func (b *batchRun) summarise(elapsed time.Duration) {
 	} else if len(b.clips) > 0 {
 		noun = "file"
 	}
-	if !b.WritesPictures() {
+	if !b.WritesPictures() && b.EachLook() {
+		verb = "saved the looks of"
+	} else if !b.WritesPictures() {
 		verb, total = "sampled", len(b.all)+len(b.clips)
 	}
 	parts := []string{fmt.Sprintf("%s %d of %s in %s", verb, b.done, console.Count(total, noun), console.Brief(elapsed))}

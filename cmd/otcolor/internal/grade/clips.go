@@ -72,10 +72,10 @@ func (b *batchRun) thenClips(ctx context.Context, images iter.Seq[batch.Result],
 			}
 		}
 		for _, job := range b.myClips {
-			r := batch.Result{Skipped: b.SkipExisting && job.Done()}
-			if !r.Skipped {
+			r := batch.Result{Skipped: true}
+			if left, needed := b.leftOfClip(job); needed {
 				var err error
-				r, err = b.clipGrader.Grade(ctx, job)
+				r, err = b.clipGrader.Grade(ctx, left)
 				r.Err = err
 			}
 			if r.Job = job; r.Err != nil && ctx.Err() != nil || !yield(r) {
@@ -83,6 +83,14 @@ func (b *batchRun) thenClips(ctx context.Context, images iter.Seq[batch.Result],
 			}
 		}
 	}
+}
+
+// leftOfClip returns what --skip-existing leaves of a clip's job, and whether there is anything.
+func (b *batchRun) leftOfClip(job batch.Job) (left batch.Job, needed bool) {
+	if !b.SkipExisting || job.Output != "" && !job.Done() {
+		return job, true
+	}
+	return batch.Job{Source: job.Source}, b.EachLook() && !cli.Exists(b.LookOf(job.Source, 1).Path)
 }
 
 // poolClips adds the clips of every shard to the palette of the images, which may be nil.

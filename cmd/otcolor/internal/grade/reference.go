@@ -64,7 +64,9 @@ func (r *command) readReference(ctx context.Context, name string, mask image.Ima
 		shown, f.Shown = f.Shown, colorxfer.Picture{}
 		return f.Palette, shown, nil
 	}
-	file, err := request.ReadImage(ctx, name, r.PhotoOptions())
+	options := r.PhotoOptions()
+	options.RawPreview = true
+	file, err := request.ReadImage(ctx, name, options)
 	if err != nil {
 		return nil, shown, err
 	}

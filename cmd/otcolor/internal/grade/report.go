@@ -20,6 +20,7 @@ type fileReport struct {
 	Warnings []string         `json:"warnings"`
 	Width    int              `json:"width,omitempty"`
 	Height   int              `json:"height,omitempty"`
+	Looks    []string         `json:"looks,omitempty"`
 	Fit      *fitReport       `json:"fit,omitempty"`
 	Seconds  *stageReport     `json:"seconds,omitempty"`
 	Balance  *placementReport `json:"balance,omitempty"`
@@ -146,6 +147,7 @@ func (r *command) report(result batch.Result) error {
 	default:
 		seconds := func(d time.Duration) float64 { return float64(d.Microseconds()) / 1e6 }
 		line.Status, line.Width, line.Height, line.Fit = "ok", result.Size.X, result.Size.Y, fitOf(result.Transform)
+		line.Looks = result.Looks
 		line.Seconds = &stageReport{seconds(t.Read), seconds(t.Fit), seconds(t.Apply), seconds(t.Write)}
 		r.Verbosef("%s: %d×%d, read %s, fit %s, apply %s, write %s", name, line.Width, line.Height,
 			console.Brief(t.Read), console.Brief(t.Fit), console.Brief(t.Apply), console.Brief(t.Write))

@@ -55,6 +55,9 @@ func (r *command) runSingle(ctx context.Context) (err error) {
 		return result.Err
 	}
 	result.Job, result.Skipped = s.job, skipped
+	if look := r.OneLook().Path; r.EachLook() && look != "" && result.Err == nil {
+		result.Looks = []string{look}
+	}
 	if err := r.report(result); err != nil {
 		return err
 	}
@@ -79,7 +82,7 @@ func headline(findings string) string {
 }
 
 func (s *single) grade(ctx context.Context, output string) (result batch.Result) {
-	if result.Err = cmp.Or(s.unpaired, request.CheckFolders(request.Given(s.job.Output, s.LUT, s.Preview), s.folder())); result.Err != nil {
+	if result.Err = cmp.Or(s.unpaired, request.CheckFolders(append(request.Given(s.job.Output), s.NamedExtras()...), s.folder())); result.Err != nil {
 		return result
 	}
 	work, ctx := errgroup.WithContext(ctx)

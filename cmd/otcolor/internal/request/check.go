@@ -14,6 +14,7 @@ import (
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
+	"github.com/otcolor/otcolor/colorxfer/lut"
 	"github.com/otcolor/otcolor/internal/samefile"
 )
 
@@ -28,9 +29,11 @@ func (r *Request) Check() error {
 		return err
 	}
 	if r.IsBatch() {
-		return r.checkBatch()
+		if err := r.checkBatch(); err != nil {
+			return err
+		}
 	}
-	return nil
+	return r.checkLook()
 }
 
 func (r *Request) checkFlags() error {
@@ -81,9 +84,6 @@ func (r *Request) checkStreams() error {
 }
 
 func (r *Request) checkExtras() error {
-	if format, _ := imagefile.FormatOf(r.LUT); r.LUT != "" && r.LUT != cli.Stdio && !IsCubeName(r.LUT) && format != imagefile.PNG {
-		return cli.Usagef("cannot tell what kind of look %s should be; end the name in .cube, or .png for a Hald image", r.LUT)
-	}
 	if format, _ := imagefile.FormatOf(r.Preview); r.Preview != "" && r.Preview != cli.Stdio && !format.Writable() {
 		return cli.Usagef("cannot tell what format the preview %s should have; %s", r.Preview, extensionHint)
 	}
@@ -102,8 +102,8 @@ func (r *Request) checkBatch() error {
 		return cli.Usagef("several sources need a folder, but %s is a file name; give -o a folder, such as graded/", r.Output)
 	case r.Preview != "":
 		return cli.Usagef("--preview shows one picture; give it a single source")
-	case r.LUT != "" && !r.Shared:
-		return cli.Usagef("each source gets its own look, so --lut has none to save; add --shared to fit one to all")
+	case r.LUT != "" && !r.Shared && !r.EachLook():
+		return cli.Usagef("each source gets its own look; save each with --lut 'looks/{name}.cube', or add --shared to fit one to all")
 	}
 	return nil
 }
@@ -136,7 +136,7 @@ func (r *Request) SingleJob() (job batch.Job, format imagefile.Format, err error
 		return job, cmp.Or(format, r.Write.Format), nil
 	case r.Output == "" || r.Output == cli.Stdio || cli.IsStream(r.Output):
 		return job, 0, nil
-	case IsCubeName(r.Output) && r.LookFile == "":
+	case IsLookName(r.Output) && r.LookFile == "":
 		return job, 0, cli.Usagef("-o writes a picture; to save the look, use --lut %s", r.Output)
 	}
 	if _, err := os.Stat(job.Source); err != nil && job.Source != cli.Stdio {
@@ -153,7 +153,11 @@ func (r *Request) CheckOverwrites(job batch.Job) error {
 		cli.AddInput(&others, name)
 	}
 	var outputs samefile.Outputs
-	for i, name := range []string{job.Output, r.LUT, r.Preview} {
+	look := r.OneLook().Path
+	if r.LUT == cli.Stdio {
+		look = cli.Stdio
+	}
+	for i, name := range []string{job.Output, look, r.Preview} {
 		if name == "" || name == cli.Stdio {
 			continue
 		}
@@ -170,6 +174,9 @@ func (r *Request) CheckOverwrites(job batch.Job) error {
 			return cli.Usagef("%s and %s %v %s; choose another name for one", earlier, flag, batch.ErrCollision, name)
 		}
 	}
+	if IsClip(job.Source) {
+		return r.CheckShotLooks([]batch.Job{job}, batch.Listing{})
+	}
 	return nil
 }
 
@@ -180,6 +187,8 @@ func Refusal(err error) error {
 		return cli.Usagef("%v; rename one, grade them separately, or keep their folders apart with -r", err)
 	case errors.Is(err, batch.ErrOverwrite):
 		return cli.Usagef("%v; write somewhere else, or use --in-place to replace the sources", err)
+	case errors.Is(err, batch.ErrSidecar) || errors.Is(err, lut.ErrInvalid):
+		return cli.Usagef("%v", err)
 	}
 	return err
 }
@@ -244,7 +253,7 @@ func (r *Request) clipJob() (batch.Job, error) {
 		return job, cli.Usagef("a clip cannot be written to a pipe; give -o a file name")
 	case cli.NamesFolder(r.Output):
 		job.Output = cli.WithSeparator(r.Output) + video.OutputName(job.Source)
-	case IsCubeName(r.Output) && r.LookFile == "" && !r.Deflicker:
+	case IsLookName(r.Output) && r.LookFile == "" && !r.Deflicker:
 		return job, cli.Usagef("-o writes a clip; to save the look, use --lut %s", r.Output)
 	case r.Output != "" && !video.Writable(r.Output):
 		return job, cli.Usagef("%s is a clip, and cannot be written as %s; %s", job.Source, r.Output, video.ExtensionHint)
@@ -255,10 +264,15 @@ func (r *Request) clipJob() (batch.Job, error) {
 // CheckSet is Check for balance and deflicker, which measure all sources before they change any.
 func (r *Request) CheckSet() error {
 	switch {
-	case len(r.Sources) > 0 && !r.WritesPictures():
+	case r.LUT != "" && !r.EachLook():
+		return cli.Usagef("each picture gets its own look; save each with --lut 'looks/{name}.cube'")
+	case len(r.Sources) > 0 && !r.WritesPictures() && r.LUT == "":
 		return cli.Usagef("there is no output; add -o and a folder")
 	case r.InPlace && r.Shards > 1:
 		return cli.Usagef("with --in-place, one shard would change what the next measures; use -o and a new folder")
 	}
-	return cmp.Or(r.checkFlags(), r.checkStreams(), r.checkBatch())
+	if err := cmp.Or(r.checkFlags(), r.checkStreams(), r.checkBatch()); err != nil {
+		return err
+	}
+	return r.checkLook()
 }

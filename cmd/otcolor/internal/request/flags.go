@@ -35,15 +35,19 @@ func (r *Request) MainFlags() []cli.Group {
 			cli.Path(&r.SampleMask, "sample-mask", "Sample the source only there, but change all of it."),
 			cli.Paths(&r.RefMasks, "ref-mask", "Sample the reference only where FILE is white."),
 		),
-		r.OutputFlags(
-			cli.Path(&r.LUT, "lut", "Save the look as a .cube file, or a .png Hald image."),
-			cli.Whole(&r.LUTSize, "lut-size", lut.MinSize, lut.MaxSize, "Give it N points a side (default 33, or 64 for Hald)."),
-			cli.Path(&r.Preview, "preview", "Draw the three pictures, their colours and the curve."),
-		),
+		r.OutputFlags(append(r.LookFlags(), cli.Path(&r.Preview, "preview", "Draw the three pictures, their colours and the curve."))...),
 		r.BatchFlags(
 			cli.Switch(&r.Shared, "shared", "Fit one look to all the sources, or to a whole clip."),
 			cli.Switch(&r.Pair, "pair", "Give each source the image of its name in --ref DIR."),
 		),
+	}
+}
+
+// LookFlags are those that save looks.
+func (r *Request) LookFlags() []cli.Flag {
+	return []cli.Flag{
+		cli.Path(&r.LUT, "lut", "Save the look as a .cube file, an .xmp profile for Lightroom, or a .png Hald image. With {name} in FILE, save one for each picture or shot."),
+		cli.Whole(&r.LUTSize, "lut-size", lut.MinSize, lut.MaxSize, "Give it N points a side (default 33, but 32 for .xmp and 64 for Hald)."),
 	}
 }
 

@@ -3,29 +3,28 @@ package request
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
 	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 	"github.com/otcolor/otcolor/colorxfer/lut"
 )
 
-const (
-	defaultCubeSize = 33
-	defaultHaldSize = 64
-	// maxPortableCubeSize is the largest table that OpenColorIO reads.
-	maxPortableCubeSize = 129
-)
+// IsLookName reports whether name can only be that of a look. A Hald image's could be a photo's.
+func IsLookName(name string) bool {
+	return strings.EqualFold(filepath.Ext(name), ".cube") || isProfileName(name)
+}
 
-func IsCubeName(name string) bool { return strings.EqualFold(filepath.Ext(name), ".cube") }
+func isProfileName(name string) bool { return strings.EqualFold(filepath.Ext(name), ".xmp") }
 
 // ReadLook reads a look saved as text or as a picture, telling them apart by content.
 func (r *Request) ReadLook(ctx context.Context) (*colorxfer.Transform, error) {
@@ -48,6 +47,7 @@ func (r *Request) ReadLook(ctx context.Context) (*colorxfer.Transform, error) {
 	if err != nil {
 		return nil, cli.Blame(r.LookFile, err)
 	}
+	r.WarnAbout(r.LookFile, look.Warnings())
 	r.LookNamesSpace = look.Space() != nil
 	transform, err := colorxfer.FromLUT(look, r.Options)
 	return transform, cli.Blame(r.LookFile, err)
@@ -70,48 +70,32 @@ func (r *Request) readHald(ctx context.Context, data io.Reader) (*lut.LUT, error
 	return look, nil
 }
 
-// WriteLook saves t if --lut asks for that. Other programs apply a look to a
-// picture's values as they are, so it is made for the sources' space, provided
-// that the file can record which that is.
+// WriteLook saves t if --lut asks for the look of one picture, or for one that is shared.
 func (r *Request) WriteLook(ctx context.Context, t *colorxfer.Transform, space *colorspace.Space) error {
-	if r.LUT == "" {
+	file := r.OneLook()
+	if file.Path == "" {
 		return nil
 	}
-	switch name := lut.SpaceName(space); name {
-	case "sRGB":
-		space = nil
-	case "":
-		space = colorspace.SRGB() // said outright, or it would meet a log clip's values unconverted
-		r.Warnf("%s: the look is for sRGB, but the source is not; in other programs, convert pictures to sRGB first", r.LUT)
-	default:
-		r.Warnf("%s: the look is for %s, as the source is; in other programs, use it only on pictures in that space", r.LUT, name)
+	warnings, err := r.SaveLook(ctx, file, t, space)
+	for _, warning := range warnings {
+		r.Warnf("%s", warning)
 	}
-	if r.LUT != cli.Stdio && !IsCubeName(r.LUT) {
-		return r.writeHald(ctx, t, space)
-	}
-	look, err := t.LUT(cmp.Or(r.LUTSize, defaultCubeSize), space)
-	if err != nil {
-		return err
-	}
-	if look.Size() > maxPortableCubeSize {
-		r.Warnf("%s: programs that use OpenColorIO, such as Blender and Nuke, refuse a --lut-size above %d", r.LUT, maxPortableCubeSize)
-	}
-	title := "otcolor"
-	if r.LUT != cli.Stdio {
-		title = strings.TrimSuffix(filepath.Base(r.LUT), filepath.Ext(r.LUT))
-	}
-	return r.writeOutput(ctx, r.LUT, func(w io.Writer) error { return look.WriteCube(w, title) })
+	return err
 }
 
-func (r *Request) writeHald(ctx context.Context, t *colorxfer.Transform, space *colorspace.Space) error {
-	size := lut.HaldSize(cmp.Or(r.LUTSize, defaultHaldSize))
-	if r.LUTSize != 0 && size != r.LUTSize {
-		r.Warnf("%s: a Hald image needs a square number for --lut-size, so it has %d", r.LUT, size)
+// SaveLook writes a look to standard output or to its file. The folder of one that is named after its source is made.
+func (r *Request) SaveLook(ctx context.Context, file batch.LookFile, t *colorxfer.Transform, space *colorspace.Space) (warnings []string, err error) {
+	if r.LUT == cli.Stdio {
+		err = r.writeOutput(ctx, cli.Stdio, func(w io.Writer) error {
+			warnings, err = file.Encode(ctx, w, t, space)
+			return err
+		})
+		return warnings, err
 	}
-	look, err := t.LUT(size, space)
-	if err != nil {
-		return err
+	if dir, _ := filepath.Split(file.Path); dir != "" && r.EachLook() {
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			return nil, err
+		}
 	}
-	_, err = imagefile.Write(ctx, r.LUT, &imagefile.File{Image: look.Hald(size), Space: space}, imagefile.WriteOptions{})
-	return err
+	return file.Save(ctx, t, space)
 }

@@ -41,7 +41,7 @@ func (r *Request) takeLastAsReference() error {
 	switch {
 	case !r.WritesPictures() && len(r.Extras()) == 0:
 		// The missing -o is the likelier fault, and check reports it.
-	case IsCubeName(ref):
+	case IsLookName(ref):
 		return cli.Usagef("%s is a look, not a reference; try 'otcolor apply %[1]s SRC -o OUT'", ref)
 	case cli.IsFolder(ref):
 		return cli.Usagef("the last argument is the reference, but %s is a folder; name an image, pool the folder with --ref, or match by name with --pair", ref)

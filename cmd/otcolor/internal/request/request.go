@@ -2,7 +2,8 @@
 //
 // flags.go declares the flags and references.go sorts the arguments. check.go
 // refuses wrong usage before any work. files.go, filelist.go and look.go
-// read and write the pictures, lists and looks that it names.
+// read and write the pictures, lists and looks that it names, and eachlook.go
+// names the look of each picture and shot.
 package request
 
 import (
@@ -50,6 +51,14 @@ func (r *Request) Auxiliary() []string {
 
 // Extras returns the outputs that are not graded pictures.
 func (r *Request) Extras() []string { return Given(r.LUT, r.Preview) }
+
+// NamedExtras are the Extras whose names do not wait for those of the sources.
+func (r *Request) NamedExtras() []string {
+	if r.EachLook() {
+		return Given(r.Preview)
+	}
+	return r.Extras()
+}
 
 // WritesPictures is false when only a look or a preview is wanted.
 func (r *Request) WritesPictures() bool { return r.Output != "" || r.InPlace }
