@@ -81,13 +81,13 @@ deb() {
 		Maintainer: $maintainer
 		Installed-Size: $(find "$root/usr" -type f -printf '%s\n' | awk '{ kib += int(($1 + 1023) / 1024) } END { print kib }')
 		Recommends: libheif-examples, libavif-bin
-		Suggests: ffmpeg
+		Suggests: ffmpeg, libraw-bin
 		Section: graphics
 		Priority: optional
 		Description: give one photo the colours of another
 		 otcolor matches shots, grades folders, and saves and applies looks, by
 		 optimal transport. It needs libheif-examples for HEIC, and ffmpeg for video.
-		 libavif-bin makes AVIF faster.
+		 libraw-bin reads camera raw files, and libavif-bin makes AVIF faster.
 	CONTROL
 	settle "$root"
 	dpkg-deb --root-owner-group -Zgzip -z6 --build "$root" "$work/done/otcolor_${version}_$2.deb" >/dev/null
