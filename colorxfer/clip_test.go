@@ -47,8 +47,17 @@ func dimmed(v [3]float64, level float64) [3]float64 {
 
 func gradedClip(t *testing.T, frames []*image.RGBA, ref *image.RGBA, opts colorxfer.Options) (out []*image.RGBA, shots []colorxfer.Shot) {
 	t.Helper()
-	var finder colorxfer.FadeFinder
 	clip, err := colorxfer.NewClip(analyze(t, colorxfer.Picture{Image: ref}), opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return gradedBy(t, clip, frames)
+}
+
+func gradedBy(t *testing.T, clip *colorxfer.Clip, frames []*image.RGBA) (out []*image.RGBA, shots []colorxfer.Shot) {
+	t.Helper()
+	var finder colorxfer.FadeFinder
+	var err error
 	for i, frame := range frames {
 		err = errors.Join(err, finder.Add(i, frame))
 	}

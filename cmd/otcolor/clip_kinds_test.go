@@ -24,6 +24,8 @@ func (w workshop) streams(clip string) string {
 	p := w.probe(clip)
 	words := []any{len(p.times)}
 	for _, s := range p.Streams {
+		// Only some versions read a crop.
+		s.SideData = slices.DeleteFunc(s.SideData, func(d sideData) bool { return d.Kind == "Frame Cropping" })
 		if words = append(words, s.Codec); s.Width > 0 {
 			words = append(words, s.Width, s.Height, s.Transfer, s.Primaries, s.SideData)
 		}
@@ -38,6 +40,9 @@ func TestClipCases(t *testing.T) {
 		{"hlg-prores.mov", "mov", "5 prores 160 120 bt709 bt709 []", "HDR (HLG) is tone-mapped"},
 		{"p3-prores.mov", "mov", "5 prores 160 120 bt709 smpte432 []", ""},
 		{"cropped.mov", "mov", "10 h264 320 240 []", ""},
+		{"portrait.mp4", "mp4", "5 h264 160 120 [{Display Matrix 90}]", ""},
+		{"spherical.mp4", "mp4", "5 h264 160 120 [{Stereo 3D 0} {Spherical Mapping 0}]", ""},
+		{"clean-aperture.mov", "mkv", "5 h264 160 120 []", "it is shown at 128×96, but the result at 160×120"},
 		{"spatial-audio.mov", "mov", "10 h264 160 120 bt709 bt709 [] aac", "stream 2 (audio, apac) was left out"},
 		{"scratched.mkv", "mkv", "75 h264 96 64 [] subrip", "it may be damaged"},
 		{"last-frame.mp4", "mp4", "10 h264 160 120 bt709 bt709 [] aac", ""},

@@ -106,13 +106,15 @@ type probe struct {
 		Transfer      string `json:"color_transfer"`
 		Primaries     string `json:"color_primaries"`
 		Tags          struct{ Language string }
-		SideData      []struct {
-			Kind     string `json:"side_data_type"`
-			Rotation int
-		} `json:"side_data_list"`
+		SideData      []sideData `json:"side_data_list"`
 	}
 	Format struct{ Tags struct{ Title string } }
 	times  []string // of the picture's frames
+}
+
+type sideData struct {
+	Kind     string `json:"side_data_type"`
+	Rotation int
 }
 
 func (w workshop) probe(clip string) (p probe) {

@@ -93,3 +93,17 @@ func TestClipAndFolderKeepAFade(t *testing.T) {
 		w.within(limit, fmt.Sprint("frame ", i, " of the clip"), got, imaging.Resize(want, 40, 30, imaging.Box))
 	}
 }
+
+// The copy is larger, has twice the rate, and has the last shot first.
+func TestClipAgainstAnotherCopy(t *testing.T) {
+	w := newStudio(t)
+	const shots = "-loop 1 -i scene.png -frames:v %d -r %d -vf fps=%[2]d,crop=200:150:%s*150+mod(t\\,0.16)*50:%[3]s*170,scale=%s%s,format=yuv420p -crf 10 %s"
+	const inOrder, lastFirst = "floor(t/0.1599)", "mod(floor(t/0.1599)+2\\,3)"
+	w.ffmpeg(shots, 12, 25, inOrder, "160:120", "", "clean.mp4")
+	w.ffmpeg(shots, 12, 25, inOrder, "160:120", ",colorchannelmixer=rr=0.75:enable=lt(n\\,8),colorchannelmixer=bb=0.7:enable=gte(n\\,4)", "clip.mp4")
+	w.ffmpeg(shots, 24, 50, lastFirst, "240:180", "", "copy.mp4")
+	if said := w.otcolor("clip.mp4 copy.mp4 -o out.mp4 -v"); strings.Count(said, ": scene match") != 4 {
+		t.Errorf("-v says %s", said)
+	}
+	w.framesWithin(1.5, w.frames("out.mp4"), w.frames("clean.mp4"))
+}

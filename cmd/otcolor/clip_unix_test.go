@@ -104,6 +104,25 @@ func TestClipThatChangesAfterASharedFitFails(t *testing.T) {
 	w.failsAndKeeps(cmd, "out/b.mp4", "b.mp4: the file changed")
 }
 
+// Each stands for a later ffmpeg that does one thing more to the frames.
+func TestClipReviewFindsWhatFFmpegChanged(t *testing.T) {
+	for filter, want := range map[string]string{
+		"trim=start_frame=1":       "it has 3 frames, but the result has 2",
+		"scale=32:32":              "made its 64×48 frames 32×32",
+		"setsar=2":                 "it is shown at 64×48, but the result at 128×48",
+		"setparams=field_mode=tff": "it is progressive, but as ffv1 in matroska it is marked as interlaced",
+	} {
+		t.Run(filter, func(t *testing.T) {
+			w := newStudio(t)
+			w.ffmpeg("-f lavfi -i testsrc2=d=0.12:s=64x48 -c:v ffv1 clip.mkv")
+			line := `for a; do shift; set -- "$@" "$(printf %s "$a" | sed 's/setparams=range/` + filter + `,&/')"; done`
+			if said, _ := w.beforeFFmpeg("bitexact", line, "deflicker clip.mkv -o out/x.mkv").CombinedOutput(); !strings.Contains(string(said), want) {
+				t.Errorf("it said %q, want %q", said, want)
+			}
+		})
+	}
+}
+
 func TestInterruptStopsFFmpeg(t *testing.T) {
 	w := newStudio(t)
 	w.ffmpeg("-f lavfi -i testsrc2=d=0.2:s=1280x720 -preset ultrafast short.mp4")

@@ -76,7 +76,7 @@ func (s Stream) Projection() string {
 	var words []string
 	for _, data := range s.SideData {
 		if word := cmp.Or(data.Projection, data.Packing); word != "" && word != "2D" {
-			words = append(words, word)
+			words = append(words, strings.Replace(word, "unspecified", "stereoscopic", 1))
 		}
 	}
 	slices.Sort(words)

@@ -21,8 +21,8 @@ type Edits struct {
 	LastFrame bool
 }
 
-// hdrBoxes describe HDR and Dolby Vision, which no result is in.
-var hdrBoxes = []string{"mdcv", "clli", "SmDm", "CoLL", "amve", "dvcC", "dvvC", "dvwC"}
+// staleBoxes describe HDR, Dolby Vision and Apple's two-layer stereo, which no result is in.
+var staleBoxes = []string{"mdcv", "clli", "SmDm", "CoLL", "amve", "dvcC", "dvvC", "dvwC", "vexu"}
 
 // sphericalID begins the box of the first version of Google's spherical video.
 const sphericalID = "\xff\xcc\x82\x63\xf8\x55\x4a\x93\x88\x14\x58\x7a\x02\x52\x1f\xdd"
@@ -88,7 +88,7 @@ func (e Edits) track(trak box) box {
 	}
 	trak = trak.update(func(stsd box) box {
 		entries := stsd.after(descriptionFields).rewrite(func(codec string, entry box) (string, box) {
-			extensions := entry.after(entryFields).without(hdrBoxes...).borrow(from.extensions(), lent...)
+			extensions := entry.after(entryFields).without(staleBoxes...).borrow(from.extensions(), lent...)
 			return codec, slices.Concat(box(entry.field(0, entryFields)), extensions)
 		})
 		return slices.Concat(box(stsd.field(0, descriptionFields)), entries)
