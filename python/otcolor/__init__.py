@@ -31,9 +31,13 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 __all__ = [
+    "ApplyOptions",
+    "BalanceOptions",
+    "DeflickerOptions",
     "OtcolorError",
     "OtcolorWarning",
     "Report",
+    "TransferOptions",
     "UsageError",
     "apply",
     "balance",

@@ -81,7 +81,7 @@ class Job:
         self.labels[role, number] = os.fspath(picture) if is_path(picture) else label
         if is_path(picture):
             if not Path(picture).is_file():
-                raise OtcolorError(f"{os.fspath(picture)}: there is no such file")
+                raise OtcolorError(f"{os.fspath(picture)}: this is not a file")
             try:
                 (self.folder / name).symlink_to(absolute(picture))
             except OSError:  # On Windows, links need a privilege.
@@ -135,7 +135,10 @@ class Job:
             raise TypeError(f"the reference must be a picture or several, not {reference!r}")
         sources = self.put_all("source", source, link=True)
         references = [] if reference is None else self.references(reference, sources)
-        arguments = [*command, "_source" if len(sources) > 1 else sources[0], *self.flags()]
+        # A list has no limit of length, and unlike a folder it may name camera raw files.
+        (self.folder / "sources").write_bytes(b"".join(os.fsencode(n) + b"\0" for n in sources))
+        given = "--files-from=sources" if len(sources) > 1 else sources[0]
+        arguments = [*command, given, *self.flags()]
         arguments += [f"--ref={name}" for name in references]
         reports = self.execute(arguments)
         if len(reports) != len(sources):
