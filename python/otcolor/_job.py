@@ -112,6 +112,8 @@ class Job:
             flag = "--" + name.replace("_", "-")
             if name in SWITCHES:
                 yield from [flag] if value else []
+            elif name in MASKS and is_several(value):
+                raise ValueError(f"{name} must be one picture, which serves all the sources")
             elif name in MASKS:
                 yield f"{flag}={self.put(name, value)}"
             elif name == "ref_mask":

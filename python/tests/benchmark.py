@@ -3,7 +3,7 @@
 The command reads and writes uncompressed TIFF, which is its fastest case.
 """
 
-import statistics
+import resource
 import subprocess
 import tempfile
 import time
@@ -17,9 +17,15 @@ from support import floats, photo
 
 
 def seconds(work):
-    start = time.perf_counter()
+    """Return the clock time, and the processor time of this process and the command."""
+
+    def now():
+        command = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return np.array([time.perf_counter(), time.process_time() + sum(command[:2])])
+
+    start = now()
     work()
-    return time.perf_counter() - start
+    return now() - start
 
 
 def compare(name, source, reference, rounds, **switches):
@@ -35,8 +41,9 @@ def compare(name, source, reference, rounds, **switches):
             command = ["otcolor", given, "ref.tif", "-o", f"out{k}/", *flags]
             own = seconds(partial(subprocess.run, command, cwd=folder, check=True))
             times.append((own, seconds(partial(otcolor.transfer, source, reference, **switches))))
-    own, package = map(statistics.median, zip(*times, strict=True))
-    print(f"{name:36} command {own:6.3f} s  package {package:6.3f} s  ratio {package / own:.2f}")
+    own, package = np.median(times, 0)
+    clock, processor = package / own
+    print(f"{name:32} command {own[0]:6.3f} s; ratio {clock:.2f}, or {processor:.2f} in CPU time")
 
 
 if __name__ == "__main__":

@@ -75,6 +75,10 @@ class Faults(Case):
         with self.assertRaisesRegex(ValueError, "1 for 2"):
             otcolor.transfer([CAT, CAT], [CUP], pair=True)
 
+    def test_a_stack_of_masks(self):
+        with self.assertRaisesRegex(ValueError, "mask must be one picture"):
+            otcolor.transfer([CAT, CAT], CUP, mask=np.ones((2, 9, 9, 1)))
+
     def test_the_commands_errors_name_the_callers_pictures(self):
         with self.assertRaisesRegex(otcolor.OtcolorError, r"^source\[1\]: .*nothing in common"):
             otcolor.transfer([CUP, CAT], CUP, match="scene")
