@@ -31,6 +31,13 @@ func (c *change) relative() float64 {
 	return length(c.residual) / ((chroma(c.plain)+chroma(vector(c.To)))/2 + 6)
 }
 
+// mixed reports whether a change is only the mean of edited specks and what lies between them:
+// within its own small patch it varies by half its size or more.
+func (c *change) mixed() bool {
+	const deltaEPerValue = 100
+	return deltaEPerValue*c.Unevenness > length(c.residual)/2
+}
+
 // A bin holds colours that are alike.
 type bin [3]int8
 
@@ -67,14 +74,26 @@ func (r *regression) findEdits() {
 	if r.small || !r.mild() {
 		return
 	}
+	r.takeEdits(r.changes())
+}
+
+// changes returns those of all the observations, and the median length of their residuals.
+func (r *regression) changes() (changes []change, typical float64) {
 	changes, sizes := make([]change, len(r.observed)), make([]float64, len(r.observed))
 	for i := range r.observed {
 		changes[i] = r.changeOf(&r.observed[i])
 		sizes[i] = length(changes[i].residual)
 	}
-	median := num.Quantile(sizes, 0.5)
-	r.edits.floor = 2*median + 2
-	far := objects(changes, func(c *change) bool { return length(c.residual) > max(4*median, 10) })
+	return changes, num.Quantile(sizes, 0.5)
+}
+
+// residualFloor is the residual, in ΔE, that anything may have.
+func residualFloor(typical float64) float64 { return 2*typical + 2 }
+
+// takeEdits groups the large residuals by direction, and drops the groups that are deliberate.
+func (r *regression) takeEdits(changes []change, typical float64) {
+	r.edits.floor = residualFloor(typical)
+	far := objects(changes, func(c *change) bool { return length(c.residual) > max(4*typical, 10) })
 	const most, fewest = 5, 12
 	for range most {
 		direction := dominantDirection(far)
@@ -94,6 +113,19 @@ func (r *regression) findEdits() {
 	}
 	if r.edits.list != nil {
 		r.edits.plain = &regression{space: r.space, mixer: r.mixer, gainSpace: r.gainSpace, gains: r.gains}
+		r.dropEdits()
+	}
+}
+
+// tightenEdits fits the plain map again without the edits, which had bent it. Their faint
+// parts, such as shadows and specks, then stand out from the rest, and are dropped too.
+func (r *regression) tightenEdits() {
+	const rounds = 2
+	for round := 0; round < rounds && r.edits.list != nil; round++ {
+		r.updateResiduals(gemanMcClure)
+		r.fitPlain(firm)
+		_, typical := r.changes()
+		r.edits.floor, r.edits.plain.mixer = min(r.edits.floor, residualFloor(typical)), r.mixer
 		r.dropEdits()
 	}
 }
@@ -177,7 +209,9 @@ func (e *edit) deliberate(members, all []change, floor float64) bool {
 	for _, c := range objects(all, func(c *change) bool {
 		return length(c.residual) >= floor && along(c.residual, e.direction, 0.7) && c.relative() < 0.6*e.relative
 	}) {
-		partly += c.Weight
+		if !c.mixed() {
+			partly += c.Weight
+		}
 	}
 	weight := 0.0
 	for _, c := range members {

@@ -23,6 +23,8 @@ import (
 type Pair struct {
 	From, To colorspace.Lab
 	Weight   float64
+	// Unevenness is that of a [register.Pair].
+	Unevenness float64
 	// Place is in the source.
 	local.Place
 }
@@ -146,7 +148,12 @@ func regress(shots Shots, guess func(colorspace.Lab) colorspace.Lab) *regression
 	r.fitPlain(stiff)
 	r.fitPlain(firm)
 	plainError := regionalError(r.observed)
-	r.findEdits()
+	if rest := lines.withoutRehued(guess); rest != nil {
+		r = rest
+	} else {
+		r.findEdits()
+	}
+	r.tightenEdits()
 	r.relax()
 	if shots.Aspect > 0 && !shots.Small && regionalError(r.observed) > invisible {
 		lines.gainSpace = newGainSpace(shots.Aspect, shots.Own, shots.Space)

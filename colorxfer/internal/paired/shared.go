@@ -116,7 +116,7 @@ func PairsOf(o *register.Overlap, from, to *analysis.Image, n int, shifts colorm
 	sampled := o.Pairs(n, func(own, other int) float64 { return from.Weight(own, keepBlank) * to.Weight(other, keepBlank) })
 	pairs := make([]Pair, len(sampled))
 	for i, p := range sampled {
-		pairs[i] = Pair{From: shifts.Source.Up(from.Space.ToLab(p.Source)), To: shifts.Reference.Up(to.Space.ToLab(p.Reference)), Weight: p.Weight}
+		pairs[i] = Pair{From: shifts.Source.Up(from.Space.ToLab(p.Source)), To: shifts.Reference.Up(to.Space.ToLab(p.Reference)), Weight: p.Weight, Unevenness: p.Unevenness}
 		pairs[i].X, pairs[i].Y = p.Places[0][0], p.Places[0][1]
 	}
 	return pairs

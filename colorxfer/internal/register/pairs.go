@@ -19,6 +19,9 @@ type Pair struct {
 	Weight float64
 	// Flat says the latter: it may be a wall, or two different skies.
 	Flat bool
+	// Unevenness is the range, within the small patch that the pair averages, of the difference
+	// between the pictures in any channel. It is large where changed and unchanged things mix.
+	Unevenness float64
 }
 
 // MinPairs are the fewest that say anything of a grade. Masks can leave fewer.
@@ -62,7 +65,8 @@ func (o *Overlap) pairAt(i int, within point, weigh func(own, other int) float64
 	offset := b.fullOffset()
 	pair.Weight = 1
 	low, high := math.Inf(1), 0.0
-	for _, tap := range [...]point{{-radius, -radius}, {radius, -radius}, {-radius, radius}, {radius, radius}} {
+	var changes [3][4]float64
+	for k, tap := range [...]point{{-radius, -radius}, {radius, -radius}, {-radius, radius}, {radius, radius}} {
 		from, to := o.place(i, within.plus(tap), offset)
 		if pair.Weight = min(pair.Weight, o.weightAt(from, to, weigh)); pair.Weight == 0 {
 			return pair, false
@@ -75,8 +79,12 @@ func (o *Overlap) pairAt(i int, within point, weigh func(own, other int) float64
 		for c := range 3 {
 			pair.Source[c] += own[c] / 4
 			pair.Reference[c] += other[c] / 4
+			changes[c][k] = own[c] - other[c]
 		}
 		low, high = min(low, own[1]), max(high, own[1])
+	}
+	for _, c := range &changes {
+		pair.Unevenness = max(pair.Unevenness, max(c[0], c[1], c[2], c[3])-min(c[0], c[1], c[2], c[3]))
 	}
 	from, to := o.place(i, within, offset)
 	pair.Places = [2][2]float64{o.src.share(from), o.ref.share(to)}
