@@ -231,3 +231,20 @@ func TestASmallThingIsASceneOnlyOnRequest(t *testing.T) {
 		t.Errorf("with both masked out, got the error %v", err)
 	}
 }
+
+func TestAHueThatWasChangedEverywhereStays(t *testing.T) {
+	t.Parallel()
+	astronaut, random := smallPhoto(t, "astronaut.png"), rand.New(rand.NewPCG(1, 4))
+	orange := func(_ int, v [3]float64) bool { return v[0] > 1.4*v[1] && v[0] > 0.2 }
+	speckled := painted(300, 240, func(x, y int) [3]float64 {
+		if v := rgbAt(astronaut, x, y); x < 170 || random.Float64() > 0.3 {
+			return v
+		}
+		return [3]float64{0.7, 0.35, 0.15}
+	})
+	for name, ref := range map[string]*image.RGBA{"in specks": speckled, "in half the picture": resized(part(astronaut, 0, 0.3, 0.65, 1), 300, 240)} {
+		truth := repainted(ref, orange, swapRedAndBlue)
+		out, _ := matchedLocally(t, recoloured(truth, magenta), ref)
+		atMost(t, name, meanError(out, truth), 1.5)
+	}
+}

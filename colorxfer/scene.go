@@ -4,6 +4,7 @@ import (
 	"context"
 	"image"
 
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/local"
@@ -48,6 +49,11 @@ func (p problem) matchScene(ctx context.Context, shared paired.Shared) (s soluti
 		s.Within = source.OverWhole(grade.Within, 0)
 	} else if grade.Gains != nil {
 		s.Gains = &pipeline.GainField{Cover: source.Cover(), Gains: grade.Gains}
+	}
+	if m := grade.Margin; m != nil {
+		corrected := grade.With(func(c colorspace.Lab) colorspace.Lab { return m.Correct(grade.Map(c)) })
+		s.Margin = &pipeline.MarginMap{Cover: source.Cover(), Size: source.Area.Size(), Model: corrected, Along: m.Along}
+		s.report.Outpainted = m.Share() * (1 - p.src.Blank.Bars)
 	}
 	if grade.Edits != nil {
 		s.report.Edited, s.areas.source.Edited = grade.Edits.Share*shared.Share, editMask(source, grade.Edits, p.src.Shift)

@@ -15,6 +15,8 @@ type Overlay struct {
 	Width, Height int
 	// At returns both colours at a pixel, or false past the reference's edge.
 	At func(x, y int) (from, to colorspace.Lab, ok bool)
+	// Frame is that of a [register.Overlap], or zero if the reference is not upright.
+	Frame [2][2]float64
 }
 
 // A changeMap says where the source is the reference still, and where it has been touched.

@@ -24,7 +24,7 @@ func turned(o observation) bool {
 // it shows the others to be an edit, or else nil.
 func (r *regression) withoutRehued(guess func(colorspace.Lab) colorspace.Lab) *regression {
 	// As shares of the pairs. IRLS copes with fewer outliers than the first.
-	const leastTurned, leastClear = 0.15, 0.04
+	const leastTurned, leastClear = 0.15, 0.01
 	rest, all := r.clone(), float64(len(r.observed))
 	rest.observed = slices.DeleteFunc(rest.observed, turned)
 	count := len(r.observed) - len(rest.observed)

@@ -25,6 +25,9 @@ func (g *Grade) residual(r *regression, fitted, given []Pair) float64 {
 		if graded = g.Map(graded); g.Within != nil {
 			share := shareAt(g.Within, p.Place)
 			graded = colormap.Blend(p.From, graded, share, share)
+		} else if g.Margin != nil && g.Margin.at(p.Place) > 0 {
+			share := g.Margin.at(p.Place)
+			graded = colormap.Blend(graded, g.Margin.Correct(graded), share, share)
 		}
 		return difference(&Pair{From: graded, To: given[i].To}), !edited[p]
 	})

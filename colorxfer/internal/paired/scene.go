@@ -2,7 +2,8 @@
 // on the colours that the same things have in both. [Scene] (scene.go) runs regress.go, which
 // fits spline curves with a channel mixer (mixer.go), a smooth lattice (lattice.go) and a gain
 // field for vignetting and uneven light (gainfield.go). anchors.go steadies a fit to few colours.
-// On a grid (cells.go), edits.go finds recoloured objects and patch.go a shifted region.
+// On a grid (cells.go), edits.go and rehue.go find recoloured objects, and patch.go a shifted
+// region. margin.go corrects an outpainted strip by the drift (drift.go) across its seam (seam.go).
 // negative.go inverts a negative first, and residual.go measures what a grade leaves.
 package paired
 
@@ -54,6 +55,8 @@ type Grade struct {
 	Gains *local.Gains
 	// Within, if set, covers the overlay, and is black where the map must not be applied.
 	Within *image.Gray
+	// Margin is nil unless a strip beyond the reference has a shift of its own.
+	Margin *Margin
 	// Edits is nil if nothing was given another colour on purpose.
 	Edits *Edits
 	// TonesOnly says that a monochrome source was left so, against a reference in colour.
@@ -102,23 +105,39 @@ func fitGrade(ctx context.Context, shots Shots, s transport.Settings) (*Grade, *
 	if err != nil {
 		return nil, nil, err
 	}
-	if !slices.ContainsFunc(shots.Pairs, func(p Pair) bool { return p.From != p.To }) {
-		m := colormap.Identity() // exactly, where a regression is only nearly
-		m.Effort = guess.Effort
-		return &Grade{Model: m}, &regression{space: shots.Space}, nil
+	// Where nothing changed the map is exactly the identity, which a regression is only nearly.
+	g, r := new(Grade), &regression{space: shots.Space}
+	unchanged := !slices.ContainsFunc(shots.Pairs, func(p Pair) bool { return p.From != p.To })
+	if !unchanged {
+		r = regress(shots, guess.Map)
 	}
-	r := regress(shots, guess.Map)
-	var within *image.Gray
-	if shots.Overlay != nil {
+	if seams := steppedSeams(shots.Overlay, r); seams != nil {
+		inner, untouched := r, mostlyUntouched(shots.Pairs)
+		if untouched {
+			inner = &regression{space: shots.Space}
+		} else if r.gains != nil { // they followed the seam's feather
+			inner = regress(Shots{Pairs: shots.Pairs, Space: shots.Space}, guess.Map)
+		}
+		if g.Margin = findMargin(seams, inner); g.Margin != nil {
+			r, unchanged = inner, untouched
+		}
+	}
+	if unchanged {
+		g.Model = colormap.Identity()
+		g.Effort = guess.Effort
+		return g, r, nil
+	}
+	if shots.Overlay != nil && g.Margin == nil {
 		if patch, mask := findPatch(shots, r); patch != nil {
-			r, within = patch, mask
+			r, g.Within = patch, mask
 		}
 	}
 	if r.err != nil {
 		return nil, nil, r.err
 	}
-	m, err := r.model(ctx, guess, s)
-	return &Grade{Model: m, Gains: r.gains, Within: within, Edits: r.foundEdits(len(shots.Pairs))}, r, err
+	g.Gains, g.Edits = r.gains, r.foundEdits(len(shots.Pairs))
+	g.Model, err = r.model(ctx, guess, s)
+	return g, r, err
 }
 
 // samples draws n of the pairs by weight.

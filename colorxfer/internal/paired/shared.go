@@ -105,7 +105,11 @@ func gatherShared(ctx context.Context, src, ref *analysis.Palette, keepBlank boo
 
 func overlayOf(o *register.Overlap, from, to *analysis.Image, shifts colormap.RangeShifts) *Overlay {
 	beside, t := o.Warped(), from.Thumbnail
-	return &Overlay{Width: t.Width, Height: t.Height, At: func(x, y int) (own, other colorspace.Lab, ok bool) {
+	frame, upright := o.Frame()
+	if !upright {
+		frame = [2][2]float64{}
+	}
+	return &Overlay{Width: t.Width, Height: t.Height, Frame: frame, At: func(x, y int) (own, other colorspace.Lab, ok bool) {
 		rgb, ok := beside(x, y)
 		return shifts.Source.Up(from.Lab(y*t.Width + x)), shifts.Reference.Up(to.Space.ToLab(rgb)), ok
 	}}

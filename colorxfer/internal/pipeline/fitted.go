@@ -45,12 +45,18 @@ func (m Fitted) bake(ctx context.Context, s *Stages, space *colorspace.Space) (g
 			return toTable(&grade, colormap.IntoGamut(m.Graded(s, colors[node]), space))
 		})
 	}
-	if grade.Table, err = table(m); err != nil || s.Sky == nil {
+	if grade.Table, err = table(m); err != nil {
 		return grade, err
 	}
-	second, err := table(Fitted{s.Sky.Model})
-	if err == nil {
-		grade.Second = s.second(grade.Table, second, colors)
+	var second *pixel.Table
+	if s.Sky != nil {
+		if second, err = table(Fitted{s.Sky.Model}); err == nil {
+			grade.Second = s.second(grade.Table, second, colors)
+		}
+	} else if s.Margin != nil {
+		if second, err = table(Fitted{s.Margin.Model}); err == nil {
+			grade.Second = s.Margin.second(grade.Table, second, len(colors))
+		}
 	}
 	return grade, err
 }

@@ -2,8 +2,8 @@
 // for the pixel kernel. It fits nothing.
 //
 // stages.go lists the stages and applies them. fitted.go and saved.go are the two kinds of
-// map, spatial.go has the stages that vary across a picture, and fade.go a clip's fades.
-// bake.go has what all tables share: their size, their range and the cache.
+// map, spatial.go and margin.go have the stages that vary across a picture, and fade.go a
+// clip's fades. bake.go has what all tables share: their size, their range and the cache.
 package pipeline
 
 import (
@@ -25,7 +25,9 @@ type Stages struct {
 	Shifts colormap.RangeShifts
 	Gains  *GainField
 	Map    Map
+	// There is at most one of Sky and Margin.
 	Sky    *SkyMap
+	Margin *MarginMap
 	// Within is a mask of the whole picture, outside which nothing is changed.
 	Within *image.Gray
 	Amounts
@@ -49,7 +51,9 @@ type Map interface {
 func Unchanged() Stages { return Stages{Map: Fitted{colormap.Identity()}} }
 
 // Spatial reports whether the grade varies across the picture.
-func (s *Stages) Spatial() bool { return s.Gains != nil || s.Sky != nil || s.Within != nil }
+func (s *Stages) Spatial() bool {
+	return s.Gains != nil || s.Sky != nil || s.Margin != nil || s.Within != nil
+}
 
 // WithModels returns the stages with each fitted model replaced by what change makes of it.
 func (s Stages) WithModels(change func(*colormap.Model) *colormap.Model) Stages {
@@ -58,6 +62,10 @@ func (s Stages) WithModels(change func(*colormap.Model) *colormap.Model) Stages 
 	}
 	if s.Sky != nil {
 		s.Sky = &SkyMap{s.Sky.Cover, change(s.Sky.Model), s.Sky.Blend}
+	}
+	if s.Margin != nil {
+		s.Margin = new(*s.Margin)
+		s.Margin.Model = change(s.Margin.Model)
 	}
 	return s
 }

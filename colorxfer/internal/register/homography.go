@@ -130,3 +130,17 @@ func fitHomography(matches []match) (h homography, ok bool) {
 	v := rhs.RawVector().Data
 	return homography{{v[0], v[1], v[2] * unit}, {v[3], v[4], v[5] * unit}, {v[6] / unit, v[7] / unit, 1}}, true
 }
+
+// Frame returns where the reference's edges lie in the source's thumbnail: left and right, and
+// then top and bottom. It is false if the reference is turned or tilted.
+func (o *Overlap) Frame() (frame [2][2]float64, upright bool) {
+	const slack = 1.5 // pixels
+	h, ref := homography(mat3.Matrix(o.homography).Inverse()), o.ref
+	if o.reversed {
+		h, ref = o.homography, o.src
+	}
+	width, height := float64(ref.Width), float64(ref.Height)
+	a, b, c, d := h.apply(point{}), h.apply(point{width, 0}), h.apply(point{0, height}), h.apply(point{width, height})
+	frame = [2][2]float64{{(a.x + c.x) / 2, (b.x + d.x) / 2}, {(a.y + b.y) / 2, (c.y + d.y) / 2}}
+	return frame, a.x < b.x && a.y < c.y && max(math.Abs(a.x-c.x), math.Abs(b.x-d.x), math.Abs(a.y-b.y), math.Abs(c.y-d.y)) < slack
+}
