@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
 	"sort"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
@@ -124,6 +126,10 @@ func (c *Clip) Add(ctx context.Context, frame *Palette, fade Fade) (err error) {
 	if shot.closing = meterSampleOf(&frame.analysed, c.opts.settings().keepBlank, meteredColors/4); shot.measured == 0 {
 		shot.opening = shot.closing
 	}
+	if c.open != nil && c.open.ShowsReference() { // so neither pool will be fitted
+		shot.measured++
+		return nil
+	}
 	// A few frames are enough for the light of a shot that turns out to show nothing of the reference.
 	const every = 12
 	if c.opts.Match == MatchLight || shot.measured%every == 0 {
@@ -179,7 +185,7 @@ func (c *Clip) closeShot(ctx context.Context) (err error) {
 		c.follows = true
 		return err
 	}
-	if shot.measured > longestFlash || len(c.shots) == 1 {
+	if shot.measured > longestBlink || len(c.shots) == 1 {
 		opts := c.opts
 		opts.Match = MatchLight
 		shot.fixed, err = fitPool(ctx, c.pool, c.ref, opts)
@@ -234,6 +240,12 @@ func (c *Clip) Finish(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	for _, shot := range c.shots {
+		if shot.followed != nil {
+			shot.Follows, shot.Report = true, Report{Match: MatchScene, Shared: shot.followed.Share}
+			shot.Start, shot.End = shot.opening.change(&c.transform(shot, 0).stages), shot.closing.change(&c.transform(shot, shot.measured-1).stages)
+		}
+	}
 	if c.follows {
 		c.absorbFlashes()
 	}
@@ -241,27 +253,40 @@ func (c *Clip) Finish(ctx context.Context) (err error) {
 		if shot.Last = len(c.frames) - 1; i+1 < len(c.shots) {
 			shot.Last = c.shots[i+1].First - 1
 		}
-		if shot.followed != nil {
-			shot.Follows, shot.Report = true, Report{Match: MatchScene, Shared: shot.followed.Share}
-			shot.Start, shot.End = shot.opening.change(&c.transform(shot, 0).stages), shot.closing.change(&c.transform(shot, shot.measured-1).stages)
-			continue
+		if shot.followed == nil {
+			shot.fixed = cmp.Or(common, shot.fixed)
+			shot.Report = shot.fixed.report
 		}
-		shot.fixed = cmp.Or(common, shot.fixed)
-		shot.Report = shot.fixed.report
 	}
 	c.finished = true
 	return nil
 }
 
-// longestFlash is a third of a second, in frames.
-const longestFlash = 8
+// A run of up to longestBlink frames is never a shot, and one of up to longestFlash may not be.
+const longestBlink, longestFlash = 2, 8
+
+// interrupts reports whether a short run of frames, which shows nothing of the
+// reference, comes between a followed shot and the end or more of the same grade.
+func (shot *clipShot) interrupts(before *clipShot, after []*clipShot) bool {
+	short := func(s *clipShot) bool { return s.followed == nil && s.measured <= longestFlash }
+	if !short(shot) || shot.measured <= longestBlink {
+		return short(shot)
+	}
+	next := slices.IndexFunc(after, func(s *clipShot) bool { return !short(s) })
+	if !before.Follows || next < 0 {
+		return before.Follows
+	}
+	const stops, mireds, cc = 0.15, 10, 5 // about the least that shows across a cut
+	a, b := before.End, after[next].Start
+	return after[next].Follows && math.Abs(a.Stops-b.Stops) < stops && math.Abs(a.Warmth-b.Warmth) < mireds && math.Abs(a.Tint-b.Tint) < cc
+}
 
 // absorbFlashes joins to a shot the few frames after it that show nothing
 // of the reference, as when something passes the lens, so that the grade holds still.
 func (c *Clip) absorbFlashes() {
 	var kept []*clipShot
 	for i, shot := range c.shots {
-		if len(kept) == 0 || shot.followed != nil || shot.measured > longestFlash {
+		if len(kept) == 0 || !shot.interrupts(kept[len(kept)-1], c.shots[i+1:]) {
 			kept = append(kept, shot)
 			continue
 		}

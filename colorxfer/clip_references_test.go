@@ -101,3 +101,14 @@ func TestAlignCountsFromACut(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortRunIsAShotOnlyIfTheGradeThenChanges(t *testing.T) {
+	long(t)
+	view, other := panAcross(t, "coffee.png", 150, 2, 2), panAcross(t, "chelsea.png", 100, 2, 3)
+	darker := changed(view, func(_ int, v [3]float64) [3]float64 { return dimmed(v, 0.8) })
+	for want, after := range map[string][]*image.RGBA{"0-4 scene 5-6 scene ": view, "0-1 scene 2-4 light 5-6 scene ": darker} {
+		if _, shots := gradedBy(t, clipTo(t, view[0]), slices.Concat(view, other, after)); spans(shots) != want {
+			t.Errorf("the shots are %s, want %s", spans(shots), want)
+		}
+	}
+}

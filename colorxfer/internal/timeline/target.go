@@ -77,6 +77,11 @@ func targetsOf(stills *analysis.Palette) (targets []*target) {
 	return targets
 }
 
+// ShowsReference reports whether any keyframe so far has, so that the shot will be followed.
+func (t *Tracker) ShowsReference() bool {
+	return t.copy.anchors != nil || slices.ContainsFunc(t.targets, func(to *target) bool { return to.anchors != nil })
+}
+
 // seek looks for the new keyframe in the other copy or, failing that and if it is time to, in the stills.
 func (t *Tracker) seek(ctx context.Context) error {
 	if t.ref.Counterpart != nil {

@@ -25,7 +25,7 @@ func (g *Grader) copiesOf(ctx context.Context, f *Footage, references []*Footage
 			if unread.index != nil {
 				continue
 			}
-			if err := unread.readThrough(ctx, g); err != nil {
+			if err := unread.readThrough(ctx, g, true); err != nil {
 				return nil, err
 			}
 			if g.Options.GradeBlank {

@@ -1,13 +1,14 @@
 package clip
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"image"
+	"slices"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/request"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/video"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
@@ -19,8 +20,9 @@ type Footage struct {
 	// like has the masks that lie over every frame.
 	like     colorxfer.Picture
 	warnings []string
-	// fades has an entry for each frame, and index too. If the clip was not read through, they have none.
+	// fades has an entry for each frame, or none if the clip was not read through.
 	fades []colorxfer.Fade
+	// index is made only if some reference is a clip.
 	index *colorxfer.FrameIndex
 	// Palette is that of the sampled frames.
 	Palette *colorxfer.Palette
@@ -78,22 +80,27 @@ func (noGauge) StepProgress()             {}
 func (g *Grader) survey(ctx context.Context, f *Footage, toGrade bool, progress gauge) error {
 	const longClip = 5000
 	if !g.Options.GradeBlank && (toGrade || f.Frames < longClip) {
-		if err := f.readThrough(ctx, progress); err != nil {
+		if err := f.readThrough(ctx, progress, slices.ContainsFunc(g.Refs, request.IsClip)); err != nil {
 			return err
 		}
 	}
 	return f.sample(ctx, progress)
 }
 
-// readThrough finds the fades, and indexes the frames.
-func (f *Footage) readThrough(ctx context.Context, progress gauge) error {
+// readThrough finds the fades, and indexes the frames if asked.
+func (f *Footage) readThrough(ctx context.Context, progress gauge, indexed bool) error {
 	const side = 64
 	progress.StartProgress("reading", f.Frames)
 	var finder colorxfer.FadeFinder
-	f.index = new(colorxfer.FrameIndex)
+	if indexed {
+		f.index = new(colorxfer.FrameIndex)
+	}
 	err := f.Scan(ctx, side, func(index int, frame *image.NRGBA64) error {
 		progress.StepProgress()
-		return cmp.Or(finder.Add(index, frame), f.index.Add(ctx, frame))
+		if err := finder.Add(index, frame); err != nil || !indexed {
+			return err
+		}
+		return f.index.Add(ctx, frame)
 	})
 	f.fades = finder.Fades()
 	return err

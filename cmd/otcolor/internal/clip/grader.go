@@ -8,6 +8,7 @@ package clip
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"image"
 	"image/draw"
 	"slices"
@@ -84,7 +85,7 @@ func (g *Grader) Grade(ctx context.Context, job batch.Job) (r batch.Result, err 
 	if err != nil {
 		return r, err
 	}
-	r.Transform, r.Times.Fit = c.whole, lap()
+	r.Transform, r.Warnings, r.Times.Fit = c.whole, f.warnings, lap()
 
 	if g.EachLook() {
 		if c, err = g.saveLooks(ctx, f, c, &r); err != nil {
@@ -158,6 +159,7 @@ func (g *Grader) follow(ctx context.Context, f *Footage, target Target, options 
 		return nil, err
 	}
 	f.shots = clip.Shots()
+	unmatched := 0
 	for i, shot := range f.shots {
 		got := shot.Report.Findings()
 		if start, end := shot.Start.String(), shot.End.String(); shot.Follows && start == end {
@@ -166,8 +168,12 @@ func (g *Grader) follow(ctx context.Context, f *Footage, target Target, options 
 			got += "; from " + start + " to " + end
 		} else if shot.Report.Match == colorxfer.MatchLight && options.Match != colorxfer.MatchLight {
 			got = "shows nothing of the reference, so it gets a " + got
+			unmatched++
 		}
 		g.Verbosef("%s: shot %d, frames %d to %d: %s", f.Name, i+1, shot.First, shot.Last, got)
+	}
+	if unmatched > 0 {
+		f.warnings = append(f.warnings, fmt.Sprintf("the reference was not found in %d of its %d shots, so their light was estimated; -v lists them", unmatched, len(f.shots)))
 	}
 	return clip.Transform, nil
 }
