@@ -67,7 +67,7 @@ func TestMaskKeepsItsPlaceWithinBars(t *testing.T) {
 	t.Parallel()
 	img, inside := barred(photo(t, "chelsea.png"), 100, 30, 100, 30, black)
 	src := colorxfer.Picture{Image: img, Mask: painted(651, 360, func(x, y int) [3]float64 { return [2][3]float64{black, white}[min(x/300, y/200, 1)] })}
-	out := opaque(apply(t, fitted(t, src, colorxfer.Picture{Image: photo(t, "rocket.jpg")}, colorxfer.Options{}), src))
+	out := opaque(apply(t, fitted(t, src, colorxfer.Picture{Image: photo(t, "rocket.jpg")}, repainting), src))
 	open := image.Rectangle{image.Pt(300, 200), inside.Max}
 	if !samePixels(pasted(out, img, open), pasted(img, img, open)) || meanError(out.SubImage(open), img.SubImage(open)) < 10 {
 		t.Error("the change is not where the mask is white")
@@ -108,7 +108,8 @@ func TestGroundKeepsItsColour(t *testing.T) {
 		corner, subject := image.Rect(0, 0, 400, 60), image.Rect(130, 130, 270, 270)
 		atMost(t, name+": change in the ground", meanError(out.SubImage(corner), src.SubImage(corner)), 0.1)
 		atMost(t, name+": step in the shadow", largestStep(src, out, image.Rect(0, 325, 400, 400)), 3)
-		atMost(t, name+": b* of the subject, which should be a night's", meanColour(labs(out.SubImage(subject), nil)).B, 5)
+		out = opaque(transfer(t, src, onGround(photo(t, "rocket.jpg"), 170, white), repainting))
+		atMost(t, name+": b* of the repainted subject, which should be a night's", meanColour(labs(out.SubImage(subject), nil)).B, 5)
 
 		out, report = matched(t, onGround(recoloured(coffee, tungsten), 120, ground), onGround(coffee, 180, ground))
 		if report.Match != colorxfer.MatchScene {

@@ -187,6 +187,10 @@ func TestAnyPicturesGiveASoundTransform(t *testing.T) {
 	for seed := range 12 {
 		src, ref := picture.Example(2*seed), picture.Example(2*seed+1)
 		opts := colorxfer.Options{Zones: 1 + seed*seed%colorxfer.MaxZones, Grid: 2 + 5*seed, Smooth: new(float64(seed % 3 * 10))}
+		if v := fitted(t, src, ref, opts).Map(grey(128), nil); !(v[0]+v[1]+v[2] >= 0) {
+			t.Errorf("seed %d: by default a grey becomes %v", seed, v)
+		}
+		opts.Repaint = new(1.0)
 		transform := fitted(t, src, ref, opts)
 		if r := transform.Report(); !(r.LowerBound <= r.Cost+1e-6) {
 			t.Errorf("seed %d: %+v", seed, r)

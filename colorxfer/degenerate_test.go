@@ -74,7 +74,7 @@ func TestTwoColoursSwapForTwo(t *testing.T) {
 		return painted(64, 32, func(x, _ int) [3]float64 { return [2][3]float64{a, b}[x/32] })
 	}
 	ref := two([3]float64{0.1, 0.2, 0.5}, [3]float64{0.9, 0.7, 0.4})
-	out := transfer(t, two([3]float64{0.4, 0.1, 0.1}, [3]float64{0.6, 0.9, 0.7}), ref, colorxfer.Options{})
+	out := transfer(t, two([3]float64{0.4, 0.1, 0.1}, [3]float64{0.6, 0.9, 0.7}), ref, repainting)
 	atMost(t, "mean error", meanError(out, ref), 2)
 }
 
@@ -112,7 +112,7 @@ func TestZonesGiveSplitToning(t *testing.T) {
 	}
 	// Warm at both ends and cool between, which no linear map can give.
 	src, ref := ramp(func(float64) float64 { return 0 }), ramp(func(l float64) float64 { return 1.4*math.Abs(l-50) - 18 })
-	atMost(t, "error with zones", meanError(transfer(t, src, ref, colorxfer.Options{}), ref), 2)
-	one := labs(transfer(t, src, ref, colorxfer.Options{Zones: 1}), nil)
+	atMost(t, "error with zones", meanError(transfer(t, src, ref, repainting), ref), 2)
+	one := labs(transfer(t, src, ref, colorxfer.Options{Zones: 1, Repaint: new(1.0)}), nil)
 	atMost(t, "difference in tint with one zone", math.Abs(one[0].B-one[128].B), 2)
 }

@@ -24,7 +24,7 @@ func long(t *testing.T) {
 	t.Parallel()
 }
 
-var byPalette = colorxfer.Options{Match: colorxfer.MatchPalette}
+var byPalette, repainting = colorxfer.Options{Match: colorxfer.MatchPalette}, colorxfer.Options{Repaint: new(1.0)}
 
 var photos sync.Map
 

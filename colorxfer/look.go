@@ -5,6 +5,7 @@ import (
 	"image"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/internal/parallel"
@@ -28,36 +29,54 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 		to = lookSide{Sample: look.Sample{Colors: to.Colors}}
 	}
 	s.areas.source.Sky, s.areas.reference.Sky = from.skyMask, to.skyMask
-	if p.skin > 0 {
-		if from.Faces, err = p.src.Skin(ctx); err != nil {
-			return s, err
-		}
+	if from.Faces, err = p.src.Skin(ctx); err != nil {
+		return s, err
 	}
-	if len(from.Faces) > 0 {
-		// The reference's people matter only as complexions to keep off these.
-		if to.Faces, err = p.ref.Skin(ctx); err != nil {
-			return s, err
-		}
+	if to.Faces, err = p.ref.Skin(ctx); err != nil {
+		return s, err
+	}
+	lit, err := p.estimateLight(ctx)
+	if err != nil {
+		return s, err
+	}
+	o := look.Options{Settings: p.transport, Skin: p.skin, Repaint: p.repaintFor(from, to), Light: lit.model()}
+	if p.skin == 0 {
+		from.Faces = nil
+	}
+	if len(from.Faces) == 0 {
+		to.Faces = nil // they matter only as complexions to keep off the source's
+	} else {
 		faces, _ := p.src.Images[0].Faces()
 		for _, f := range faces {
 			s.areas.source.Faces = append(s.areas.source.Faces, f.Box)
 		}
 	}
-	s.report = Report{Match: MatchLook, Faces: len(from.Faces), Sky: from.skyShare, ReferenceSky: to.skyShare}
-	if from.skyAlone {
-		m, err := look.SkyAlone(ctx, from.Sample, to.Sample, p.skin, p.transport)
-		s.Stages = p.stages(m)
-		return s, err
+	s.report = Report{Match: MatchLook, Repaint: o.Repaint, Faces: len(from.Faces), Sky: from.skyShare, ReferenceSky: to.skyShare}
+
+	var ground, sky *colormap.Model
+	switch {
+	case from.skyAlone:
+		ground, err = look.SkyAlone(ctx, from.Sample, to.Sample, o)
+	case p.Local == 0 || from.sky == nil:
+		ground, err = look.Look(ctx, from.Sample, to.Sample, o)
+	default:
+		ground, sky, err = look.WithSky(ctx, from.Sample, to.Sample, o)
 	}
-	if p.Local == 0 || from.sky == nil {
-		m, err := look.Look(ctx, from.Sample, to.Sample, p.skin, p.transport)
-		s.Stages = p.stages(m)
-		return s, err
+	if s.Stages = p.stages(ground); sky != nil {
+		s.Sky = &pipeline.SkyMap{Cover: p.src.Images[0].Cover(), Model: sky, Blend: from.sky.Blend}
 	}
-	ground, sky, err := look.WithSky(ctx, from.Sample, to.Sample, p.skin, p.transport)
-	s.Stages = p.stages(ground)
-	s.Sky = &pipeline.SkyMap{Cover: p.src.Images[0].Cover(), Model: sky, Blend: from.sky.Blend}
 	return s, err
+}
+
+// repaintFor returns the Repaint that was asked for, or else the one that suits the pictures.
+func (p problem) repaintFor(from, to lookSide) float64 {
+	if p.repaint != chosenRepaint {
+		return p.repaint
+	}
+	if p.src.Masked() && p.ref.Masked() { // the masks have said what goes where
+		return 1
+	}
+	return look.Repaint(from.Sample, to.Sample)
 }
 
 // A lookSide is a palette's colours, divided by its skies.

@@ -215,8 +215,10 @@ func TestSharedContentOverridesTheGuard(t *testing.T) {
 
 func TestFurIsFreeToChange(t *testing.T) {
 	t.Parallel()
-	out, report := matched(t, photo(t, "chelsea.png"), meadow)
-	atMost(t, "faces in a cat", float64(report.Faces), 0)
+	cat := colorxfer.Picture{Image: photo(t, "chelsea.png")}
+	transform := fitted(t, cat, colorxfer.Picture{Image: meadow}, repainting)
+	out := apply(t, transform, cat)
+	atMost(t, "faces in a cat", float64(transform.Report().Faces), 0)
 	atMost(t, "red left in the fur", meanColour(labs(out, nil)).A, -5)
 }
 

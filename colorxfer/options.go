@@ -33,6 +33,11 @@ type Options struct {
 	// Skin is how firmly a look keeps the complexion of the faces in the
 	// source, from 0 to the default of 1.
 	Skin *float64
+	// Repaint is how far, from 0 to 1, a look may give things other colours. At 0
+	// they take the reference's light, tone and tints, and keep their hues. At 1
+	// they take its colours. A sky goes to the reference's sky at any value. By
+	// default it is chosen for the pair, and [Report.Repaint] says what was chosen.
+	Repaint *float64
 	// Local is how far, from 0 to 1, the grade may vary across the picture: to
 	// even out the light between shots of one scene, or to treat a sky apart.
 	// The default is 1 in [Transfer]. Elsewhere it is 0, which gives one map
@@ -71,6 +76,7 @@ func (o Options) Validate() error {
 		{"luminance", s.Luminance, 0, 1},
 		{"chroma", s.Chroma, 0, 1},
 		{"skin", s.skin, 0, 1},
+		{"repaint", valueOr(o.Repaint, 0), 0, 1},
 		{"local", s.Local, 0, 1},
 		{"regrain", s.Regrain, 0, 1},
 		{"smooth", s.transport.Smooth, 0, MaxSmooth},
@@ -91,10 +97,14 @@ func (o Options) Validate() error {
 	return nil
 }
 
+// chosenRepaint leaves it to the fit.
+const chosenRepaint = -1
+
 // settings are Options with the defaults filled in and no pointers to share.
 type settings struct {
 	pipeline.Amounts
 	skin      float64
+	repaint   float64 // or chosenRepaint
 	match     Match
 	keepBlank bool
 	transport transport.Settings
@@ -108,6 +118,7 @@ func (o Options) settings() settings {
 			Local: valueOr(o.Local, 0), Regrain: valueOr(o.Regrain, 1), KeepBars: keepBlank, KeepNoData: keepBlank,
 		},
 		skin:      valueOr(o.Skin, 1),
+		repaint:   valueOr(o.Repaint, chosenRepaint),
 		match:     o.Match,
 		keepBlank: keepBlank,
 		transport: transport.Settings{

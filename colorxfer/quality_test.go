@@ -228,7 +228,7 @@ func TestRegrainKeepsNoiseAndEdges(t *testing.T) {
 	}
 	src, ref := halves(0.3, 0.6, 0.004), photo(t, "astronaut.png")
 	grain := func(regrain float64) float64 {
-		g, _ := roughness(labs(src, nil), labs(transfer(t, src, ref, colorxfer.Options{Regrain: &regrain}), nil), 200)
+		g, _ := roughness(labs(src, nil), labs(transfer(t, src, ref, colorxfer.Options{Regrain: &regrain, Repaint: new(1.0)}), nil), 200)
 		return g
 	}
 	atMost(t, "grain with regrain", grain(1), 1.2)

@@ -46,6 +46,8 @@ type Report struct {
 	// Sky and ReferenceSky are the shares of the pictures that were taken for
 	// sky. They are 0 unless Match is MatchLook.
 	Sky, ReferenceSky float64
+	// Repaint is the [Options.Repaint] that was given or chosen. It is 0 unless Match is MatchLook.
+	Repaint float64
 	// Local says that the grade varies across the picture.
 	Local bool
 	// Light is what changed. It is zero unless [MatchLight] was asked for.
@@ -83,6 +85,9 @@ func (r Report) Findings() string {
 		parts = append(parts, r.Match.String()+" match")
 	case r.Blank.Bars == 1:
 		return "wholly blank, so left as it is"
+	}
+	if r.Match == MatchLook {
+		parts = append(parts, fmt.Sprintf("repaint %.2g", r.Repaint))
 	}
 	if r.Light != (Light{}) {
 		parts = append(parts, r.Light.String())

@@ -57,7 +57,7 @@ func TestSkyTakesSkyWhateverTheProportions(t *testing.T) {
 func TestOneColourGoesTwoWays(t *testing.T) {
 	t.Parallel()
 	src, ref := outdoors(greySky, lab{L: 72, B: -3}, 0.5), outdoors(blueSky, sand, 0.5)
-	out := transfer(t, src, ref, asLook)
+	out := transfer(t, src, ref, colorxfer.Options{Match: colorxfer.MatchLook, Repaint: new(1.0)})
 	atMost(t, "the sky's miss", meanIn(out, 0, 0.35).Distance(meanIn(ref, 0, 0.35)), 5)
 	atMost(t, "the ground's miss", meanIn(out, 0.65, 1).Distance(sand), 5)
 }

@@ -90,3 +90,6 @@ func (p *Palette) Own(withoutBlank bool) []colorspace.Lab {
 func (p *Palette) Sample(withoutBlank bool) []colorspace.Lab {
 	return p.Shift.UpAll(p.Own(withoutBlank))
 }
+
+// Masked reports whether the first picture has a mask.
+func (p *Palette) Masked() bool { return len(p.Images) > 0 && p.Images[0].Masked != nil }

@@ -34,8 +34,8 @@ func (w sector) nearest(s colormap.Chroma) colormap.Chroma {
 // These weigh the anchors: a face against the whole sample, each shade of white
 // likewise, and the rest against the face's skin.
 const (
-	faceWeight, whiteWeight               = 3, 0.03
-	featureWeight, limbWeight, hairWeight = 0.5, 0.25, 0.12
+	faceWeight, whiteWeight   = 3, 0.03
+	featureWeight, limbWeight = 0.5, 0.25
 )
 
 // The most, in ΔE, of the new light's tint that skin and white take.
@@ -59,23 +59,22 @@ type faceGuard struct {
 // guardFaces gives a problem the anchors and limits that keep each complexion.
 func guardFaces(problem *transport.Problem, people []complexion, lit lighting) (guard faceGuard) {
 	const (
-		chromaGain, twist     = 1.9, 1  // whatever is near skin in colour must go much the same way
-		dimWhite, litWhite    = 40, 58  // a portrait with highlights is well lit, however dark its ground or its sitter
-		litDimming            = 0.2     // and so gives a face little reason to darken
-		firstWhite, whiteStep = 76.0, 4 // beside a face, a white shirt must read as white under the new light
-		faintDivisor          = 30      // enough to hold skin where nothing else has its colour
+		chromaGain         = 1.9    // whatever is near skin in colour must go much the same way
+		dimWhite, litWhite = 40, 58 // a portrait with highlights is well lit, however dark its ground or its sitter
+		litDimming         = 0.2    // and so gives a face little reason to darken
+		firstWhite         = 76.0   // beside a face, a white shirt must read as white under the new light
+		faintDivisor       = 30     // enough to hold skin where nothing else has its colour
 	)
-	problem.ChromaGain, problem.Twist = chromaGain, twist
+	problem.ChromaGain, problem.Twist = chromaGain, gentleTwist
 	from, to := lit.src, lit.ref
 	exposure := num.Clamp(min(lit.refWhite, litWhite)/max(lit.srcWhite, 1), 1, problem.MaxSlope)
 	dimming := 1.0
 	if lit.refHasFace {
 		dimming = num.Lerp(1, litDimming, num.Ramp(lit.refWhite, dimWhite, litWhite))
 	}
-	for l := firstWhite; l <= 100; l += whiteStep {
+	for l := firstWhite; l <= 100; l += tintStep {
 		problem.Anchors = append(problem.Anchors, transport.Anchor{Color: colorspace.Lab{L: l}, Goal: to.tint.Capped(whiteTint), Weight: to.colourful * whiteWeight * float64(len(problem.Source))})
 	}
-	var richest float64
 	for _, p := range people {
 		guard.shading = append(guard.shading, p.shading(exposure, dimming)...)
 		if to.colourful == 0 {
@@ -85,42 +84,16 @@ func guardFaces(problem *transport.Problem, people []complexion, lit lighting) (
 		change := p.chromaShift(from, to)
 		problem.Anchors = append(problem.Anchors, p.anchors(change, weight)...)
 		guard.faint = append(guard.faint, p.anchors(change, weight/faintDivisor)...)
-		richest = max(richest, p.chroma.Plus(change).Length())
-	}
-	if firmness := min(from.colourful, to.colourful); firmness > 0 {
-		problem.Protect = func(c colorspace.Lab, goal colormap.Chroma) colormap.Chroma {
-			return goal.Towards(keepRed(colormap.ChromaOf(c), goal, richest), firmness)
-		}
 	}
 	return guard
-}
-
-// keepRed returns a goal for reds and oranges that is no duller than skin and
-// of much the same hue. The folds of a red coat have the colours of skin and
-// lips, which are held, so the coat would otherwise come out mottled.
-func keepRed(own, goal colormap.Chroma, skin float64) colormap.Chroma {
-	const (
-		dull, vivid, keptExcess, maxTurn = 18, 28, 0.25, 0.12     // chroma; the share kept of what it has over skin; a tangent of hue
-		magenta, crimson, yellow, orange = -0.35, 0.1, 0.98, 0.87 // sines of hue: all is held from crimson to orange
-	)
-	richness := own.Length()
-	if own.A <= 0 || richness < dull {
-		return goal
-	}
-	along := own.Times(1 / richness)
-	across := colormap.Chroma{A: -along.B, B: along.A}
-	kept := max(goal.Dot(along), num.Lerp(min(skin, richness), richness, keptExcess))
-	held := along.Times(kept).Plus(across.Times(num.Clamp(goal.Dot(across), -maxTurn*kept, maxTurn*kept)))
-	return goal.Towards(held, num.Ramp(richness, dull, vivid)*num.Ramp(along.B, magenta, crimson)*num.Ramp(along.B, yellow, orange))
 }
 
 // anchors ask for the skin to change by so much, and for what goes with it to follow.
 func (p *complexion) anchors(change colormap.Chroma, weight float64) (anchors []transport.Anchor) {
 	const (
-		maxGain                          = 1.1              // highlights change little more than the mean does
-		reddest, yellowest, palest       = 22, 78, 8.5      // they have little colour to lose, most of all on darker skin
-		limbShade, limbLight             = 0.6, 1.3         // necks and hands are the same skin under more light or less
-		hairDark, hairFair, hairA, hairB = 12, 80, 0.2, 0.7 // hair is the same pigment, duller and yellower
+		maxGain                    = 1.1         // highlights change little more than the mean does
+		reddest, yellowest, palest = 22, 78, 8.5 // they have little colour to lose, most of all on darker skin
+		limbShade, limbLight       = 0.6, 1.3    // necks and hands are the same skin under more light or less
 	)
 	moved := func(c colorspace.Lab) colormap.Chroma {
 		return colormap.ChromaOf(c).Plus(change.Times(min((c.L+16)/(p.lightness+16), maxGain)))
@@ -128,12 +101,10 @@ func (p *complexion) anchors(change colormap.Chroma, weight float64) (anchors []
 	skin := sector{minHue: reddest, maxHue: yellowest, minChroma: min(p.chroma.Plus(change).Length(), palest), maxChroma: math.Inf(1)}
 	for i, c := range p.skin {
 		anchors = append(anchors, transport.Anchor{Color: c, Goal: skin.nearest(moved(c)), Weight: weight})
-		// The strides spread limbs and hair evenly over their ranges.
+		// The stride spreads limbs evenly over their range.
 		lit := num.Lerp(limbShade, limbLight, float64(i*5%8)/7)
 		c = colorspace.Lab{L: min((c.L+16)*lit-16, 100), A: c.A * min(lit, 2-lit), B: c.B * min(lit, 2-lit)}
 		anchors = append(anchors, transport.Anchor{Color: c, Goal: skin.nearest(moved(c)), Weight: weight * limbWeight})
-		c.L, c.A, c.B = num.Lerp(hairDark, hairFair, float64(i*7%16)/15), hairA*p.chroma.A, hairB*p.chroma.B
-		anchors = append(anchors, transport.Anchor{Color: c, Goal: moved(c), Weight: weight * hairWeight})
 	}
 	for _, c := range p.features {
 		anchors = append(anchors, transport.Anchor{Color: c, Goal: moved(c), Weight: weight * featureWeight})

@@ -3,7 +3,6 @@ package look
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,7 +23,7 @@ var lookLimits = transport.Limits{
 
 const (
 	lookSamples                           = 8192         // enough for a map as smooth as a look's
-	narrowSlope, narrowRange, usualRange  = 4, 20, 40    // a source of few L* is stretched further, as it has little contrast to overdo
+	narrowSlope                           = 4            // a source of few L* may go further, as it has little contrast to overdo
 	endMarginDivisor, gapMarginDivisor    = 80, 3        // regrain and the gamut take a little off a stretched black or white point
 	skyMinSlope, skyDimming               = 0.38, 7      // a sky has no texture to lose, and its white may fall by so many L*
 	skyReached                            = 0.4          // it holds on to the colours of its rank, since its lightest are mere clouds
@@ -44,25 +43,33 @@ type fitter struct {
 	// whole is the problem between the two pictures, skies and all, with its tone curve.
 	whole transport.Problem
 	guard faceGuard
-	// similarity is how far, from 0 to 1, the two have the same colours.
-	similarity float64
+	casts *casts
+	// colourful is 0 for a monochrome reference, and varied for any that is to paint
+	// everything in its one hue, even a sky.
+	colourful, varied float64
 }
 
-func newFitter(src, ref Sample, s transport.Settings) (_ *fitter, err error) {
+func newFitter(src, ref Sample, o Options) (_ *fitter, err error) {
+	colourful, hues := illuminantOf(prefix(ref.Colors)).colourful, huesOf(ref, 0)
 	src, ref = src.sorted(), ref.sorted()
 	f := &fitter{
 		src: src, ref: ref, srcFaces: complexions(src.Faces), refFaces: complexions(ref.Faces),
 		refColors: ref.withSkyAsTint(1 - src.Sky.Certainty), srcEnds: blackAndWhitePoints(src.Colors), refEnds: blackAndWhitePoints(ref.Colors),
-		whole: transport.Problem{Settings: s, Limits: lookLimits},
+		casts: castsOf(o.Light), colourful: colourful, varied: num.Lerp(1, colourful*(1-hues.drenched()), o.Repaint),
+		whole: transport.Problem{Settings: o.Settings, Limits: lookLimits},
 	}
-	f.whole.MaxSlope = num.Lerp(narrowSlope, lookLimits.MaxSlope, num.Ramp(f.srcEnds[1]-f.srcEnds[0], narrowRange, usualRange))
-	f.similarity = f.resample(&f.whole, 0, lookSamples)
+	if o.Repaint < 1 {
+		f.whole.Restraint = restraint(f.casts, o.Repaint)
+	}
+	contrast := 1 + src.stretch
+	f.whole.MaxSlope = num.Clamp(100*contrast/(f.srcEnds[1]-f.srcEnds[0]), lookLimits.MaxSlope, narrowSlope) / contrast
+	f.resample(&f.whole, 0, lookSamples)
 	if len(f.srcFaces) > 0 {
 		// The sky lends no colour to things, but it is part of the light.
 		other := temper(ref.Colors, withoutSkin(ref.withoutSky(0), ref.Colors, f.refFaces), tempering, lookSamples)
 		f.guard = guardFaces(&f.whole, f.srcFaces, lighting{illuminantOf(f.whole.Source), illuminantOf(other), f.srcEnds[1], f.refEnds[1], len(f.refFaces) > 0})
 	}
-	f.whole.Penalties = f.tonePenalties(0)
+	f.whole.Penalties = append(f.tonePenalties(0), toneBounds(src, ref, o.Repaint)...)
 	f.whole.Tone, err = f.whole.FitTone()
 	return f, err
 }
@@ -80,12 +87,10 @@ func (f *fitter) tonePenalties(dimming float64) []curve.Penalty {
 }
 
 // resample gives a problem n colours of each picture, with a share of their skies left out.
-func (f *fitter) resample(problem *transport.Problem, sky float64, n int) (similarity float64) {
+func (f *fitter) resample(problem *transport.Problem, sky float64, n int) {
 	power := num.Lerp(tempering, partTempering, sky)
 	problem.Source = temper(f.src.Colors, withoutSkin(f.src.withoutSky(sky), f.src.Colors, f.srcFaces), power, n)
 	problem.Reference = temper(f.refColors, withoutSkin(f.ref.withoutSky(sky*f.ref.Sky.Certainty), f.ref.Colors, f.refFaces), power, n)
-	problem.Keep = lookLimits.Keep
-	return discountUnsharedHues(problem)
 }
 
 // groundProblem returns the problem for all but the sky, in n colours.
@@ -100,10 +105,10 @@ func (f *fitter) skyProblem(n int) *transport.Problem {
 	problem := &transport.Problem{Settings: f.whole.Settings, Limits: f.whole.Limits, Tone: f.whole.Tone, Anchors: f.guard.faint}
 	// A sky spans fewer colours than a picture, so it needs fewer zones and bins.
 	problem.Zones, problem.Grid = (problem.Zones+1)/2, max(2*problem.Grid/3, 2)
-	problem.MinSlope, problem.Reached, problem.Keep = skyMinSlope, skyReached, lookLimits.Keep
-	problem.Penalties = f.tonePenalties(skyDimming)
+	problem.MinSlope, problem.Reached = skyMinSlope, skyReached
 	problem.Source = temper(f.src.Colors, slices.Clone(f.src.Sky.In), partTempering, n)
-	problem.Reference = skyTarget(problem.Source, &f.whole, f.ref)
+	problem.Reference = f.skyTarget(problem.Source)
+	problem.Penalties = f.tonePenalties(skyDimming + f.nightfall(problem.Reference))
 	return problem
 }
 
@@ -127,13 +132,7 @@ func (f *fitter) refitTone(problem *transport.Problem, share float64) error {
 	if err != nil {
 		return err
 	}
-	// Between like pictures, a small difference comes of what each happens to show, and not of its light.
-	const ofLight, ofContent = 11, 3
-	apart := 0.0
-	for _, c := range problem.Source {
-		apart += math.Abs(tone.At(c.L)-f.whole.Tone.At(c.L)) / float64(len(problem.Source))
-	}
-	problem.Tone = f.whole.Tone.Towards(tone, share*(1-f.similarity*num.Ramp(apart, ofLight, ofContent)))
+	problem.Tone = f.whole.Tone.Towards(tone, share)
 	return nil
 }
 
@@ -158,7 +157,7 @@ func (f *fitter) solveSingle(ctx context.Context) ([]*colormap.Model, error) {
 // solveSplit solves for a map for the rest, and one for the sky.
 func (f *fitter) solveSplit(ctx context.Context) ([]*colormap.Model, error) {
 	rest, sky := f.groundProblem(2*lookSamples/3), f.skyProblem(lookSamples/3)
-	free := max(f.ref.Sky.Certainty, num.Lerp(1, unmatchedSkyFreedom, illuminantOf(f.whole.Reference).varied()))
+	free := max(f.ref.Sky.Certainty, num.Lerp(1, unmatchedSkyFreedom, f.varied))
 	if err := cmp.Or(f.refitTone(rest, f.ref.Sky.Certainty), f.refitTone(sky, free)); err != nil {
 		return nil, err
 	}

@@ -9,13 +9,11 @@ import (
 )
 
 const (
-	blackWeight                = 10        // added to L*, the weight of a colour in the tint: light things tell most about the light
-	tonedSpread, colourSpread  = 1.5, 3.5  // in a toned print, chroma follows from lightness
-	tonedRange, colourRange    = 8, 11     // and varies little in all
-	tonedTint, colourTint      = 26, 34    // and is never vivid
-	drenchedTint, ordinaryTint = 55, 41    // the mean chroma of a picture all in one colour
-	tintStep, tintBlur         = 4, 1.4    // the L* of a band of tints, and how fast its neighbours' weight decays
-	greenDecay, chromaDecay    = 0.1, 0.02 // for each ΔE: leaves and vivid things say little of the light
+	blackWeight               = 10       // added to L*, the weight of a colour in the tint: light things tell most about the light
+	tonedSpread, colourSpread = 1.5, 3.5 // in a toned print, chroma follows from lightness
+	tonedRange, colourRange   = 8, 11    // and varies little in all
+	tonedTint, colourTint     = 26, 34   // and is never vivid
+	tintStep                  = 4        // the L* between the greys at which a cast is measured
 )
 
 // An illuminant is what a picture's colours suggest of the light in it, by weighted grey-world estimates.
@@ -52,36 +50,22 @@ func illuminantOf(colors []colorspace.Lab) (l illuminant) {
 	return l
 }
 
-// varied is 0 for a toned print, or a picture drenched in one colour, which
-// have none but that to give.
-func (l illuminant) varied() float64 {
-	return l.colourful * num.Ramp(l.tint.Length(), drenchedTint, ordinaryTint)
-}
+// casts are how far a change of light moves the chroma of a grey at each lightness. A von
+// Kries gain moves all colours of one lightness nearly as far.
+type casts [100/tintStep + 1]colormap.Chroma
 
-// tints are the colour of a picture's light at each lightness, judged mostly by
-// what is palest there.
-type tints [100/tintStep + 1]colormap.Chroma
-
-func newTints(colors []colorspace.Lab) *tints {
-	var t, sums tints
-	var counts [len(t)]float64
-	for _, c := range colors {
-		chroma, band := colormap.ChromaOf(c), int(num.Clamp(c.L, 0, 100)/tintStep+0.5)
-		weight := math.Exp(-greenDecay*(withoutGreen(chroma).A-c.A) - chromaDecay*chroma.Length())
-		sums[band], counts[band] = sums[band].Plus(chroma.Times(weight)), counts[band]+weight
-	}
+func castsOf(light *colormap.Model) *casts {
+	const trust = 0.6 // between unrelated pictures, part of an estimated cast is only what they show
+	t := new(casts)
 	for band := range t {
-		total := 0.0
-		for other, count := range counts {
-			near := math.Exp(-tintBlur * math.Abs(float64(band-other)))
-			t[band], total = t[band].Plus(sums[other].Times(near)), total+count*near
-		}
-		t[band] = t[band].Times(1 / total)
+		grey := colorspace.Lab{L: float64(band * tintStep)}
+		lit := light.Map(grey)
+		t[band] = colormap.ChromaOf(lit).Times(trust * brightening(lit.L, grey.L))
 	}
-	return &t
+	return t
 }
 
-func (t *tints) at(l float64) colormap.Chroma {
+func (t *casts) at(l float64) colormap.Chroma {
 	band, share := math.Modf(num.Clamp(l/tintStep, 0, float64(len(t))-1.001))
 	return t[int(band)].Towards(t[int(band)+1], share)
 }

@@ -11,6 +11,7 @@ import (
 )
 
 var (
+	repainting      = Options{Settings: settings, Skin: 1, Repaint: 1, Light: colormap.Identity()}
 	settings        = transport.Settings{Smooth: 2, Zones: 4, Grid: 16}
 	grey, teal, tan = colorspace.Lab{L: 50}, colorspace.Lab{L: 50, A: -20, B: -15}, colorspace.Lab{L: 60, A: 15, B: 18}
 )
@@ -31,7 +32,7 @@ func TestBothFindAKnownShift(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	look, err := Look(t.Context(), Sample{Colors: src}, Sample{Colors: ref}, 1, settings)
+	look, err := Look(t.Context(), Sample{Colors: src}, Sample{Colors: ref}, repainting)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,7 +45,7 @@ func TestAFaceKeepsItsComplexion(t *testing.T) {
 	face := cloud(400, tan, 10, 2)
 	src := Sample{Colors: append(cloud(3600, grey, 40, 15), face...), Faces: [][]colorspace.Lab{face}}
 	graded := func(skin float64) colormap.Chroma {
-		m, err := Look(t.Context(), src, Sample{Colors: cloud(4000, teal, 40, 15)}, skin, settings)
+		m, err := Look(t.Context(), src, Sample{Colors: cloud(4000, teal, 40, 15)}, Options{Settings: settings, Skin: skin, Repaint: 1, Light: colormap.Identity()})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -98,7 +99,7 @@ func TestChromaIsThatOfTheLightnessReached(t *testing.T) {
 	pink := colorspace.Lab{L: 55, A: 35, B: -10}
 	src := append(cloud(3900, colorspace.Lab{L: 92}, 4, 3), cloud(100, colorspace.Lab{L: 5}, 4, 3)...)
 	ref := append(cloud(3000, colorspace.Lab{L: 15, A: 30, B: 25}, 10, 3), cloud(1000, pink, 12, 3)...)
-	m, err := Look(t.Context(), Sample{Colors: src}, Sample{Colors: ref}, 1, settings)
+	m, err := Look(t.Context(), Sample{Colors: src}, Sample{Colors: ref}, repainting)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -108,7 +109,7 @@ func TestChromaIsThatOfTheLightnessReached(t *testing.T) {
 }
 
 func TestANarrowSourceReachesFurther(t *testing.T) {
-	m, err := Look(t.Context(), Sample{Colors: cloud(4000, grey, 8, 3)}, Sample{Colors: cloud(4000, grey, 40, 3)}, 1, settings)
+	m, err := Look(t.Context(), Sample{Colors: cloud(4000, grey, 8, 3)}, Sample{Colors: cloud(4000, grey, 40, 3)}, repainting)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -122,7 +123,7 @@ func TestADarkGroundDoesNotDarkenAFace(t *testing.T) {
 		own, other := cloud(400, skin, 8, 2), cloud(400, tan, 12, 2)
 		src := Sample{Colors: append(cloud(3600, colorspace.Lab{L: 60}, 35, 5), own...), Faces: [][]colorspace.Lab{own}}
 		ref := Sample{Colors: append(cloud(3600, colorspace.Lab{L: 8}, 6, 3), other...), Faces: [][]colorspace.Lab{other}}
-		m, err := Look(t.Context(), src, ref, 1, settings)
+		m, err := Look(t.Context(), src, ref, repainting)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -11,14 +11,14 @@ import (
 
 // SkyAlone is [Look] for a source of which a mask leaves only the sky. That goes to
 // the reference's sky, as far as there is one, and owes nothing to its ground.
-func SkyAlone(ctx context.Context, src, ref Sample, skin float64, s transport.Settings) (*colormap.Model, error) {
+func SkyAlone(ctx context.Context, src, ref Sample, o Options) (*colormap.Model, error) {
 	weights := make([]float64, len(ref.Colors))
 	for i, in := range ref.Sky.In {
 		weights[i] = num.Lerp(1, in, ref.Sky.Certainty)
 	}
 	ref.Colors = transport.Resample(ref.Colors, weights, len(weights))
 	ref.Sky, src.Sky = allSky(len(ref.Colors)), allSky(len(src.Colors))
-	_, sky, err := WithSky(ctx, src, ref, skin, s)
+	_, sky, err := WithSky(ctx, src, ref, o)
 	return sky, err
 }
 

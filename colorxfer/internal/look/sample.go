@@ -105,3 +105,8 @@ func quantile(colors []colorspace.Lab, share float64, f func(colorspace.Lab) flo
 }
 
 func lightnessOf(c colorspace.Lab) float64 { return c.L }
+
+// prefix returns enough of an unsorted sample to judge the picture as a whole.
+func prefix(colors []colorspace.Lab) []colorspace.Lab {
+	return colors[:min(len(colors), lookSamples)]
+}

@@ -50,15 +50,16 @@ func (s Sample) withSkyAsTint(share float64) []colorspace.Lab {
 }
 
 // skyTarget returns the colours that a sky is to take: those of the reference's, as
-// far as it has one. whole is the problem between the two pictures.
-func skyTarget(own []colorspace.Lab, whole *transport.Problem, ref Sample) []colorspace.Lab {
+// far as it has one.
+func (f *fitter) skyTarget(own []colorspace.Lab) []colorspace.Lab {
+	ref := f.ref
 	var seen []colorspace.Lab
 	if ref.Sky.Certainty > 0 {
 		if seen = temper(ref.Colors, slices.Clone(ref.Sky.In), partTempering, len(own)); ref.Sky.Certainty == 1 {
 			return seen
 		}
 	}
-	sky := synthesiseSky(darkestFirst(own), darkestFirst(whole.Source), darkestFirst(whole.Reference))
+	sky := f.synthesiseSky(darkestFirst(own), darkestFirst(f.whole.Source), darkestFirst(f.whole.Reference))
 	for i, c := range darkestFirst(seen) {
 		sky[i] = colormap.Blend(sky[i], c, ref.Sky.Certainty, ref.Sky.Certainty)
 	}
@@ -71,10 +72,8 @@ func darkestFirst(colors []colorspace.Lab) []colorspace.Lab {
 
 // synthesiseSky turns a sky's colours into what they would be in the light of ref,
 // which has none. src is the sky's own picture, and all three are darkest first.
-func synthesiseSky(sky, src, ref []colorspace.Lab) []colorspace.Lab {
-	const ownShare, mostTint = 0.6, 18 // the sky keeps most of its chroma, under a bounded tint
-	const leafyA, primeStride = -6, 7919
-	mood, tints := illuminantOf(ref), newTints(ref)
+func (f *fitter) synthesiseSky(sky, src, ref []colorspace.Lab) []colorspace.Lab {
+	const primeStride = 7919
 	first, last := 0, 0
 	for i, c := range sky {
 		// Colours of one lightness share out their ranks.
@@ -85,12 +84,12 @@ func synthesiseSky(sky, src, ref []colorspace.Lab) []colorspace.Lab {
 			last++
 		}
 		given := ref[first+i*primeStride%(last-first+1)]
-
+		own := bound(c, colorspace.Lab{L: given.L, A: c.A, B: c.B}, f.casts.at(c.L))
 		// Light that has come through leaves says nothing of the sky above them.
-		tint := tints.at(given.L)
-		tint = tint.Times(num.Ramp(tint.A, leafyA, 0)).Capped(mostTint)
-		to := colormap.ChromaOf(given).Towards(colormap.ChromaOf(c).Times(ownShare).Plus(tint), mood.varied())
-		to = to.Towards(withoutGreen(to), mood.colourful)
+		to := colormap.ChromaOf(given)
+		leafy := f.colourful * num.Ramp(withoutGreen(to).A-to.A, 0, greyTint)
+		to = to.Towards(own, max(f.varied, leafy))
+		to = to.Towards(withoutGreen(to), f.colourful)
 		sky[i] = colorspace.Lab{L: given.L, A: to.A, B: to.B}
 	}
 	return sky
@@ -101,4 +100,17 @@ func withoutGreen(c colormap.Chroma) colormap.Chroma {
 	const greenestGrey, cyanLean = -2, 0.9
 	c.A = max(c.A, min(greenestGrey, greenestGrey+cyanLean*c.B))
 	return c
+}
+
+// nightfall is how much further a sky's white may fall, given the colours that it is to take.
+// The white of a night picture is its lamps, which says nothing of its sky. But a picture
+// with no highlight looks muddy, so the ground must have a white of its own.
+func (f *fitter) nightfall(target []colorspace.Lab) float64 {
+	const dusk, night = 45, 30 // the median L* of a sky
+	dark := f.ref.Sky.Certainty * num.Ramp(quantile(target, 0.5, lightnessOf), dusk, night)
+	if dark == 0 {
+		return 0
+	}
+	groundWhite := quantile(transport.Resample(f.src.Colors, f.src.withoutSky(1), len(target)), 0.98, lightnessOf)
+	return dark * num.Ramp(f.srcEnds[1]-groundWhite, 2*skyDimming, skyDimming) * max(f.refEnds[1]-quantile(target, 0.9, lightnessOf), 0)
 }

@@ -13,12 +13,12 @@ type kernels struct {
 
 var goKernels = kernels{tighten, relax, project}
 
-// stiffest keeps a edge, times a shift, within float32.
+// stiffest keeps an edge, times a shift, within float32.
 const stiffest = 1e20
 
 // tighten stiffens the edges along an axis that are stretched past their limit,
 // and lets the others ease back towards rest. own is the difference between two
-// neighbours' chroma before any shift. A edge that is not there is 0, and stays so.
+// neighbours' chroma before any shift. An edge that is not there is 0, and stays so.
 func tighten(m *membrane, axis int, ownA, ownB float32) {
 	s, stride := &m.edges[axis], m.strides[axis]
 	for n := m.first; n < m.end; n++ {

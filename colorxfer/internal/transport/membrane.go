@@ -52,7 +52,12 @@ func (p *Problem) fitMembrane(match *chromaMatch) *membrane {
 	for _, a := range p.Anchors {
 		covered = append(covered, a.Color)
 	}
-	m := newMembrane(latticeOver(covered), min(match.gain, p.Keep), p.Limits)
+	keep := p.Keep
+	if keep < 1 { // between the same colours, the rare ones have no reason to fade
+		const same, other = 1, 2.5 // in ΔE
+		keep = num.Lerp(1, keep, num.Ramp(slicedDistance(p.Source, p.Reference), same, other))
+	}
+	m := newMembrane(latticeOver(covered), min(match.gain, keep), p.Limits)
 	m.anchors, m.places = p.Anchors, make([]place, len(p.Source))
 	for i, c := range p.Source {
 		m.places[i] = m.placeOf(c)
@@ -60,12 +65,17 @@ func (p *Problem) fitMembrane(match *chromaMatch) *membrane {
 		m.spread(m.mass, m.places[i], 1)
 	}
 	for _, a := range p.Anchors {
-		at := m.placeOf(a.Color)
-		m.spreadBoth(m.pull, at, a.Goal.Minus(m.kept(a.Color)).Times(a.Weight))
-		m.spread(m.mass, at, float32(a.Weight))
+		m.spread(m.mass, m.placeOf(a.Color), float32(a.Weight))
 	}
+	m.pullAnchors(p.Anchors)
 	m.fit(p.Smooth)
 	return m
+}
+
+func (m *membrane) pullAnchors(anchors []Anchor) {
+	for _, a := range anchors {
+		m.spreadBoth(m.pull, m.placeOf(a.Color), a.Goal.Minus(m.kept(a.Color)).Times(a.Weight))
+	}
 }
 
 func (m *membrane) fit(smooth float64) {

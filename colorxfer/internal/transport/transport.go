@@ -7,6 +7,7 @@
 //     for the flow, and the plan is recovered from it (zones.go).
 //  3. The plans are smoothed into one Laplacian-regularised lattice (membrane.go, field.go).
 //  4. Sliced transport gives back the range that smoothing took (sliced.go).
+//  5. A restraint, if there is one, bounds how far each colour goes (restraint.go).
 package transport
 
 import (
@@ -17,6 +18,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/curve"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/ot"
 )
 
@@ -35,6 +37,7 @@ type Problem struct {
 	Highlights SlopeFloor      // for the tone curve, where it nears white
 	Penalties  []curve.Penalty // for the tone curve
 	Anchors    []Anchor        // for chroma
+	Restraint  Restraint
 
 	align alignment // has already been applied to Source
 }
@@ -62,10 +65,14 @@ func (p *Problem) Solve(ctx context.Context) (*colormap.Model, error) {
 	if err := p.refine(ctx, membrane, tone, reachable); err != nil {
 		return nil, err
 	}
-	align, shifts := p.align, membrane.field
+	align, shifts, gain := p.align, membrane.field, match.gain
+	if r := p.Restraint; r.Share > 0 {
+		shifts, gain = p.restrain(membrane, tone)
+		gain = num.Lerp(match.gain, gain, r.Share)
+	}
 	shifts.soften()
 	return &colormap.Model{
-		Effort: match.report, ChromaGain: match.gain, Alignment: align.weight,
+		Effort: match.report, ChromaGain: gain, Alignment: align.weight,
 		Map: func(c colorspace.Lab) colorspace.Lab {
 			c = align.apply(c)
 			to := shifts.move(c, shifts.placeOf(c))

@@ -40,6 +40,7 @@ type findingsReport struct {
 	ReferenceSky float64      `json:"reference_sky"`
 	Local        bool         `json:"local"`
 	Light        *lightReport `json:"light,omitempty"`
+	Repaint      *float64     `json:"repaint,omitempty"`
 }
 
 // A sceneReport says how a scene match went.
@@ -86,6 +87,9 @@ func findingsOf(t *colorxfer.Transform, shared bool) *findingsReport {
 	}
 	if r.Match == colorxfer.MatchScene {
 		f.sceneReport = &sceneReport{r.Residual, r.Negative, r.TonesOnly, r.Outpainted}
+	}
+	if r.Match == colorxfer.MatchLook {
+		f.Repaint = &r.Repaint
 	}
 	if r.Match == colorxfer.MatchAuto {
 		f.Match = "none"

@@ -23,6 +23,7 @@ func (r *Request) MainFlags() []cli.Group {
 			r.StrengthFlag(),
 			cli.Number(&o.Luminance, "luminance", 1, "How far to match lightness, 0 to 1 (default 1)."),
 			cli.Number(&o.Chroma, "chroma", 1, "How far to match colour, 0 to 1 (default 1)."),
+			cli.Number(&o.Repaint, "repaint", 1, "How far a look may give things other colours, 0 to 1 (default: chosen for the pair)."),
 			cli.Number(&o.Skin, "skin", 1, "How far faces keep their complexion, 0 to 1 (default 1)."),
 			cli.Number(&o.Local, "local", 1, "How far the grade may vary across the picture, 0 to 1 (default 1, but 0 with --lut, --shared and clips)."),
 			r.blankFlag(),

@@ -1,0 +1,46 @@
+package look
+
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
+)
+
+// An oklab is a colour in Ottosson's Oklab, where a hue stays the same to the eye as it
+// pales. In CIE-Lab, a blue that pales turns violet.
+type oklab struct {
+	l float64
+	// chroma is scaled to be about as large as CIE-Lab's.
+	chroma colormap.Chroma
+}
+
+const oklabScale = 330
+
+var (
+	srgb                     = colorspace.SRGB()
+	toCones                  = mat3.Matrix{{0.4122214708, 0.5363325363, 0.0514459929}, {0.2119034982, 0.6806995451, 0.1073969566}, {0.0883024619, 0.2817188376, 0.6299787005}}
+	toOpponents              = mat3.Matrix{{0.2104542553, 0.7936177850, -0.0040720468}, {1.9779984951, -2.4285922050, 0.4505937099}, {0.0259040371, 0.7827717662, -0.8086757660}}
+	fromCones, fromOpponents = toCones.Inverse(), toOpponents.Inverse()
+)
+
+// flare is added to each cone's response, since a cube root has no bound on its slope at black.
+const flare = 0.004
+
+func oklabOf(c colorspace.Lab) oklab {
+	cones := toCones.Apply(srgb.LinearFromLab(c))
+	for i, v := range cones {
+		cones[i] = math.Cbrt(max(v, -flare/2) + flare)
+	}
+	v := toOpponents.Apply(cones)
+	return oklab{v[0], colormap.Chroma{A: v[1], B: v[2]}.Times(oklabScale)}
+}
+
+func (c oklab) lab() colorspace.Lab {
+	cones := fromOpponents.Apply([3]float64{c.l, c.chroma.A / oklabScale, c.chroma.B / oklabScale})
+	for i, v := range cones {
+		cones[i] = v*v*v - flare
+	}
+	return srgb.ToLab(srgb.FromLinear(fromCones.Apply(cones)))
+}
