@@ -31,14 +31,22 @@ func (o *hueGrid) mean() (h hue) {
 }
 
 // illuminantPrior says that most pictures are balanced, and that most other casts
-// are warm or cool, with heavy tails towards green and magenta.
-func illuminantPrior(h hue) float64 {
-	const balancedSigma, castWeight, warmthSigma, tintScale = 0.06, 0.025, 0.55, 0.2
-	return gaussian(h.length(), balancedSigma) + castWeight*gaussian(h.warmth(), warmthSigma)/square(1+square(h.tint()/tintScale))
+// are warm or cool, with heavy tails towards green and magenta. bold, from 0 to 1, admits
+// the strong casts of a camera that was set for quite another lamp.
+func illuminantPrior(h hue, bold float64) float64 {
+	const (
+		balancedSigma, castWeight, warmthSigma = 0.06, 0.025, 0.55
+		strongWeight, strongSigma              = 0.6, 1.3
+		// The further off the temperature is, the further the tint may be. Otherwise
+		// a cast towards cyan would lose its blue and keep its green.
+		tintScale, tintByWarmth = 0.2, 0.25
+	)
+	warmth := gaussian(h.warmth(), warmthSigma) + strongWeight*bold*gaussian(h.warmth(), strongSigma)
+	return gaussian(h.length(), balancedSigma) + castWeight*warmth/square(1+square(h.tint())/(square(tintScale)+square(tintByWarmth*h.warmth())))
 }
 
 // illuminant gives the posterior probability of each hue that white may have in the picture.
-func illuminant(s *survey) (o hueGrid) {
+func illuminant(s *survey, bold float64) (o hueGrid) {
 	const (
 		// Grey pixels are not independent, so their likelihood is tempered. The floor
 		// allows for a picture with nothing grey in it.
@@ -59,7 +67,7 @@ func illuminant(s *survey) (o hueGrid) {
 			off := offSkin(skin.minus(h))
 			evidence -= skinPower * math.Log1p(square(off.warmth()/skinWarmthScale)+square(off.tint()/skinTintScale)) / float64(len(s.skins))
 		}
-		o[i] = illuminantPrior(h) * math.Exp(evidence)
+		o[i] = illuminantPrior(h, bold) * math.Exp(evidence)
 	}
 	floats.Scale(1/floats.Sum(o[:]), o[:])
 	return o

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
 // Changes of level reach five stops either way.
@@ -23,9 +25,14 @@ func shiftBetween(from, to *survey) logColor {
 		// Overlap counts only where it is well above what unlike pictures reach by chance.
 		byChance, sharpness = 0.15, 10
 		negligibleShare     = 2e-4 // of the likeliest cast: skipping the rest saves most of the time
+		// A blue sea looks like a strong cast. So one is believed only if undoing it
+		// makes the pictures overlap as shots of one place do.
+		unrelated, onePlace = 0.12, 0.28
 	)
-	own, other := onBoth(from, to, illuminant)
-	casts, overlaps := difference(&own, &other), overlaps(from, to)
+	overlaps := overlaps(from, to)
+	bold := num.Ramp(floats.Max(overlaps), unrelated, onePlace)
+	own, other := onBoth(from, to, func(s *survey) hueGrid { return illuminant(s, bold) })
+	casts := difference(&own, &other)
 	levels := levelPosterior(from, to, from.white.minus(own.mean()).minus(to.white.minus(other.mean())).length())
 	power, negligible := sharpness*min(from.variety, to.variety), negligibleShare*floats.Max(casts[:])
 	var sum logColor
