@@ -9,6 +9,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
 	"github.com/otcolor/otcolor/colorxfer/internal/paired"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
+	"github.com/otcolor/otcolor/colorxfer/internal/subject"
 )
 
 // Fit finds the transform that gives pictures with the colours of src those
@@ -24,7 +25,10 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (*Transform, erro
 	if err := ref.validate(); err != nil {
 		return nil, fmt.Errorf("reference: %w", err)
 	}
-	p := problem{&src.analysed, &ref.analysed, opts.settings()}
+	return problem{src: &src.analysed, ref: &ref.analysed, settings: opts.settings()}.fit(ctx)
+}
+
+func (p problem) fit(ctx context.Context) (*Transform, error) {
 	if p.keepBlank && p.src.Content == nil {
 		return p.transform(solution{Stages: pipeline.Unchanged()}), ctx.Err()
 	}
@@ -46,7 +50,7 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (*Transform, erro
 		}
 	}
 	if p.keepBlank && !shared.Negative { // a negative's black is the picture's white
-		fit.Stages = fit.WithModels(func(m *colormap.Model) *colormap.Model { return m.Pinned(p.src.Grounds) })
+		fit.Stages = fit.WithModels(func(m *colormap.Model) *colormap.Model { return m.Pinned(p.groundsToPin(fit)) })
 	}
 	return p.transform(fit), nil
 }
@@ -55,6 +59,8 @@ func Fit(ctx context.Context, src, ref *Palette, opts Options) (*Transform, erro
 type problem struct {
 	src, ref *analysis.Palette
 	settings
+	// route leads from the source to the reference through other frames of a [Shoot].
+	route subject.Route
 }
 
 // A solution is what a kind of match returns: the stages, and what it found on the way.
@@ -75,7 +81,9 @@ func (p problem) stages(m *colormap.Model) pipeline.Stages {
 // solve makes the kind of match that was asked for, or that the shared content calls for.
 func (p problem) solve(ctx context.Context, shared paired.Shared) (solution, error) {
 	switch {
-	case p.match == MatchLight:
+	case p.isEyedropper(shared):
+		return p.matchPatches(), nil
+	case p.match == MatchLight, p.isCutOut(shared):
 		return p.matchLight(ctx, shared)
 	case shared.Pairs != nil:
 		return p.matchScene(ctx, shared)

@@ -13,6 +13,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/light"
 	"github.com/otcolor/otcolor/colorxfer/internal/paired"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
+	"github.com/otcolor/otcolor/colorxfer/internal/subject"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
 
@@ -55,21 +56,33 @@ func (l Light) String() string {
 	return strings.Join(parts, ", ")
 }
 
-// matchLight changes only the light, which shared content tells exactly.
+// matchLight changes only the light. Shared content tells that exactly, and a person in both pictures nearly so.
 func (p problem) matchLight(ctx context.Context, shared paired.Shared) (s solution, err error) {
-	if shared.Pairs != nil {
-		s, err = p.matchScene(ctx, shared)
-	} else {
-		s, err = p.estimateLight(ctx)
+	person, err := subject.Find(ctx, p.src, p.ref)
+	if err != nil {
+		return s, err
+	}
+	switch {
+	case shared.Pairs != nil:
+		if s, err = p.matchScene(ctx, shared); err == nil && person.Trust > 0 {
+			// Someone who has stepped into other light matters more than the room.
+			s.Stages = s.WithModels(person.Correcting)
+		}
+	case p.route.Through > 0 && p.route.Trust > person.Trust:
+		s, err = p.estimateLight(ctx, p.route.Anchor)
+		s.report.Through, person = p.route.Through, subject.Match{}
+	default:
+		s, err = p.estimateLight(ctx, person.Anchor)
 	}
 	if err != nil {
 		return s, err
 	}
+	s.report.People, s.report.Subject, s.report.CutOut = person.People, person.Trust, p.isCutOut(shared)
 	s.report.Light = meterSampleOf(p.src, p.keepBlank, meteredColors).change(&s.Stages)
 	return s, ctx.Err()
 }
 
-func (p problem) estimateLight(ctx context.Context) (solution, error) {
+func (p problem) estimateLight(ctx context.Context, anchor light.Anchor) (solution, error) {
 	var samples [2]light.Sample
 	err := parallel.For(ctx, 2, func(_, side int) (err error) {
 		samples[side], err = light.SampleOf(ctx, [...]*analysis.Palette{p.src, p.ref}[side], p.keepBlank)
@@ -78,7 +91,41 @@ func (p problem) estimateLight(ctx context.Context) (solution, error) {
 	if err != nil {
 		return solution{}, err
 	}
-	return solution{Stages: p.stages(light.Fit(samples[0], samples[1])), report: Report{Match: MatchLight}}, nil
+	return solution{Stages: p.stages(light.FitAnchored(samples[0], samples[1], anchor)), report: Report{Match: MatchLight}}, nil
+}
+
+// isCutOut reports whether the source is a subject to be set into the reference. It should
+// take the light there, and a look would paint it in the background's colours.
+func (p problem) isCutOut(shared paired.Shared) bool {
+	return p.match == MatchAuto && shared.Pairs == nil && p.src.IsCutOut() && !p.ref.IsCutOut()
+}
+
+// isEyedropper reports whether masks mark one small patch in each picture. A patch of
+// many colours that both share, such as a chart, tells more as a scene.
+func (p problem) isEyedropper(shared paired.Shared) bool {
+	return (p.match == MatchAuto || p.match == MatchLight) && p.src.MarksPatch(true) && p.ref.MarksPatch(false) &&
+		(shared.Pairs == nil || light.OneMaterial(p.src.Sample(p.keepBlank)[:meteredColors]))
+}
+
+// matchPatches changes the light so that the two patches agree.
+func (p problem) matchPatches() solution {
+	anchor := light.Between(p.src.Sample(p.keepBlank), p.ref.Sample(p.keepBlank))
+	s := solution{Stages: p.stages(anchor.Model()), report: Report{Match: MatchLight, Eyedropper: true}}
+	s.report.Light = meterSampleOf(p.src, p.keepBlank, meteredColors).change(&s.Stages)
+	return s
+}
+
+// groundsToPin leaves out those that a change of light keeps by itself. Pinning a black
+// ground would hold back all that is dark, and so darker faces more than lighter ones.
+func (p problem) groundsToPin(s solution) colormap.Grounds {
+	const unseen = 1 // ΔE
+	grounds := p.src.Grounds
+	for i, ground := range grounds {
+		if ground != nil && s.report.Match == MatchLight && s.model().Map(*ground).Distance(*ground) < unseen {
+			grounds[i] = nil
+		}
+	}
+	return grounds
 }
 
 // meteredColors are enough to give a change of light to a fiftieth of a stop.

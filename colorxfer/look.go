@@ -6,6 +6,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/light"
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/internal/parallel"
@@ -35,7 +36,7 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 	if to.Faces, err = p.ref.Skin(ctx); err != nil {
 		return s, err
 	}
-	lit, err := p.estimateLight(ctx)
+	lit, err := p.estimateLight(ctx, light.Anchor{})
 	if err != nil {
 		return s, err
 	}

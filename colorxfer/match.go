@@ -10,6 +10,7 @@ type Match int
 
 const (
 	// MatchAuto is MatchScene if the pictures share content, and else MatchLook.
+	// It is MatchLight for a cut-out, and where masks mark one small patch in each.
 	MatchAuto Match = iota
 	// MatchScene gives the same things the same colours. It is for shots of
 	// one place, scans, and a picture before and after an edit.
@@ -22,7 +23,8 @@ const (
 	MatchPalette
 	// MatchLight gives the source the reference's white balance, exposure and
 	// contrast, and leaves things their own colours. It is for the shots of one
-	// shoot. Where they share content it is MatchScene, as one map.
+	// shoot. Where they share content it is MatchScene, as one map. Where they
+	// show the same person, that face gets the colour that it has in the reference.
 	MatchLight
 )
 

@@ -50,8 +50,21 @@ type Report struct {
 	Repaint float64
 	// Local says that the grade varies across the picture.
 	Local bool
-	// Light is what changed. It is zero unless [MatchLight] was asked for.
+	// Light is what changed. It is zero unless [MatchLight] was asked for or made.
 	Light Light
+	// People is how many people both pictures were taken to show, by the colours of
+	// their clothes and hair. Subject is how far, from 0 to 1, that was trusted and
+	// their faces were matched. They are looked for in a look and under [MatchLight].
+	People  int
+	Subject float64
+	// Through is how many other frames of a [Shoot] led to the reference.
+	Through int
+	// Eyedropper says that masks marked one small patch in each picture, and that
+	// the light was changed to make those agree.
+	Eyedropper bool
+	// CutOut says that [MatchAuto] changed only the light, because the source is a
+	// subject on a transparent ground.
+	CutOut bool
 	// Faces is how many faces were found in the source. They are looked for
 	// only when Match is MatchLook and [Options.Skin] is above 0.
 	Faces int
@@ -88,6 +101,9 @@ func (r Report) Findings() string {
 	}
 	if r.Match == MatchLook {
 		parts = append(parts, fmt.Sprintf("repaint %.2g", r.Repaint))
+	}
+	if basis := r.basis(); basis != "" {
+		parts = append(parts, basis)
 	}
 	if r.Light != (Light{}) {
 		parts = append(parts, r.Light.String())
@@ -128,6 +144,29 @@ func (r Report) Findings() string {
 		parts = append(parts, "ignored in the reference: "+areas)
 	}
 	return strings.Join(parts, "; ")
+}
+
+// basis says what the light was told by, or why it alone was matched.
+func (r Report) basis() string {
+	doubt := ""
+	if r.Subject < 0.995 {
+		doubt = " (" + percent(r.Subject) + " sure)"
+	}
+	switch {
+	case r.People == 1:
+		return "same person" + doubt
+	case r.People > 1:
+		return fmt.Sprint("same ", r.People, " people", doubt)
+	case r.Through == 1:
+		return "through another frame"
+	case r.Through > 1:
+		return fmt.Sprint("through ", r.Through, " other frames")
+	case r.Eyedropper:
+		return "by the marked patches"
+	case r.CutOut:
+		return "for a cut-out"
+	}
+	return ""
 }
 
 // largeResidual is in ΔE. Two shots of one place leave under 2, and the steepest grades under 4.

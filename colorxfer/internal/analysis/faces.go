@@ -18,6 +18,8 @@ type Face struct {
 	Box image.Rectangle
 	// Colors are from the middle of it, and so mostly of skin.
 	Colors []colorspace.Lab
+	// Found is the detection, in pixels of the thumbnail.
+	Found face.Face
 }
 
 func (s *Image) findFaces() (seen []Face, err error) {
@@ -26,7 +28,7 @@ func (s *Image) findFaces() (seen []Face, err error) {
 	for _, f := range faces {
 		half := f.Size / 2
 		box := image.Rectangle{s.InPicture(f.Centre.X-half, f.Centre.Y-half), s.InPicture(f.Centre.X+half, f.Centre.Y+half)}
-		seen = append(seen, Face{box.Intersect(s.Bounds), s.colorsOf(f)})
+		seen = append(seen, Face{box.Intersect(s.Bounds), s.colorsOf(f), f})
 	}
 	return seen, err
 }

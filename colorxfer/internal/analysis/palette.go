@@ -2,7 +2,8 @@
 //
 // palette.go gathers it all. sample.go draws a stratified sample of the colours, image.go
 // keeps a thumbnail with its blank areas and masks, and faces.go and sky.go run those
-// detectors on it when they are first needed. pool.go merges palettes in bounded memory.
+// detectors on it when they are first needed. outline.go tells patches and cut-outs.
+// pool.go merges palettes in bounded memory.
 package analysis
 
 import (

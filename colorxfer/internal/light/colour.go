@@ -59,6 +59,8 @@ func (p logColor) moved(step logColor, times float64) logColor {
 	return logColor{p.level + times*step.level, hue{p.red + times*step.red, p.blue + times*step.blue}}
 }
 
+func (p logColor) towards(q logColor, share float64) logColor { return p.moved(q.moved(p, -1), share) }
+
 func (p logColor) green() float64 { return p.level - redInLevel*p.red - blueInLevel*p.blue }
 
 func (p logColor) linear() rgb {
@@ -76,14 +78,9 @@ func Change(before, after []colorspace.Lab) (stops, warmth, tint float64) {
 		emptyChannel = 0.02
 	)
 	meter := func(colors []colorspace.Lab) (float64, hue) {
-		var sum rgb
-		for _, c := range colors {
-			for i, v := range srgb.LinearFromLab(c) {
-				sum[i] += v
-			}
-		}
-		y := max(luminance(sum), tiny)
-		return y, logColorOf(rgb{max(sum[0]/y, emptyChannel), max(sum[1]/y, emptyChannel), max(sum[2]/y, emptyChannel)}).hue
+		mean := meanLinear(colors)
+		y := max(luminance(mean), tiny)
+		return y, logColorOf(rgb{max(mean[0]/y, emptyChannel), max(mean[1]/y, emptyChannel), max(mean[2]/y, emptyChannel)}).hue
 	}
 	fromLuminance, from := meter(before)
 	toLuminance, to := meter(after)

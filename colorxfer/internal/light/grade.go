@@ -24,10 +24,11 @@ func newGrade(from, to *survey, shift logColor, t trim, toning *toning) *grade {
 	g := &grade{trim: t, ownVeil: from.veil, otherVeil: to.veil, gain: shift.linear(), toning: toning}
 	g.top = peak(g.gainsAt(rgb{1, 1, 1}))
 	// A darkened white stays as light as the reference's.
-	g.ceiling = min(max(g.top, math.Exp(to.top)), 1)
+	g.ceiling = min(max(g.top, math.Exp(to.top.level)), 1)
 	// The more highlights are pushed past white, the more room they need.
 	const lowestKnee, highestKnee = 0.45, 0.8
-	g.knee = num.Clamp(highestKnee/math.Sqrt(g.top*math.Exp(from.top)), lowestKnee, highestKnee)
+	lightest := from.top.linear()
+	g.knee = num.Clamp(highestKnee/math.Sqrt(peak(product(lightest, g.gainsAt(lightest)))), lowestKnee, highestKnee)
 	return g
 }
 

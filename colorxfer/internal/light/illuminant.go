@@ -101,6 +101,10 @@ func offSkin(h hue) hue {
 	return h.minus(along.times(num.Clamp(h.dot(along)/along.dot(along), 0, 1)))
 }
 
+// FromComplexion says how far a hue, as the logarithms of red and blue over green,
+// is from any that skin has under white light.
+func FromComplexion(red, blue float64) float64 { return offSkin(hue{red, blue}).length() }
+
 // difference gives the probability of each change from one illuminant to another.
 func difference(from, to *hueGrid) *hueGrid {
 	const negligible = 1e-5

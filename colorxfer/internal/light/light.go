@@ -17,6 +17,8 @@
 //     split toning (trim.go).
 //  5. All of it becomes one map, with a roll-off for the highlights (grade.go).
 //
+// Where one thing is known in both pictures, it steers the shift (anchor.go).
+//
 // The constants were fitted to casts and exposures laid on about forty photos,
 // and checked on twenty others. Levels and hues are in natural logarithms.
 package light
@@ -41,7 +43,10 @@ type Spot struct {
 }
 
 // Fit returns the map that gives src the light of ref.
-func Fit(src, ref Sample) *colormap.Model {
+func Fit(src, ref Sample) *colormap.Model { return FitAnchored(src, ref, Anchor{}) }
+
+// FitAnchored is [Fit], steered by an anchor as far as that is trusted.
+func FitAnchored(src, ref Sample, anchor Anchor) *colormap.Model {
 	if len(src.Spots) == 0 || len(ref.Spots) == 0 {
 		return colormap.Identity()
 	}
@@ -52,8 +57,14 @@ func Fit(src, ref Sample) *colormap.Model {
 	ownBlack, otherBlack := own.black(), other.black()
 	own.veil, other.veil = ownBlack.veilOver(otherBlack), otherBlack.veilOver(ownBlack)
 	from, to := onBoth(own, other, newSurvey)
-	shift := shiftBetween(from, to)
-	return newGrade(from, to, shift, trimBetween(from, to, shift), toning).model()
+	build := func(shift logColor) *grade { return newGrade(from, to, shift, trimBetween(from, to, shift), toning) }
+	if anchor.Trust == 0 {
+		return build(shiftBetween(from, to)).model()
+	}
+	if grey {
+		anchor.From, anchor.To = saturated(anchor.From, 0), saturated(anchor.To, 0)
+	}
+	return anchor.steer(shiftBetween(from, to), build).model()
 }
 
 // onBoth applies f to two values at once. R must not be a pointer to an array:

@@ -90,6 +90,15 @@ func TestLampsAreRecoveredBothWays(t *testing.T) {
 	}
 }
 
+func TestStrongCastsAreUndoneInFull(t *testing.T) {
+	for name, lamp := range map[string]rgb{"blue": {0.2, 0.42, 1}, "cyan": {0.3, 0.8, 1.1}, "candle": {1.1, 0.5, 0.16}} {
+		lit, plain := shot(1, lamp, street...), shot(1, daylight, street...)
+		m := Fit(lit, shot(2, daylight, street...))
+		atMost(t, "the share left of "+name, miss(m, lit, plain)/miss(colormap.Identity(), lit, plain), 0.2)
+		atMost(t, "the chroma of concrete after "+name, colormap.ChromaOf(m.Map(seen(product(concrete, lamp)))).Length(), 2)
+	}
+}
+
 func TestGradesAreFollowedPartWay(t *testing.T) {
 	for name, c := range map[string]struct {
 		f    func(rgb) rgb

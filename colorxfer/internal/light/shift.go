@@ -30,7 +30,7 @@ func shiftBetween(from, to *survey) logColor {
 		unrelated, onePlace = 0.12, 0.28
 	)
 	overlaps := overlaps(from, to)
-	bold := num.Ramp(floats.Max(overlaps), unrelated, onePlace)
+	bold := min(from.variety, to.variety) * num.Ramp(floats.Max(overlaps), unrelated, onePlace)
 	own, other := onBoth(from, to, func(s *survey) hueGrid { return illuminant(s, bold) })
 	casts := difference(&own, &other)
 	levels := levelPosterior(from, to, from.white.minus(own.mean()).minus(to.white.minus(other.mean())).length())
@@ -66,7 +66,7 @@ func levelPosterior(from, to *survey, unlike float64) (weights [levelSide]float6
 		leastScale, scaleByDisagreement, scaleByPlainness = 0.3, 0.4, 1.4
 		portraitScale                                     = 2.2 // the lightest thing in a portrait is whatever its sitter wears
 	)
-	white, top := to.white.level-from.white.level, to.top-from.top
+	white, top := to.white.level-from.white.level, to.top.level-from.top.level
 	variety := min(from.variety, to.variety)
 	power := min(from.bare, to.bare) * (leastPower + powerByVariety*variety)
 	scale := leastScale + scaleByDisagreement*math.Abs(top-white) + unlike + scaleByPlainness*(1-variety)

@@ -73,9 +73,8 @@ type survey struct {
 	*picture
 	surfaces []surface
 	skins    []hue
-	// white is where the lightest things lie, and top the level of the very lightest.
-	white logColor
-	top   float64
+	// white is where the lightest things lie, and top the very lightest.
+	white, top logColor
 	// bare, from 0 to 1, falls when skin leaves little else to see.
 	bare float64
 	// spread is the mean distance of the hues from their middle.
@@ -122,7 +121,7 @@ func newSurvey(p *picture) *survey {
 	if s.bare = num.Ramp(float64(len(bare))/float64(len(all)), leastBare, enoughBare); s.bare == 0 {
 		bare = all
 	}
-	s.white, s.top = p.logColorOf(eachQuantile(bare, whiteShare)), p.logColorOf(eachQuantile(bare, topShare)).level
+	s.white, s.top = p.logColorOf(eachQuantile(bare, whiteShare)), p.logColorOf(eachQuantile(bare, topShare))
 	// Clipping makes whites of any hue look neutral.
 	if unclipped := slices.DeleteFunc(bare, func(c rgb) bool { return peak(c) > clipped }); len(unclipped) > 0 {
 		s.white.hue = p.logColorOf(eachQuantile(unclipped, whiteShare)).hue

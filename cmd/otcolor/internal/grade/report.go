@@ -41,6 +41,11 @@ type findingsReport struct {
 	Local        bool         `json:"local"`
 	Light        *lightReport `json:"light,omitempty"`
 	Repaint      *float64     `json:"repaint,omitempty"`
+	People       int          `json:"people,omitzero"`
+	Subject      float64      `json:"subject,omitzero"`
+	Through      int          `json:"through,omitzero"`
+	Eyedropper   bool         `json:"eyedropper,omitzero"`
+	CutOut       bool         `json:"cut_out,omitzero"`
 }
 
 // A sceneReport says how a scene match went.
@@ -81,6 +86,7 @@ func findingsOf(t *colorxfer.Transform, shared bool) *findingsReport {
 	f := &findingsReport{
 		Match: r.Match.String(), Shared: r.Shared, Edited: r.Edited, Sky: r.Sky, ReferenceSky: r.ReferenceSky, Local: r.Local,
 		Faces: []faceReport{}, Blank: blank(r.Blank), ReferenceBlank: blank(r.ReferenceBlank),
+		People: r.People, Subject: r.Subject, Through: r.Through, Eyedropper: r.Eyedropper, CutOut: r.CutOut,
 	}
 	if l := r.Light; l != (colorxfer.Light{}) || r.Match == colorxfer.MatchLight {
 		f.Light = &lightReport{l.Stops, l.Warmth, l.Tint}
