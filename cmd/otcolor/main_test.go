@@ -70,7 +70,7 @@ func TestScripts(t *testing.T) {
 			return links, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": cmdStatus, "photo": cmdPhoto, "files": cmdFiles, "format": cmdFormat,
+			"status": cmdStatus, "photo": cmdPhoto, "files": cmdFiles, "format": cmdFormat, "crop": cmdCrop,
 		},
 	})
 }

@@ -3,6 +3,7 @@ package batch
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer"
 )
@@ -18,12 +19,17 @@ func Shoot(ctx context.Context, jobs []Job, hero *colorxfer.Palette, fit colorxf
 	if len(jobs) > colorxfer.MaxShoot {
 		return Grader{}, fmt.Errorf("%w: at most %d pictures can be matched through each other, not %d", colorxfer.ErrInvalid, colorxfer.MaxShoot, len(jobs))
 	}
+	// A pipe can be read only once, so it is matched on its own.
+	jobs = slices.DeleteFunc(slices.Clone(jobs), func(job Job) bool { return !isFile(job.Source) })
 	var shoot colorxfer.Shoot
 	o.Checksums = new(Checksums)
 	for r := range analyzeEach(ctx, jobs, o, func(i int, p *colorxfer.Palette) error { return shoot.Add(ctx, i, p) }) {
 		if report != nil {
 			report(r)
 		}
+	}
+	if err := ctx.Err(); err != nil {
+		return Grader{}, err
 	}
 	fitFrame, err := shoot.Match(ctx, hero, fit)
 	if err != nil {
@@ -36,7 +42,7 @@ func Shoot(ctx context.Context, jobs []Job, hero *colorxfer.Palette, fit colorxf
 	choose := func(ctx context.Context, job Job, pic colorxfer.Picture) (*colorxfer.Transform, error) {
 		index, ok := indexes[job.Source]
 		if !ok {
-			return nil, fmt.Errorf("%w: it is not among the pictures of the shoot", colorxfer.ErrInvalid)
+			index = -1
 		}
 		src, err := colorxfer.Analyze(ctx, pic)
 		if err != nil {
@@ -44,5 +50,5 @@ func Shoot(ctx context.Context, jobs []Job, hero *colorxfer.Palette, fit colorxf
 		}
 		return fitFrame(ctx, index, src)
 	}
-	return Grader{Options: o, Choose: choose}, ctx.Err()
+	return Grader{Options: o, Choose: choose}, nil
 }

@@ -200,6 +200,10 @@ func (b *batchRun) prepare(ctx context.Context) (_ iter.Seq[batch.Result], err e
 			return nil, err
 		}
 	}
+	if target.Saved == nil && b.isShoot() {
+		frames, err := b.shoot(ctx, target.Palette)
+		return b.thenClips(ctx, frames, target), err
+	}
 	return b.thenClips(ctx, b.images(ctx, target), target), nil
 }
 
