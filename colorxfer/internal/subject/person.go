@@ -17,6 +17,21 @@ import (
 // An rgb is a colour in linear sRGB.
 type rgb = [3]float64
 
+// darkest is 3 of 255, below which ratios are noise.
+const darkest = 0.001
+
+// quantile is that of each channel.
+func quantile(colors []rgb, share float64) (m rgb) {
+	values := make([]float64, len(colors))
+	for c := range m {
+		for i := range colors {
+			values[i] = colors[i][c]
+		}
+		m[c] = num.Quantile(values, share)
+	}
+	return m
+}
+
 // A group is the people in one picture, and a sample of what is around them.
 type group struct {
 	people  []person
@@ -109,7 +124,6 @@ func (s sampler) person(f analysis.Face) (p person, ok bool) {
 	const (
 		clothesPoints, collar, waist, neck, shoulders = 400, 0.62, 2.2, 0.5, 0.75
 		hairPoints, hairline, crown, temple           = 64, -0.55, -0.77, 0.3
-		darkest                                       = 0.001 // 3 of 255, below which ratios are noise
 	)
 	down := downOf(f.Found)
 	at := func(x, y float64) (rgb, bool) {
@@ -119,15 +133,11 @@ func (s sampler) person(f analysis.Face) (p person, ok bool) {
 	if _, shown := at(0, 0); !shown || len(f.Colors) < minPoints {
 		return p, false
 	}
-	var channels [3][]float64
-	for _, c := range f.Colors {
-		for i, v := range linear(s.shift.Up(c)) {
-			channels[i] = append(channels[i], v)
-		}
+	skin := make([]rgb, len(f.Colors))
+	for i, c := range f.Colors {
+		skin[i] = linear(s.shift.Up(c))
 	}
-	for i, values := range channels {
-		p.skin[i] = num.Quantile(values, 0.5)
-	}
+	p.skin = quantile(skin, 0.5)
 	for k := range clothesPoints {
 		// The points crowd near the collar, which is all that a head shot shows.
 		x, y := lattice(k, clothesPoints)

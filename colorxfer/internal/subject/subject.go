@@ -119,13 +119,16 @@ func likeness(a, b person) float64 {
 	// Black, white and grey are what strangers wear too, so colours count for nearly twice as much.
 	// Hair is of few colours, and a turn of the head puts the background in its place.
 	const colourWeight, hairWeight = 0.9, 0.3
+	// But a dark suit and a white shirt say so little that the hair must agree too.
+	const suitWeight, enoughColour = 0.15, 0.25
 	const rivalWeight = 2 // taking a complexion for light is worse than missing a person
 	// A close-up is compared with as much of a wider shot as it shows.
 	depth := min(a.depth(), b.depth())
 	clothes := a.clothesTo(depth)
 	own, other := cloudOf(clothes, a.skin), cloudOf(b.clothesTo(depth), b.skin)
-	overlap, colours := own.slidingOverlap(other), 1+colourWeight*min(own.colourfulness(), other.colourfulness())
-	score := overlap*colours + hairWeight*a.hair.overlap(b.hair, tone{})
+	overlap, hair, colourful := own.slidingOverlap(other), a.hair.overlap(b.hair, tone{}), min(own.colourfulness(), other.colourfulness())
+	colours := 1 + colourWeight*colourful
+	score := overlap*colours + hairWeight*hair - suitWeight*num.Ramp(colourful, enoughColour, 0)*(1-hair)
 	if score <= plausible {
 		return score
 	}
@@ -144,9 +147,24 @@ func rivalOverlap(clothes []rgb, skin, otherSkin rgb, other cloud) float64 {
 }
 
 // support is positive if the change that takes a's skin to b's also brings the rest of the two
-// pictures together, and negative if it parts them, as it does for two sitters in one studio.
+// pictures together. It is negative if they agree better as they are, or under a change of
+// their own, as they do for two sitters in one studio.
 func (g group) support(other group, a, b person) float64 {
 	const weight = 0.35
+	const byChance, onePlace = 0.42, 0.62 // any two settings overlap somewhat once they are aligned
 	there := cloudOf(other.setting, b.skin)
-	return weight * (cloudOf(g.setting, a.skin).overlap(there, tone{}) - cloudOf(g.setting, b.skin).overlap(there, tone{}))
+	if there == nil || len(g.setting) == 0 {
+		return 0
+	}
+	relativeTo := func(skin rgb) float64 { return cloudOf(g.setting, skin).overlap(there, tone{}) }
+	own := 0.0
+	for _, share := range [...]float64{0.5, 0.75, 0.95} { // no one quantile lies on the same thing in every two framings
+		from, to := quantile(g.setting, share), quantile(other.setting, share)
+		var relit rgb // b's skin in this picture, if the settings tell the light
+		for c := range relit {
+			relit[c] = b.skin[c] * (from[c] + darkest) / (to[c] + darkest)
+		}
+		own = max(own, cloudOf(g.setting, relit).slidingOverlap(there))
+	}
+	return weight * (relativeTo(a.skin) - max(relativeTo(b.skin), own*num.Ramp(own, byChance, onePlace)))
 }

@@ -66,6 +66,15 @@ func TestStrangersInOneUniformAreNotPaired(t *testing.T) {
 	}
 }
 
+func TestOneStudioUnderACastCountsAgainstAnotherComplexion(t *testing.T) {
+	a, b := on(1, dimAndYellow), on(2, daylight)
+	here, there := group{setting: a.shaded(teal, white)}, group{setting: b.shaded(teal, white)}
+	same, other := here.support(there, a.person(dark, black), b.person(dark, black)), here.support(there, a.person(dark, black), b.person(tan, black))
+	if same < -0.02 || other > -0.15 {
+		t.Errorf("the studio gives one sitter %v, and two %v", same, other)
+	}
+}
+
 func TestOverlapOfTwoColoursIsNearlyGaussian(t *testing.T) {
 	plain := func(level float64) cloud {
 		colors := make([]rgb, minPoints)
