@@ -19,6 +19,20 @@ func colourNegative(v [3]float64) [3]float64 {
 
 func inverted(v [3]float64) [3]float64 { return [3]float64{1 - v[0], 1 - v[1], 1 - v[2]} }
 
+func TestTheFilmAroundANegativePrintsBlack(t *testing.T) {
+	t.Parallel()
+	positive := smallPhoto(t, "coffee.png")
+	truth := painted(340, 280, func(x, y int) (v [3]float64) {
+		if image.Pt(x-20, y-20).In(positive.Rect) {
+			v = rgbAt(positive, x-20, y-20)
+		}
+		return v
+	})
+	src := colorxfer.Picture{Image: recoloured(truth, colourNegative)}
+	fit := fitted(t, src, colorxfer.Picture{Image: positive}, colorxfer.Options{Match: colorxfer.MatchScene})
+	atMost(t, "error", meanError(apply(t, fit, src), truth), 2)
+}
+
 func TestANegativeIsMatchedToItsPrint(t *testing.T) {
 	t.Parallel()
 	positive := smallPhoto(t, "coffee.png")

@@ -43,6 +43,7 @@ func (p problem) matchScene(ctx context.Context, shared paired.Shared) (s soluti
 		return s, err
 	}
 	s.Stages = p.stages(grade.Model)
+	s.KeepBars = s.KeepBars && !shared.Negative // the clear film around a frame prints black
 	s.report = Report{Match: MatchScene, Shared: shared.Share, Residual: grade.Residual(), Negative: shared.Negative, TonesOnly: grade.TonesOnly}
 	s.areas.source.Shared, s.areas.reference.Shared = shared.InSource, shared.InReference
 	if grade.Within != nil {
