@@ -1,6 +1,7 @@
 package colorxfer_test
 
 import (
+	"image"
 	"math"
 	"strings"
 	"testing"
@@ -58,10 +59,20 @@ func TestAPoorSceneMatchSaysWhatItLeaves(t *testing.T) {
 
 func TestAMonochromeOriginalIsNotTintedByItsColourisedCopy(t *testing.T) {
 	t.Parallel()
-	ref := smallPhoto(t, "astronaut.png")
-	for name, tone := range map[string]func([3]float64) [3]float64{"grey": monochrome, "sepia": sepia} {
-		src := recoloured(ref, tone)
-		out, fit := matchedLocally(t, src, ref)
+	vivid := smallPhoto(t, "astronaut.png")
+	muted := recoloured(vivid, func(v [3]float64) [3]float64 {
+		for ch, grey := range monochrome(v) {
+			v[ch] = grey + (v[ch]-grey)/6
+		}
+		return v
+	})
+	for name, c := range map[string]struct{ src, ref *image.RGBA }{
+		"grey":  {recoloured(vivid, monochrome), vivid},
+		"sepia": {recoloured(vivid, sepia), vivid},
+		"muted": {recoloured(vivid, monochrome), muted},
+	} {
+		src := c.src
+		out, fit := matchedLocally(t, src, c.ref)
 		before, after, tinted := labs(src, nil), labs(out, nil), 0.0
 		for i, c := range after {
 			tinted += math.Hypot(c.A-before[i].A, c.B-before[i].B) / float64(len(after))

@@ -79,8 +79,8 @@ func colourfulness(pairs []Pair, side func(*Pair) colorspace.Lab) float64 {
 // colourised reports whether the source is monochrome and the reference is in colour. A map
 // could only tint the whole source with the reference's mean colour.
 func colourised(pairs []Pair) bool {
-	// In ΔE. A JPEG of a toned print stays under the first, and its stains under the second.
-	const monochrome, inColour = 0.5, 2.5
+	// In ΔE. A JPEG of a toned print stays under the first, and a muted colour photo is over the second.
+	const monochrome, inColour = 0.5, 1.2
 	const faded = 8 // a map can still bring back colours that are so many times fainter
 	own := colourfulness(pairs, func(p *Pair) colorspace.Lab { return p.From })
 	return own < monochrome && colourfulness(pairs, func(p *Pair) colorspace.Lab { return p.To }) > max(inColour, faded*own)
