@@ -21,8 +21,9 @@ MASK_OPTIONS = {"mask": "mask", "sample_mask": "sample_mask", "reference_mask": 
 MAX_WARNINGS_SHOWN = 5
 
 
-def amount(tooltip: str) -> tuple[str, dict[str, Any]]:
-    return "FLOAT", {"default": 1.0, "min": 0.0, "max": 1.0, "step": 0.05, "tooltip": tooltip}
+def amount(tooltip: str, default: float = 1.0) -> tuple[str, dict[str, Any]]:
+    limits = {"min": min(default, 0.0), "max": 1.0, "step": 0.05}
+    return "FLOAT", {"default": default, **limits, "tooltip": tooltip}
 
 
 IMAGE = ("IMAGE",)
@@ -85,9 +86,11 @@ def summary(reports: list[otcolor.Report], cautions: list[str]) -> str:
     lines = []
     for kind, group in kinds.items():
         line = f"{kind}: {len(group)} of {len(reports)} images"
-        for field in ("shared", "edited", "sky"):
+        for field in ("shared", "edited", "outpainted", "sky"):
             if share := sum(report.get(field, 0) for report in group) / len(group):
                 line += f", {share:.0%} {field}"
+        if residual := max(report.get("residual", 0) for report in group):
+            line += f", up to {residual:.1f} ΔE left"
         if faces := sum(len(report.get("faces", [])) for report in group):
             line += f", faces: {faces}"
         lines.append(line)
@@ -138,6 +141,7 @@ class MatchColours(Node):
             "scene: shared content. look: an unrelated photo. light: white balance and exposure."
         )
         one_look = "Fit one look to the whole batch, so that a video does not flicker."
+        repaint = "How far a look may give things other colours. Below 0, otcolor chooses."
         return {
             "required": {
                 "image": IMAGE,
@@ -146,6 +150,7 @@ class MatchColours(Node):
                 "strength": STRENGTH,
                 "luminance": amount("How far to match lightness."),
                 "chroma": amount("How far to match hue and saturation."),
+                "repaint": amount(repaint, default=-1.0),
                 "one_look": ("BOOLEAN", {"default": False, "tooltip": one_look}),
             },
             "optional": {
@@ -160,6 +165,8 @@ class MatchColours(Node):
         options["reference"] = on_cpu(options["reference"])
         options["pair"] = len(options["reference"]) == len(image) > 1
         options["shared"] = options.pop("one_look", False)
+        if options.get("repaint", 0) < 0:  # A widget cannot be left empty.
+            del options["repaint"]
         return graded(otcolor.transfer, image, masks, **options)
 
 

@@ -40,6 +40,8 @@ class ApplyOptions(CommonOptions, total=False):
 class BalanceOptions(CommonOptions, total=False):
     sample_mask: Picture | None
     local: float | None
+    lut: FileName | None
+    lut_size: int | None
 
 
 class DeflickerOptions(CommonOptions, total=False):
@@ -51,6 +53,7 @@ class TransferOptions(CommonOptions, total=False):
     match: Literal["auto", "scene", "look", "light", "palette"] | None
     luminance: float | None
     chroma: float | None
+    repaint: float | None
     skin: float | None
     local: float | None
     blank: Literal["keep", "grade"] | None

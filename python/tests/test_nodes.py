@@ -64,12 +64,18 @@ class Nodes(Case):
         want = otcolor.transfer(floats(CAT), floats(ROCKET), **settings)
         self.assert_same(image[0].numpy(), want)
 
+    def test_repaint_is_passed_on_even_at_zero(self):
+        pair = {"image": batch(CAT), "reference": batch(ROCKET)}
+        kept, repainted = (self.call("OtcolorMatch", **pair, repaint=r)[0] for r in (0, 1))
+        self.assert_same(kept[0].numpy(), otcolor.transfer(floats(CAT), floats(ROCKET), repaint=0))
+        self.assertGreater(error(kept, repainted), 2 / 255)
+
     def test_equal_batches_are_paired(self):
         truth = batch(CAT, CUP)
         spoilt = truth * torch.tensor([[0.9, 0.7, 0.8], [0.6, 0.8, 1]])[:, None, None]
         image, report = self.call("OtcolorMatch", image=spoilt.half(), reference=truth)
         self.assertLess(error(image, truth), 1.5 / 255)
-        self.assertRegex(report, r"^scene: 2 of 2 images, \d+% shared")
+        self.assertRegex(report, r"^scene: 2 of 2 images, \d+% shared, up to 0\.\d ΔE left")
 
     def test_one_look_gives_a_colour_one_result(self):
         frames = batch(CAT, np.hstack([CAT[:, :75], CUP[:, 75:]]))

@@ -144,3 +144,9 @@ class SeveralPictures(Case):
         self.assertLess(error(got[0], left), 2)
         self.assert_same(got[1], right)
         self.assertEqual(reports[0]["balance"]["neighbours"], ["source[1]"])
+
+    def test_each_pictures_look_is_named_by_its_index(self):
+        pictures, reports = [CUP, cast(CUP, [0.7, 0.8, 0.9])], []
+        otcolor.balance(pictures, key=0, lut=self.folder / "{name}.cube", report=reports.append)
+        self.assertEqual(reports[1]["looks"], [str(self.folder / "0000001.cube")])
+        self.assertLess(error(otcolor.apply(reports[1]["looks"][0], pictures[1]), CUP), 2)
