@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"crypto/rand"
 	"encoding/binary"
 	"encoding/json"
 	"hash/crc32"
@@ -87,22 +88,70 @@ func (p pageRun) read(name string) []byte {
 }
 
 func (p pageRun) upload(name string) {
-	p.ask("POST", "sources?name="+url.QueryEscape(name), p.read(name))
+	p.ask("POST", "pictures?name="+url.QueryEscape(name), p.read(name))
 }
 
-// runShown runs one of the commands that the page would show for a source.
-func (p pageRun) runShown(source, which, query string) {
+// askJSON sends body, unless it is nil, and decodes the reply.
+func (p pageRun) askJSON(path string, body, reply any) {
+	p.Helper()
+	method, sent := "GET", []byte(nil)
+	if body != nil {
+		var err error
+		sent, err = json.Marshal(body)
+		p.must(err)
+		method = "POST"
+	}
+	data, _ := p.ask(method, path, sent)
+	p.must(json.Unmarshal(data, reply))
+}
+
+// recipes returns a query for each picture but the first, which is their reference.
+func (p pageRun) recipes() (queries []string) {
+	var listing struct{ Pictures []struct{ Key string } }
+	p.askJSON("shoot", nil, &listing)
+	for _, picture := range listing.Pictures[1:] {
+		queries = append(queries, "source="+picture.Key+"&reference="+listing.Pictures[0].Key)
+	}
+	return queries
+}
+
+func (p pageRun) shell(lines string) {
+	p.Helper()
+	p.run(testenv.Program(p, "bash"), "-ec", lines)
+}
+
+// withMask adds a mask to a recipe, and saves it where the commands expect it.
+func (p pageRun) withMask(recipe, which string) string {
+	id := rand.Text()
+	p.ask("PUT", "masks/"+id+"?width=3", []byte{255, 200, 0, 255, 30, 0})
+	recipe += "&" + which + "=" + id
+	data, name := p.ask("GET", "files/"+which+"?"+recipe, nil)
+	p.putText(name, string(data))
+	return recipe
+}
+
+// unzip puts the recipes' archive in the folder unzipped.
+func (p pageRun) unzip(recipes []string) {
+	p.Helper()
+	var id string
+	p.askJSON("archives", recipes, &id)
+	data, _ := p.ask("GET", "archives/"+id+"/graded.zip", nil)
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	p.must(err)
+	p.must(os.CopyFS(p.path("unzipped"), archive))
+}
+
+// sameAsCommands fails unless each download is what the command shown for it writes.
+func (p pageRun) sameAsCommands(recipe string, downloads ...string) {
 	p.Helper()
 	var commands map[string]string
-	data, _ := p.ask("GET", source+"commands?"+query, nil)
-	p.must(json.Unmarshal(data, &commands))
-	p.run(testenv.Program(p, "bash"), "-ec", commands[which])
-}
-
-func (p pageRun) paint(source, query string) {
-	p.ask("PUT", source+"mask?width=3"+query, []byte{255, 200, 0, 255, 30, 0})
-	data, name := p.ask("GET", source+"mask-file", nil)
-	p.putText(name, string(data))
+	p.askJSON("commands?"+recipe, nil, &commands)
+	for _, which := range downloads {
+		got, name := p.ask("GET", "files/"+which+"?"+recipe, nil)
+		if p.shell(commands[which]); !bytes.Equal(got, p.read(name)) {
+			p.Errorf("%q is not what this writes: %s", name, commands[which])
+		}
+	}
 }
 
 func TestPageEndsAtAnInterrupt(t *testing.T) {
@@ -154,27 +203,22 @@ func TestPageDownloadsAreWhatItsCommandsWrite(t *testing.T) {
 	for _, name := range []string{"-deep.tif", "A.jpg", "it's \\a $GIF\n.gif", "apply"} {
 		p.upload(name)
 	}
-	p.paint("sources/2/", "&sample")
-	p.paint("sources/3/", "")
-	for source, query := range map[string]string{
-		"sources/2/": "quality=60&strip", "sources/3/": "match=palette&chroma=0.5", "sources/4/": "format=webp&skin=0",
-		"sources/5/": "blank=grade&zones=2", "sources/6/": "",
-	} {
-		p.ask("GET", source+"after?side=50&"+query, nil)
-		p.ask("GET", source+"after?x=3&y=5&width=20&height=9&"+query, nil)
-		for _, which := range []string{"result", "look"} {
-			got, name := p.ask("GET", source+which+"?"+query, nil)
-			if p.runShown(source, which, query); !bytes.Equal(got, p.read(name)) {
-				t.Errorf("%q is not what the command writes with %s", name, query)
-			}
-		}
+	recipes := p.recipes()
+	for i, flags := range []string{"quality=60&strip&sample", "match=palette&chroma=0.5", "format=webp&skin=0", "blank=grade&zones=2", ""} {
+		recipes[i] += "&" + flags
 	}
+	recipes[0], recipes[1] = p.withMask(recipes[0], "mask"), p.withMask(p.withMask(recipes[1], "mask"), "ref-mask")
+	for _, recipe := range recipes {
+		p.ask("GET", "view?side=50&"+recipe, nil)
+		p.ask("GET", "view?x=3&y=5&width=20&height=9&"+recipe, nil)
+		p.sameAsCommands(recipe, "result", "look")
+	}
+	p.sameAsCommands(recipes[2], "profile")
 
-	data, _ := p.ask("GET", "sources/2/graded.zip?strength=0.8", nil)
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	p.must(err)
-	p.must(os.CopyFS(w.path("unzipped"), archive))
-	p.runShown("sources/2/", "all", "strength=0.8")
+	p.unzip(recipes)
+	var lines string
+	p.askJSON("commands", recipes, &lines)
+	p.shell(lines)
 	w.sameTree("unzipped/graded", "graded")
 	if names, _ := filesIn(w.path("graded")); len(names) != 5 {
 		t.Errorf("the results are %q", names)
@@ -188,10 +232,7 @@ func TestPageArchiveSaysWhatFailed(t *testing.T) {
 	}
 	p := w.startPage("gone.png", "here.png", "ref.png")
 	w.putText("gone.png", "")
-	data, _ := p.ask("GET", "sources/3/graded.zip", nil)
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	p.must(err)
-	p.must(os.CopyFS(w.path("unzipped"), archive))
+	p.unzip(p.recipes())
 	if got, want := string(p.read("unzipped/messages.txt")), "failed: gone.png: not an image: the file is empty\n"; got != want {
 		t.Errorf("the messages are %q, want %q", got, want)
 	}
@@ -212,10 +253,7 @@ func TestPageArchiveTakesWhatMustNotBeReplaced(t *testing.T) {
 	w.putText("cut.jpg", string(whole[:len(whole)-8]))
 
 	p = w.startPage("moving.png", "cut.jpg", "ref.png")
-	data, _ := p.ask("GET", "sources/2/graded.zip", nil)
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	p.must(err)
-	p.must(os.CopyFS(w.path("unzipped"), archive))
+	p.unzip(p.recipes())
 	if said := string(p.read("unzipped/messages.txt")); strings.Contains(said, "failed") || strings.Count(said, "warning") != 2 {
 		t.Fatalf("the messages are %q", said)
 	}
@@ -226,13 +264,35 @@ func TestPageArchiveTakesWhatMustNotBeReplaced(t *testing.T) {
 func TestPageShowsALargeJPEG(t *testing.T) {
 	w := newWorkshop(t)
 	w.put("large.jpg", imaging.Resize(testimage.Photo(t, "coffee.png", 600), 1000, 667, imaging.Linear))
-	p := w.startPage("large.jpg", "large.jpg")
+	w.put("ref.png", testimage.Photo(t, "chelsea.png", 40))
+	p := w.startPage("large.jpg", "ref.png")
+	graded := p.recipes()[0] + "&match=light"
+	original, _, _ := strings.Cut(graded, "&")
 	for query, width := range map[string]int{"side=1000": 1000, "side=500": 500, "x=700&y=300&width=300&height=200": 300} {
-		for _, side := range []string{"before?", "after?match=light&"} {
-			data, _ := p.ask("GET", "sources/2/"+side+query, nil)
+		for _, side := range []string{original, graded} {
+			data, _ := p.ask("GET", "view?"+side+"&"+query, nil)
 			if config, _, err := image.DecodeConfig(bytes.NewReader(data)); err != nil || config.Width != width {
-				t.Errorf("%s%s is %d wide (%v)", side, query, config.Width, err)
+				t.Errorf("%s&%s is %d wide (%v)", side, query, config.Width, err)
 			}
 		}
 	}
+}
+
+func TestPageTakesARawFileAsSourceAndAsReference(t *testing.T) {
+	testenv.Program(t, "dcraw_emu")
+	w := newWorkshop(t)
+	raw, err := os.ReadFile(testenv.Shared(t, "cases/chart.dng"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	w.putText("named.dng", string(raw))
+	w.putText("sent.dng", string(raw))
+	w.put("photo.png", testimage.Photo(t, "chelsea.png", 60))
+	p := w.startPage("photo.png", "named.dng")
+	p.upload("sent.dng")
+	for _, recipe := range p.recipes() {
+		p.ask("GET", "view?side=50&match=light&"+recipe, nil)
+		p.sameAsCommands(recipe+"&match=light", "result", "profile")
+	}
+	w.get("sent-graded.tif")
 }

@@ -6,73 +6,76 @@ import (
 	"strings"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/shell"
+	"github.com/otcolor/otcolor/colorxfer"
 )
 
 // folder is where the results of all the sources go, on disk and in the archive.
 const folder = "graded/"
 
-// commands write what the downloads hold.
+// commands write what one photo's downloads hold.
 type commands struct {
-	Result string `json:"result"`
-	Look   string `json:"look"`
-	// All has a line for the batch, and one for each source that differs from it.
-	All string `json:"all"`
+	Result  string `json:"result"`
+	Look    string `json:"look"`
+	Profile string `json:"profile"`
+	// Output is the name of the result.
+	Output string `json:"output"`
 }
 
-func (j job) commands() commands {
-	oneMap := j
-	if at := slices.Index(j.look, "--local"); at >= 0 {
-		oneMap.look = slices.Concat(j.look[:at], j.look[at+2:])
+func (n names) commands(r recipe) commands {
+	oneMap := r
+	if at := slices.Index(r.look, "--local"); at >= 0 {
+		oneMap.look = slices.Concat(r.look[:at], r.look[at+2:])
 	}
 	return commands{
-		Result: j.single(j.source, "-o", j.resultName(), j.output),
-		Look:   oneMap.single(j.source, "--lut", j.lookName(), nil),
-		All:    strings.Join(j.batchLines(), "\n"),
+		Result:  n.single(r, "-o", n.result(r), r.output),
+		Look:    n.single(oneMap, "--lut", lookName(r, ".cube"), nil),
+		Profile: n.single(oneMap, "--lut", lookName(r, ".xmp"), nil),
+		Output:  n.result(r),
 	}
 }
 
 // single returns the command that makes one file from one source.
-func (j job) single(src source, flag, output string, more []string) string {
-	args := []string{"otcolor", asPath(src.name), asPath(j.reference.name), flag, asPath(output)}
-	if src.mask.weights != nil {
-		flag := "--mask"
-		if src.mask.sampleOnly {
-			flag = "--sample-mask"
-		}
-		args = append(args, flag, asPath(j.maskNames()[src.id]))
+func (n names) single(r recipe, flag, output string, more []string) string {
+	args := []string{"otcolor", asPath(r.source.Name), asPath(r.reference.Name), flag, asPath(output)}
+	switch {
+	case r.source.sampleOnly:
+		args = append(args, "--sample-mask", asPath(n.mask(r)))
+	case r.source.mask != nil:
+		args = append(args, "--mask", asPath(n.mask(r)))
 	}
-	return shell.Line(slices.Concat(args, j.look, more))
+	if r.reference.mask != nil {
+		args = append(args, "--ref-mask", asPath(n.referenceMask(r)))
+	}
+	return shell.Line(slices.Concat(args, r.look, more))
 }
 
-func (j job) batchLines() (lines []string) {
-	var together, renamed []string
-	for i, name := range j.outputNames() {
-		switch src := j.sources[i]; {
-		case name != src.outputName(j.batch.Write.Format):
-			renamed = append(renamed, j.single(src, "-o", folder+name, j.output))
-		case src.mask.weights != nil:
-			lines = append(lines, j.single(src, "-o", folder, j.output))
+// batchLines write what the archive holds: a batch for each set of photos that
+// are graded alike, and a line for each photo that has a mask or is renamed. So
+// has each under --match light, since a batch may match one through another.
+func (n names) batchLines(recipes []recipe) (lines []string) {
+	var tails, alone, renamed []string
+	together := map[string][]string{} // by what follows the sources in their command
+	for i, name := range outputNames(recipes) {
+		switch r := recipes[i]; {
+		case name != r.outputName():
+			renamed = append(renamed, n.single(r, "-o", folder+name, r.output))
+		case r.source.mask != nil || r.reference.mask != nil || r.options.Match == colorxfer.MatchLight:
+			alone = append(alone, n.single(r, "-o", folder, r.output))
 		default:
-			together = append(together, asPath(src.name))
+			tail := shell.Line(slices.Concat([]string{"--ref", asPath(r.reference.Name), "-o", folder}, r.look, r.output))
+			if together[tail] == nil {
+				tails = append(tails, tail)
+			}
+			together[tail] = append(together[tail], asPath(r.source.Name))
 		}
 	}
-	if len(together) > 0 {
-		args := slices.Concat([]string{"otcolor"}, together, []string{"--ref", asPath(j.reference.name), "-o", folder}, j.look, j.output)
-		lines = slices.Insert(lines, 0, shell.Line(args))
+	for _, tail := range tails {
+		lines = append(lines, "otcolor "+shell.Line(together[tail])+" "+tail)
 	}
-	if len(lines) == 0 { // only an output that is a folder gets made
+	if lines = append(lines, alone...); len(lines) == 0 { // only an output that is a folder gets made
 		lines = []string{"mkdir " + folder}
 	}
 	return append(lines, renamed...)
-}
-
-// outputNames returns the name within the folder of each source's result.
-func (j job) outputNames() (names []string) {
-	taken := nameSet{}
-	for _, src := range j.sources {
-		names = append(names, taken.claim(portable(src.outputName(j.batch.Write.Format))))
-	}
-	return names
 }
 
 // asPath keeps a file's name from being read as a flag, as standard input or,

@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/console"
@@ -82,7 +83,10 @@ func (l *launcher) run(ctx context.Context, paths []string) error {
 
 // pageConfig lends the page the main job's flags and messages.
 func (l *launcher) pageConfig() Config {
-	config := Config{Parse: grade.ParseFlags, Explain: func(err error) string { return console.Printable(cli.Explain(err)) }}
+	config := Config{Parse: grade.ParseFlags, Explain: func(err error) string {
+		// The page puts its controls' names in the place of flags, but has no control for this one.
+		return strings.Replace(console.Printable(cli.Explain(err)), "with --max-pixels", "by starting 'otcolor ui' with --max-pixels", 1)
+	}}
 	if l.Device != ot.Auto {
 		config.Flags = append(config.Flags, "--device", l.Device.String())
 	}

@@ -4,27 +4,26 @@ import (
 	"cmp"
 	"fmt"
 	"path"
-	"path/filepath"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/album"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/shell"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
 )
 
-func (p *picture) base() string { return filepath.Base(p.name) }
-
-// outputName is the name that a batch gives to the picture's result.
-func (p *picture) outputName(format imagefile.Format) string {
-	if !p.uploaded {
-		return batch.OutputName(p.name, format)
+// outputName is the name that a batch gives to the result.
+func (r recipe) outputName() string {
+	p, format := r.source.Picture, r.batch.Write.Format
+	if !p.Uploaded {
+		return batch.OutputName(p.Name, format)
 	}
 	// The same rule, but an upload's name must not be looked up on disk.
-	name := p.base()
+	name := p.Base()
 	named, isImage := imagefile.FormatOf(name)
-	if format = cmp.Or(format, batch.OutputFormat(cmp.Or(named, p.format))); format == named {
+	if format = cmp.Or(format, batch.OutputFormat(cmp.Or(named, p.Format))); format == named {
 		return name
 	}
 	if isImage {
@@ -33,34 +32,44 @@ func (p *picture) outputName(format imagefile.Format) string {
 	return name + format.Extension()
 }
 
-// inputNames are those that a download avoids, so that its command can write it
-// beside the pictures.
-func (c contents) inputNames() nameSet {
+// outputNames returns the name within the folder of each result.
+func outputNames(recipes []recipe) (names []string) {
 	taken := nameSet{}
-	for _, p := range c.pictures() {
-		taken.claim(p.base())
-	}
-	return taken
-}
-
-func (j job) resultName() string {
-	name := j.source.outputName(j.batch.Write.Format)
-	return j.inputNames().claim(portable(stem(name) + "-graded" + path.Ext(name)))
-}
-
-func (j job) lookName() string { return portable(stem(j.source.base()) + ".cube") }
-
-// maskNames gives each masked source's mask its own name, by the source's id.
-func (c contents) maskNames() map[int]string {
-	taken := c.inputNames()
-	names := map[int]string{}
-	for _, src := range c.sources {
-		if src.mask.weights != nil {
-			names[src.id] = taken.claim(portable(stem(src.base()) + "-mask.png"))
-		}
+	for _, r := range recipes {
+		names = append(names, taken.claim(portable(r.outputName())))
 	}
 	return names
 }
+
+// names are those of the downloads. They avoid the pictures' own, so that a
+// command can write its file beside them.
+type names struct {
+	inputs nameSet
+	// stems differ for each picture, so that each mask has a name of its own.
+	stems map[*album.Picture]string
+}
+
+func namesIn(held album.Contents) names {
+	n, stems := names{nameSet{}, map[*album.Picture]string{}}, nameSet{}
+	for _, p := range held.Pictures {
+		n.inputs[folded(p.Base())] = true
+		n.stems[p] = stem(stems.claim(portable(stem(p.Base()) + ".png")))
+	}
+	return n
+}
+
+func (n names) result(r recipe) string {
+	name := r.outputName()
+	return n.inputs.free(portable(stem(name) + "-graded" + path.Ext(name)))
+}
+
+func (n names) mask(r recipe) string { return n.inputs.free(n.stems[r.source.Picture] + "-mask.png") }
+
+func (n names) referenceMask(r recipe) string {
+	return n.inputs.free(n.stems[r.source.Picture] + "-mask-ref.png")
+}
+
+func lookName(r recipe, extension string) string { return portable(stem(r.source.Base()) + extension) }
 
 func stem(name string) string { return strings.TrimSuffix(name, path.Ext(name)) }
 
@@ -82,12 +91,20 @@ func portable(name string) string {
 // A nameSet hands out file names that differ even on a disk that ignores case.
 type nameSet map[string]bool
 
-// claim returns name, with a number added if it is taken.
-func (set nameSet) claim(name string) string {
-	for free, n := name, 2; ; free, n = fmt.Sprintf("%s-%d%s", stem(name), n, path.Ext(name)), n+1 {
-		if key := strings.ToLower(norm.NFC.String(free)); !set[key] {
-			set[key] = true
-			return free
-		}
+func folded(name string) string { return strings.ToLower(norm.NFC.String(name)) }
+
+// free returns name, with a number added if it is taken.
+func (set nameSet) free(name string) string {
+	free := name
+	for n := 2; set[folded(free)]; n++ {
+		free = fmt.Sprintf("%s-%d%s", stem(name), n, path.Ext(name))
 	}
+	return free
+}
+
+// claim takes the name that free returns.
+func (set nameSet) claim(name string) string {
+	name = set.free(name)
+	set[folded(name)] = true
+	return name
 }

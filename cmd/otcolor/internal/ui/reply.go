@@ -73,8 +73,16 @@ func replyJSON(w http.ResponseWriter, v any) error {
 // notes travel in a header, beside the picture or file that they are about.
 type notes struct {
 	Name     string   `json:"name,omitempty"`
-	Findings string   `json:"findings,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Width, Height and Space are those of the picture at full size.
+	Width    int    `json:"width,omitempty"`
+	Height   int    `json:"height,omitempty"`
+	Space    string `json:"space,omitempty"`
+	Findings string `json:"findings,omitempty"`
+	// Repaint is as it was given or chosen, if a look was made.
+	Repaint *float64 `json:"repaint,omitempty"`
+	// Idle are the flags that have no effect on this pair.
+	Idle []string `json:"idle,omitempty"`
 }
 
 func reply(w http.ResponseWriter, mediaType string, data []byte, n notes) error {
@@ -86,6 +94,14 @@ func reply(w http.ResponseWriter, mediaType string, data []byte, n notes) error 
 	w.Header().Set("Content-Type", mediaType)
 	w.Header().Set("Content-Length", strconv.Itoa(len(data)))
 	_, _ = w.Write(data) // if this fails, no one is left to tell
+	return nil
+}
+
+// readJSON decodes a request's body into v.
+func readJSON(w http.ResponseWriter, r *http.Request, v any) error {
+	if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxJSONBytes)).Decode(v); err != nil {
+		return refuse(http.StatusBadRequest, "%v", err)
+	}
 	return nil
 }
 

@@ -2,41 +2,42 @@ package ui
 
 import (
 	"cmp"
-	"context"
+	"crypto/rand"
 	"image"
 	"net/http"
+	"net/url"
 	"path"
-	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/album"
 	"github.com/otcolor/otcolor/colorxfer"
-	"github.com/otcolor/otcolor/colorxfer/imagefile"
-	"github.com/otcolor/otcolor/colorxfer/lut"
 )
 
-// routes name pictures by the ids that the album gave them, never by path.
+// routes name pictures by the keys that the album gave them, never by path.
 func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
 	for pattern, h := range map[string]handler{
-		"GET /{$}":                     getFile,
-		"GET /{file}":                  getFile,
-		"GET /album":                   s.getAlbum,
-		"GET /thumbnails/{id}":         s.getThumbnail,
-		"PUT /reference":               s.putReference,
-		"PUT /reference/{id}":          s.putSourceAsReference,
-		"POST /sources":                s.postSource,
-		"GET /sources/{id}":            s.getSource,
-		"DELETE /sources/{id}":         s.deleteSource,
-		"GET /sources/{id}/mask":       s.getMask,
-		"PUT /sources/{id}/mask":       s.putMask,
-		"DELETE /sources/{id}/mask":    s.deleteMask,
-		"GET /sources/{id}/before":     s.getView(false),
-		"GET /sources/{id}/after":      s.getView(true),
-		"GET /sources/{id}/commands":   s.getCommands,
-		"GET /sources/{id}/result":     s.getDownload(job.resultFile),
-		"GET /sources/{id}/look":       s.getDownload(job.lookFile),
-		"GET /sources/{id}/mask-file":  s.getDownload(job.maskFile),
-		"GET /sources/{id}/graded.zip": s.getArchive,
+		"GET /{$}":        getFile,
+		"GET /{file}":     getFile,
+		"GET /shoot":      s.getShoot,
+		"PUT /shoot":      s.putShoot,
+		"GET /room":       s.getRoom,
+		"POST /pictures":  s.postPicture,
+		"PUT /masks/{id}": s.putMask,
+		"GET /masks/{id}": s.getMask,
+
+		// The query of these is a recipe.
+		"GET /view":          s.getView,
+		"GET /thumbnail":     s.getThumbnail,
+		"GET /commands":      s.getCommands,
+		"GET /files/{which}": s.getDownload,
+
+		// The body of each POST is a list of such queries.
+		"POST /commands":                s.postCommands,
+		"POST /archives":                s.postArchive,
+		"GET /archives/{id}":            s.getProgress,
+		"GET /archives/{id}/graded.zip": s.getArchive,
 	} {
 		mux.Handle(pattern, s.handle(h))
 	}
@@ -58,147 +59,107 @@ func getFile(w http.ResponseWriter, r *http.Request) error {
 	return reply(w, mediaTypes[path.Ext(name)], data, notes{})
 }
 
-var errNoPicture = refuse(http.StatusNotFound, "that picture has been removed; reload the page")
-
-// job gathers what a request is about.
-func (s *Server) job(r *http.Request, needsReference bool) (j job, err error) {
-	j.contents = s.album.contents()
-	i := slices.IndexFunc(j.sources, func(src source) bool { return strconv.Itoa(src.id) == r.PathValue("id") })
-	if i < 0 {
-		return j, errNoPicture
-	}
-	if j.source = j.sources[i]; needsReference && j.reference == nil {
-		return j, refuse(http.StatusConflict, "there is no reference yet")
-	}
-	if j.settings, err = s.parse(r.URL.Query()); err != nil {
-		return j, refuse(http.StatusBadRequest, "%v", err)
-	}
-	return j, nil
+// A listing is what the page is told of the album. It sends back the first two fields.
+type listing struct {
+	Shoot    album.Shoot `json:"shoot"`
+	Revision int         `json:"revision"`
+	Pictures []entry     `json:"pictures"`
+	// Saved says that the shoot that the page sent was taken.
+	Saved bool `json:"saved"`
 }
 
-func (s *Server) getAlbum(w http.ResponseWriter, _ *http.Request) error {
-	return replyJSON(w, s.album.contents().listing())
+type entry struct {
+	ID   int    `json:"id"`
+	Name string `json:"name"`
+	Key  string `json:"key"`
 }
 
-func (s *Server) getThumbnail(w http.ResponseWriter, r *http.Request) error {
-	id, _ := strconv.Atoi(r.PathValue("id"))
-	p := s.album.contents().pictures()[id]
-	if p == nil {
-		return errNoPicture
+func (s *Server) listing(saved bool) listing {
+	held := s.album.Contents()
+	l := listing{held.Shoot, held.Revision, []entry{}, saved}
+	for _, p := range held.Pictures {
+		l.Pictures = append(l.Pictures, entry{p.ID, p.Base(), p.Current().Key()})
 	}
-	if p.thumbnail.Load() == nil {
-		if err := s.inspect(r.Context(), p, func(*imagefile.File) error { return nil }); err != nil {
-			return err
-		}
-	}
-	return reply(w, p.thumbnail.Load().MediaType, p.thumbnail.Load().Data, notes{})
+	return l
 }
 
-func (s *Server) putReference(_ http.ResponseWriter, r *http.Request) error {
-	return s.uploading.take(r.Context(), func() error {
-		p, err := s.album.contents().receive(r)
-		if err == nil {
-			err = s.useAsReference(r.Context(), p)
-		}
+func (s *Server) getShoot(w http.ResponseWriter, _ *http.Request) error {
+	return replyJSON(w, s.listing(false))
+}
+
+func (s *Server) putShoot(w http.ResponseWriter, r *http.Request) error {
+	sent := listing{Shoot: album.NewShoot()}
+	if err := readJSON(w, r, &sent); err != nil {
 		return err
-	})
+	}
+	return replyJSON(w, s.listing(s.album.Save(sent.Shoot, sent.Revision)))
 }
 
-func (s *Server) putSourceAsReference(_ http.ResponseWriter, r *http.Request) error {
-	j, err := s.job(r, false)
+// getRoom is asked before an upload, since a browser that is refused while it
+// sends a file reports only a broken connection.
+func (s *Server) getRoom(_ http.ResponseWriter, r *http.Request) error {
+	size, err := strconv.ParseInt(r.URL.Query().Get("size"), 10, 64)
 	if err != nil {
-		return err
+		return refuse(http.StatusBadRequest, "size must be a whole number")
 	}
-	return s.useAsReference(r.Context(), j.source.picture)
+	return s.album.Contents().Admit(r.URL.Query().Get("name"), size)
 }
 
-// postSource replies with the source's id.
-func (s *Server) postSource(w http.ResponseWriter, r *http.Request) error {
+// postPicture replies with the picture's id.
+func (s *Server) postPicture(w http.ResponseWriter, r *http.Request) error {
 	return s.uploading.take(r.Context(), func() error {
-		album := s.album.contents()
-		if len(album.sources) >= maxSources {
-			return refuse(http.StatusRequestEntityTooLarge, "the page takes %d sources; grade more with the command", maxSources)
-		}
-		p, err := album.receive(r)
+		p, err := s.receive(r.Context(), r)
 		if err != nil {
 			return err
 		}
-		return s.inspect(r.Context(), p, func(*imagefile.File) error { return replyJSON(w, s.album.addSource(p)) })
+		return replyJSON(w, p.ID)
 	})
-}
-
-// getSource readies a source to be shown, and describes it.
-func (s *Server) getSource(w http.ResponseWriter, r *http.Request) error {
-	j, err := s.job(r, false)
-	if err != nil {
-		return err
-	}
-	file, err := s.viewer.open(r.Context(), j)
-	if err != nil {
-		return err
-	}
-	size := file.Image.Bounds().Size()
-	return replyJSON(w, map[string]any{
-		"width": size.X, "height": size.Y, "space": lut.SpaceName(file.Space),
-		"sampleOnly": j.source.mask.sampleOnly, "warnings": j.source.about(file.Warnings),
-	})
-}
-
-func (s *Server) deleteSource(_ http.ResponseWriter, r *http.Request) error {
-	j, err := s.job(r, false)
-	if err == nil {
-		s.album.removeSource(j.source.id)
-	}
-	return err
-}
-
-// getMask replies with the bytes that putMask took, or with none.
-func (s *Server) getMask(w http.ResponseWriter, r *http.Request) error {
-	j, err := s.job(r, false)
-	if err != nil || j.source.mask.weights == nil {
-		return err
-	}
-	return reply(w, "application/octet-stream", j.source.mask.weights.Pix, notes{})
 }
 
 func (s *Server) putMask(_ http.ResponseWriter, r *http.Request) error {
-	j, err := s.job(r, false)
+	m, err := receiveMask(r)
+	if err == nil && !s.album.AddMask(m) {
+		return refuse(http.StatusConflict, "a mask never changes; give a new one a new id")
+	}
+	return err
+}
+
+// getMask replies with the bytes that putMask took.
+func (s *Server) getMask(w http.ResponseWriter, r *http.Request) error {
+	m := s.album.Contents().Mask(r.PathValue("id"))
+	if m == nil {
+		return errNotHeld
+	}
+	weights, err := m.Weights()
 	if err != nil {
 		return err
 	}
-	m, err := receiveMask(r)
-	if err == nil {
-		s.album.setMask(j.source.id, m)
-	}
-	return err
+	return reply(w, "application/octet-stream", weights.Pix, notes{Width: weights.Rect.Dx()})
 }
 
-func (s *Server) deleteMask(_ http.ResponseWriter, r *http.Request) error {
-	j, err := s.job(r, false)
-	if err == nil {
-		s.album.setMask(j.source.id, mask{})
+func (s *Server) getView(w http.ResponseWriter, r *http.Request) error {
+	want, err := parseView(r)
+	if err != nil {
+		return err
 	}
-	return err
+	return s.replyView(w, r, s.stage, want)
 }
 
-// getView stops work as soon as the page withdraws the request.
-func (s *Server) getView(graded bool) handler {
-	return func(w http.ResponseWriter, r *http.Request) error {
-		j, err := s.job(r, graded)
-		if err != nil {
-			return err
-		}
-		want, err := parseView(r)
-		if err != nil {
-			return err
-		}
-		want.graded = graded
-		drawn, findings, err := s.viewer.draw(r.Context(), j, want)
-		if err != nil {
-			return err
-		}
-		return reply(w, drawn.MediaType, drawn.Data, notes{Findings: findings})
+func (s *Server) getThumbnail(w http.ResponseWriter, r *http.Request) error {
+	return s.replyView(w, r, s.strip, view{side: thumbnailSide, thumbnail: true})
+}
+
+// replyView stops work as soon as the page withdraws the request.
+func (s *Server) replyView(w http.ResponseWriter, r *http.Request, v *viewer, want view) error {
+	recipe, err := s.recipe(r.URL.Query(), false)
+	if err != nil {
+		return err
 	}
+	drawn, n, err := v.draw(r.Context(), recipe, want)
+	if err != nil {
+		return err
+	}
+	return reply(w, drawn.MediaType, drawn.Data, n)
 }
 
 const maxViewSide = 8192
@@ -216,35 +177,98 @@ func parseView(r *http.Request) (v view, err error) {
 }
 
 func (s *Server) getCommands(w http.ResponseWriter, r *http.Request) error {
-	j, err := s.job(r, true)
+	recipe, err := s.recipe(r.URL.Query(), true)
 	if err != nil {
 		return err
 	}
-	return replyJSON(w, j.commands())
+	return replyJSON(w, namesIn(s.album.Contents()).commands(recipe))
 }
 
-func (s *Server) getDownload(prepare func(job, context.Context) (*download, error)) handler {
-	return func(w http.ResponseWriter, r *http.Request) error {
-		j, err := s.job(r, true)
-		if err != nil {
-			return err
-		}
-		d, err := prepare(j, r.Context())
-		if err != nil {
-			return err
-		}
-		return reply(w, "application/octet-stream", d.data.Bytes(), notes{Name: d.name, Warnings: d.warnings})
+func (s *Server) getDownload(w http.ResponseWriter, r *http.Request) error {
+	which := r.PathValue("which")
+	recipe, err := s.recipe(r.URL.Query(), which != "mask")
+	if err != nil {
+		return err
 	}
+	names, d := namesIn(s.album.Contents()), &download{}
+	switch {
+	case which == "result":
+		d, err = s.studio.resultFile(r.Context(), recipe, names.result(recipe))
+	case which == "look":
+		d, err = s.studio.lookFile(r.Context(), recipe, lookName(recipe, ".cube"))
+	case which == "profile":
+		d, err = s.studio.lookFile(r.Context(), recipe, lookName(recipe, ".xmp"))
+	case which == "mask" && recipe.source.mask != nil:
+		d.name = names.mask(recipe)
+		d.data.Write(recipe.source.mask.PNG)
+	case which == "ref-mask" && recipe.reference.mask != nil:
+		d.name = names.referenceMask(recipe)
+		d.data.Write(recipe.reference.mask.PNG)
+	default:
+		err = refuse(http.StatusNotFound, "there is no %s to save", which)
+	}
+	if err != nil {
+		return err
+	}
+	return reply(w, "application/octet-stream", d.data.Bytes(), notes{Name: d.name, Warnings: d.warnings})
+}
+
+// recipes reads a body that is a list of queries.
+func (s *Server) recipes(w http.ResponseWriter, r *http.Request) ([]recipe, error) {
+	var queries []string
+	if err := readJSON(w, r, &queries); err != nil {
+		return nil, err
+	}
+	recipes := make([]recipe, len(queries))
+	for i, text := range queries {
+		query, err := url.ParseQuery(text)
+		if err != nil {
+			return nil, refuse(http.StatusBadRequest, "%v", err)
+		}
+		if recipes[i], err = s.recipe(query, true); err != nil {
+			return nil, err
+		}
+	}
+	return recipes, nil
+}
+
+func (s *Server) postCommands(w http.ResponseWriter, r *http.Request) error {
+	recipes, err := s.recipes(w, r)
+	if err != nil {
+		return err
+	}
+	return replyJSON(w, strings.Join(namesIn(s.album.Contents()).batchLines(recipes), "\n"))
+}
+
+// postArchive replies with the archive's id.
+func (s *Server) postArchive(w http.ResponseWriter, r *http.Request) error {
+	recipes, err := s.recipes(w, r)
+	if err != nil {
+		return err
+	}
+	id := rand.Text()
+	s.archives.put(id, &archive{recipes: recipes})
+	return replyJSON(w, id)
+}
+
+var errNoArchive = refuse(http.StatusNotFound, "that archive has expired; press All again")
+
+func (s *Server) getProgress(w http.ResponseWriter, r *http.Request) error {
+	a, ok := s.archives.find(r.PathValue("id"))
+	if !ok {
+		return errNoArchive
+	}
+	return replyJSON(w, a.update(func(*progress) {}))
 }
 
 func (s *Server) getArchive(w http.ResponseWriter, r *http.Request) error {
-	j, err := s.job(r, true)
-	if err != nil {
-		return err
+	a, ok := s.archives.find(r.PathValue("id"))
+	if !ok {
+		return errNoArchive
 	}
 	w.Header().Set("Content-Type", "application/zip")
 	w.Header().Set("Content-Disposition", `attachment; filename="graded.zip"`)
-	if j.archive(r.Context(), w, s.config.Explain) != nil {
+	if s.writeArchive(r.Context(), w, a) != nil {
 		panic(http.ErrAbortHandler) // so that half an archive does not pass for a whole one
 	}
 	return nil

@@ -15,13 +15,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/album"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/batch"
 	"github.com/otcolor/otcolor/internal/testenv"
 )
 
-// A fixture is a server at 127.0.0.1:8080 with source 1 and a reference. The
-// command's tests try the settings, which it ignores.
+// A fixture is a server at 127.0.0.1:8080 with a reference, 1, and a source, 2.
+// The command's tests try the settings, which it ignores.
 type fixture struct {
 	*Server
 	t *testing.T
@@ -33,14 +34,16 @@ func newFixture(t *testing.T) fixture {
 		Explain: error.Error,
 	})
 	if err == nil {
-		s.AddSource(testenv.Photo(t, "chelsea.png"))
 		err = s.SetReference(t.Context(), testenv.Photo(t, "rocket.jpg"))
+		s.AddSource(testenv.Photo(t, "chelsea.png"))
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
 	return fixture{s, t}
 }
+
+func (f fixture) key(id int) string { return f.album.Contents().Picture(id).Current().Key() }
 
 func (f fixture) request(method, path string, body io.Reader) *http.Request {
 	return httptest.NewRequest(method, "http://127.0.0.1:8080/"+f.token+"/"+path, body)
@@ -57,11 +60,11 @@ func (f fixture) want(status int, r *http.Request) *httptest.ResponseRecorder {
 
 func TestOnlyTheUsersPageGetsIn(t *testing.T) {
 	f := newFixture(t)
-	for _, line := range []string{"GET ", "GET main.js", "GET album", "GET thumbnails/1", "DELETE sources/1"} {
+	for _, line := range []string{"GET ", "GET main.js", "GET shoot", "GET thumbnail?source=" + f.key(2)} {
 		method, path, _ := strings.Cut(line, " ")
 		for _, token := range []string{"", "/" + strings.Repeat("A", len(f.token)), "/" + f.token[1:], "/" + f.token + "X"} {
 			r := f.request(method, path, nil)
-			r.URL.Path = token + "/" + path
+			r.URL.Path = token + strings.TrimPrefix(r.URL.Path, "/"+f.token)
 			if body := f.want(http.StatusForbidden, r).Body.String(); strings.Contains(body, f.token) {
 				t.Errorf("the refusal gives the token away: %s", body)
 			}
@@ -101,37 +104,40 @@ func TestUploadsPastALimitAreRefusedUnread(t *testing.T) {
 		r.ContentLength = length
 		f.want(status, r)
 	}
-	refused(http.StatusRequestEntityTooLarge, "POST", "sources?name=a.jpg", maxFileBytes+1)
-	refused(http.StatusRequestEntityTooLarge, "PUT", "reference?name=a.jpg", maxFileBytes+1)
-	refused(http.StatusLengthRequired, "POST", "sources?name=a.jpg", -1)
-	refused(http.StatusBadRequest, "POST", "sources?name="+strings.Repeat("a", maxNameBytes+1), 1)
-	refused(http.StatusRequestEntityTooLarge, "PUT", "sources/1/mask?width=10", 10*(maxMaskSide+1))
-	refused(http.StatusBadRequest, "PUT", "sources/1/mask?width=2049", 2049)
+	refused(http.StatusRequestEntityTooLarge, "POST", "pictures?name=a.jpg", album.MaxFileBytes+1)
+	refused(http.StatusLengthRequired, "POST", "pictures?name=a.jpg", -1)
+	refused(http.StatusBadRequest, "POST", "pictures?name="+strings.Repeat("a", maxNameBytes+1), 1)
+	refused(http.StatusRequestEntityTooLarge, "PUT", "masks/a?width=10", 10*(maxMaskSide+1))
+	refused(http.StatusBadRequest, "PUT", "masks/a?width=2049", 2049)
 
-	data := make([]byte, maxAlbumBytes/1024)
-	for range 1024 {
-		f.album.addSource(&picture{name: "a.jpg", uploaded: true, data: data})
-	}
-	refused(http.StatusRequestEntityTooLarge, "POST", "sources?name=a.jpg", 1)
-
-	f = newFixture(t)
-	for range maxSources - 1 {
+	for range album.MaxPictures - 2 {
 		f.AddSource("a.jpg")
 	}
-	refused(http.StatusRequestEntityTooLarge, "POST", "sources?name=a.jpg", 1)
+	refused(http.StatusRequestEntityTooLarge, "POST", "pictures?name=a.jpg", 1)
+	if body := f.want(http.StatusOK, f.request("GET", "room?name=a.jpg&size=1", nil)).Body.String(); !strings.Contains(body, "a.jpg: the page takes 2000 pictures") {
+		t.Errorf("asking first gives %s", body)
+	}
 }
 
 func TestWrongRequestsAreRefused(t *testing.T) {
 	f := newFixture(t)
+	source := "source=" + f.key(2)
 	for path, status := range map[string]int{
-		"sources/2": 404, "sources/x/result": 404, "thumbnails/9": 404, "..%2Fui.go": 404,
-		"sources/1/after": 400, "sources/1/after?side=0": 400, "sources/1/before?side=99999": 400,
-		"sources/1/before?x=450&y=0&width=2&height=1": 400,
+		"thumbnail": 404, "thumbnail?source=9-": 404, "thumbnail?mask=a&" + source: 404, "masks/a": 404, "archives/a": 404, "..%2Fui.go": 404,
+		"files/result?" + source: 404, "files/mask?" + source: 404,
+		"view?" + source: 400, "view?side=0&" + source: 400, "view?side=99999&" + source: 400,
+		"view?x=450&y=0&width=2&height=1&" + source: 400,
 	} {
 		f.want(status, f.request("GET", path, nil))
 	}
-	f.want(400, f.request("PUT", "sources/1/mask?width=2", strings.NewReader("odd")))
-	f.want(400, f.request("PUT", "sources/1/mask?width=2", nil))
+	f.want(400, f.request("PUT", "shoot", strings.NewReader("{")))
+	f.want(400, f.request("PUT", "masks/a?width=2", strings.NewReader("odd")))
+	f.want(400, f.request("PUT", "masks/a?width=2", nil))
+	f.want(200, f.request("PUT", "masks/a?width=2", strings.NewReader("even")))
+	f.want(409, f.request("PUT", "masks/a?width=2", strings.NewReader("else")))
+	if got := f.want(200, f.request("GET", "masks/a", nil)).Body.String(); got != "even" {
+		t.Errorf("the mask has become %q", got)
+	}
 }
 
 func TestNoRequestNamesAPath(t *testing.T) {
@@ -141,18 +147,21 @@ func TestNoRequestNamesAPath(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if body := f.want(200, f.request("POST", "sources?name="+url.QueryEscape(path), nil)).Body.String(); !strings.Contains(body, "the file is empty") {
+	if body := f.want(200, f.request("POST", "pictures?name="+url.QueryEscape(path), nil)).Body.String(); !strings.Contains(body, "the file is empty") {
 		t.Errorf("an empty upload with the name of a file gives %s", body)
 	}
 	for _, name := range []string{"../../up.jpg", `..\..\up.jpg`} {
-		f.want(200, f.request("POST", "sources?name="+url.QueryEscape(name), bytes.NewReader(data)))
+		f.want(200, f.request("POST", "pictures?name="+url.QueryEscape(name), bytes.NewReader(data)))
 	}
-	j := job{contents: f.album.contents()}
+	var recipes []recipe
+	for _, p := range f.album.Contents().Pictures[1:] {
+		recipes = append(recipes, recipe{source: subject{Version: p.Current()}})
+	}
 	want := "chelsea.png up.jpg _._.._up.jpg"
 	if runtime.GOOS == "windows" { // where a backslash ends a folder's name too
 		want = "chelsea.png up.jpg up-2.jpg"
 	}
-	if got := strings.Join(j.outputNames(), " "); got != want {
+	if got := strings.Join(outputNames(recipes), " "); got != want {
 		t.Errorf("the archive has %s, want %s", got, want)
 	}
 	set, _ := f.parse(url.Values{"mask": {path}, "output": {path}, "ref": {path}, "lut": {path}})
@@ -163,10 +172,12 @@ func TestNoRequestNamesAPath(t *testing.T) {
 
 func TestAWithdrawnViewStopsAndSpoilsNothing(t *testing.T) {
 	f := newFixture(t)
-	j := job{contents: f.album.contents()}
-	j.source = j.sources[0]
+	j, err := f.recipe(url.Values{"source": {f.key(2)}, "reference": {f.key(1)}}, true)
+	if err != nil {
+		t.Fatal(err)
+	}
 	draw := func(ctx context.Context) error {
-		_, _, err := f.viewer.draw(ctx, j, view{side: 200, graded: true})
+		_, _, err := f.stage.draw(ctx, j, view{side: 200})
 		return err
 	}
 	if err := draw(t.Context()); err != nil {
@@ -191,7 +202,7 @@ func TestAPanicReachesThePageAsAnInternalError(t *testing.T) {
 	defer log.SetOutput(os.Stderr)
 	f := newFixture(t)
 	f.config.Parse = func([]string) (colorxfer.Options, batch.Options, error) { panic("out of step") }
-	w := f.want(http.StatusInternalServerError, f.request("GET", "sources/1", nil))
+	w := f.want(http.StatusInternalServerError, f.request("GET", "thumbnail?source="+f.key(2), nil))
 	if w.Header().Get("Content-Type") != problemType || !strings.Contains(w.Body.String(), "internal error in otcolor: out of step") {
 		t.Errorf("the reply is %s, with %v", w.Body, w.Header())
 	}

@@ -6,134 +6,146 @@ import (
 	"image"
 	"net/http"
 	"strings"
+	"sync"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/album"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/display"
 	"github.com/otcolor/otcolor/colorxfer"
 	"github.com/otcolor/otcolor/colorxfer/imagefile"
+	"github.com/otcolor/otcolor/colorxfer/lut"
 )
 
-// A viewer draws the source that is on show. It keeps the latest result of each
-// stage and no more, so a change redoes only the stages after it, and memory
-// does not grow with the number of changes or of sources.
+// A viewer draws one picture at a time. It keeps the latest result of each
+// stage, so a change redoes only the stages after it, and memory does not grow
+// with the number of changes or of photos.
 type viewer struct {
-	turn      turn // guards the rest
-	file      memo[*picture, *imagefile.File]
-	small     memo[smallKey, image.Image]
-	palette   memo[source, *colorxfer.Palette]
-	transform memo[fitKey, *colorxfer.Transform]
-	full      memo[*colorxfer.Transform, image.Image]
+	*studio
+	turn       turn
+	file       cache[album.Version, *imagefile.File]
+	small      cache[smallKey, reduced]
+	transforms cache[fitKey, *colorxfer.Transform]
+	full       cache[*colorxfer.Transform, image.Image]
 }
 
 type smallKey struct {
-	picture *picture
-	side    int
+	album.Version
+	side int
 }
 
 type fitKey struct {
-	source, reference *colorxfer.Palette
+	source, reference subject
 	flags             string
 }
 
-// A memo remembers one value, and what it was made from.
-type memo[K comparable, V any] struct {
-	key   K
-	value V
-	valid bool
-}
-
-func (m *memo[K, V]) get(key K, compute func() (V, error)) (V, error) {
-	if m.valid && m.key == key {
-		return m.value, nil
-	}
-	*m = memo[K, V]{} // first, so that the old value's memory can serve the new
-	value, err := compute()
-	if err == nil {
-		*m = memo[K, V]{key, value, true}
-	}
-	return value, err
+func newViewer(s *studio) *viewer {
+	v := &viewer{studio: s, turn: newTurn()}
+	v.file.limit, v.small.limit, v.full.limit = 1, 1, 1
+	v.transforms.limit = 2 // the one shown, and the one that tells which controls are idle
+	return v
 }
 
 // A view is what the page asks to see: the whole picture within side pixels
 // each way or, if side is 0, a part of it at full size.
 type view struct {
-	side   int
-	part   image.Rectangle
-	graded bool
+	side int
+	part image.Rectangle
+	// thumbnail says that it is one of many, so its file is not worth keeping.
+	thumbnail bool
 }
 
-// open returns the source's pixels, which must not be changed.
-func (v *viewer) open(ctx context.Context, j job) (file *imagefile.File, err error) {
+// draw shows the recipe's result or, if it has no reference, its source.
+func (v *viewer) draw(ctx context.Context, r recipe, want view) (drawn *display.Image, n notes, err error) {
+	if err := r.source.Check(); err != nil {
+		return nil, n, err
+	}
+	var pic colorxfer.Picture
 	err = v.turn.take(ctx, func() error {
-		file, err = v.file.get(j.source.picture, func() (*imagefile.File, error) {
-			v.full = memo[*colorxfer.Transform, image.Image]{}
-			return j.source.readToShow(ctx, j.batch.Read)
-		})
+		pic, n, err = v.pixels(ctx, r, want)
 		return err
 	})
-	return file, err
-}
-
-// draw also returns a line on what the fit found.
-func (v *viewer) draw(ctx context.Context, j job, want view) (_ *display.Image, findings string, err error) {
-	file, err := v.open(ctx, j)
-	if err != nil {
-		return nil, "", err
+	switch {
+	case err != nil:
+	case want.side > 0:
+		drawn, err = display.Quickly(ctx, pic.Image, pic.Space)
+	case want.part.In(pic.Image.Bounds()):
+		drawn, err = display.Exactly(ctx, pic.Image, want.part, pic.Space)
+	default:
+		err = refuse(http.StatusBadRequest, "%v is not within the picture", want.part)
 	}
-	var img image.Image
-	err = v.turn.take(ctx, func() error {
-		img, findings, err = v.pixels(ctx, j, file, want)
-		return err
-	})
-	if err != nil {
-		return nil, "", j.source.blame(err)
-	}
-	if want.side > 0 {
-		whole, err := display.Quickly(ctx, img, file.Space)
-		return whole, findings, err
-	}
-	if !want.part.In(img.Bounds()) {
-		return nil, "", refuse(http.StatusBadRequest, "%v is not within the picture", want.part)
-	}
-	part, err := display.Exactly(ctx, img, want.part, file.Space)
-	return part, findings, err
+	return drawn, n, err
 }
 
 // pixels returns the whole picture, at the size that the view needs. A part is
 // never graded alone, since what a pixel becomes depends on the whole.
-func (v *viewer) pixels(ctx context.Context, j job, file *imagefile.File, want view) (_ image.Image, findings string, err error) {
-	whole := j.source.mask.addTo(j.batch).Picture(file)
-	pic := whole
-	if want.side > 0 {
-		pic.Image, err = v.small.get(smallKey{j.source.picture, want.side}, func() (image.Image, error) {
-			return display.Reduce(ctx, file.Image, want.side)
+func (v *viewer) pixels(ctx context.Context, r recipe, want view) (pic colorxfer.Picture, n notes, err error) {
+	base, open, err := v.original(ctx, r.source.Version, want)
+	if err != nil {
+		return pic, n, err
+	}
+	n = notes{Width: base.full.X, Height: base.full.Y, Space: lut.SpaceName(base.file.Space), Warnings: r.source.About(base.file.Warnings)}
+	if pic, err = v.masked(r.source, base.file); err != nil || r.reference.Picture == nil {
+		return pic, n, err
+	}
+	reference, err := v.reference(ctx, r.reference)
+	if err != nil {
+		return pic, n, err
+	}
+	n.Warnings = append(n.Warnings, reference.warnings...)
+	source, err := v.analyze(ctx, r.source, open)
+	if errors.Is(err, colorxfer.ErrEmpty) {
+		n.Findings = "left as it is: " + errors.Unwrap(err).Error()
+		return pic, n, nil
+	} else if err != nil {
+		return pic, n, err
+	}
+
+	fit := func(flags []string, o colorxfer.Options) (*colorxfer.Transform, error) {
+		return v.transforms.get(fitKey{r.source, r.reference, strings.Join(flags, " ")}, func() (*colorxfer.Transform, error) {
+			return colorxfer.Fit(ctx, source.palette, reference.palette, o)
 		})
 	}
-	if err != nil || !want.graded {
-		return pic.Image, "", err
+	t, err := fit(r.look, r.options)
+	if err != nil {
+		return pic, n, r.source.Blame(err)
 	}
-	t, err := v.fit(ctx, j, whole)
-	if errors.Is(err, colorxfer.ErrEmpty) {
-		return pic.Image, "left as it is: " + err.Error(), nil
-	} else if err != nil {
-		return nil, "", err
+	report := t.Report()
+	if n.Findings = report.Findings(); report.Match == colorxfer.MatchLook {
+		n.Repaint = &report.Repaint
+	}
+	if warning := report.Warning(); warning != "" {
+		n.Warnings = append(n.Warnings, r.source.About([]string{warning})...)
+	}
+	if want.side > 0 && !want.thumbnail {
+		if n.Idle, err = idleFlags(t, r.options, fit); err != nil {
+			return pic, n, err
+		}
 	}
 	apply := func() (image.Image, error) { return t.Apply(ctx, pic) }
-	var graded image.Image
 	if want.side > 0 {
-		graded, err = apply()
+		pic.Image, err = apply()
 	} else {
-		graded, err = v.full.get(t, apply)
+		pic.Image, err = v.full.get(t, apply)
 	}
-	return graded, t.Report().Findings(), err
+	return pic, n, err
 }
 
-// fit samples the picture at full size, as the command does.
-func (v *viewer) fit(ctx context.Context, j job, pic colorxfer.Picture) (*colorxfer.Transform, error) {
-	palette, err := v.palette.get(j.source, func() (*colorxfer.Palette, error) { return colorxfer.Analyze(ctx, pic) })
-	if err != nil {
-		return nil, err
+// original returns the picture at the size that the view needs, and the means to have it at full size.
+func (v *viewer) original(ctx context.Context, source album.Version, want view) (base reduced, open opener, err error) {
+	if want.thumbnail {
+		open = sync.OnceValues(v.opener(ctx, source))
+		base, err = v.thumbnail(ctx, source, open)
+		return base, open, err
 	}
-	return v.transform.get(fitKey{palette, j.reference.palette, strings.Join(j.look, " ")}, func() (*colorxfer.Transform, error) {
-		return colorxfer.Fit(ctx, palette, j.reference.palette, j.options)
-	})
+	open = func() (*imagefile.File, error) {
+		return v.file.get(source, func() (*imagefile.File, error) {
+			v.full.keep(0)
+			return source.Read(ctx, v.read)
+		})
+	}
+	if want.side == 0 {
+		base, err = reduce(ctx, open, colorxfer.MaxSide)
+	} else {
+		base, err = v.small.get(smallKey{source, want.side}, func() (reduced, error) { return reduce(ctx, open, want.side) })
+	}
+	return base, open, err
 }

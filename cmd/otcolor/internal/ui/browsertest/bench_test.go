@@ -16,8 +16,8 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// BenchmarkSlider moves the sliders over the picture that $OTCOLOR_BIG names,
-// and times each change until the frame that shows it has been drawn. The peer
+// BenchmarkSlider moves the sliders over the picture that $OTCOLOR_BIG names, alone
+// and among 200, and times each change until the frame that shows it has been drawn. The peer
 // is what the page replaces: a run of the command. With -benchtime 500x it also
 // shows whether memory is flat, by the server's resident size and the page's
 // heap in the last fifth of the changes against the second.
@@ -26,7 +26,18 @@ func BenchmarkSlider(b *testing.B) {
 	if !filepath.IsAbs(big) {
 		b.Skip("needs the absolute path of a large photo in $OTCOLOR_BIG")
 	}
-	v := newVisit(b).open(big, "coffee.png")
+	for _, photos := range []int{1, 200} {
+		b.Run(fmt.Sprint("photos=", photos), func(b *testing.B) { benchmarkSlider(b, big, photos) })
+	}
+}
+
+func benchmarkSlider(b *testing.B, big string, photos int) {
+	v := newVisit(b)
+	v.check(os.Mkdir(v.path("shoot"), 0o777))
+	for i := range photos {
+		v.check(os.Symlink(big, v.path(fmt.Sprintf("shoot/%03d%s", i, filepath.Ext(big)))))
+	}
+	v.open("shoot", "coffee.png")
 	v.do(chromedp.EmulateViewport(1920, 1080))
 	_, err := chromedp.Call(v.ctx, network.Disable, cdp.Empty{}) // or the page keeps a record of each request
 	v.check(err)

@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"image"
-	"image/png"
 	"log"
 	"os"
 	"os/exec"
@@ -19,7 +18,9 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 )
 
@@ -68,13 +69,19 @@ func runAll(m *testing.M) error {
 // downloads and the shown commands share a folder, which has the test photos.
 type visit struct {
 	testing.TB
-	ctx    context.Context
-	dir    string
-	server *exec.Cmd
+	ctx     context.Context
+	dir     string
+	server  *exec.Cmd
+	address string
+	// downloads is the folder of the latest download.
+	downloads string
+	// mayLog, if set, is part of the lines that a test expects in the console.
+	mayLog string
 
 	mu        sync.Mutex
 	requests  []string
 	cancelled int
+	dialogs   int // which are accepted
 }
 
 func newVisit(t testing.TB) *visit {
@@ -83,8 +90,7 @@ func newVisit(t testing.TB) *visit {
 	return v
 }
 
-// open starts the server and loads the page. The test then fails if the page
-// writes to the console, or asks for anything but what that server has.
+// open starts the server and loads the page.
 func (v *visit) open(args ...string) *visit {
 	v.server = exec.Command(otcolor, append([]string{"ui", "--no-open", "--quiet"}, args...)...)
 	v.server.Dir, v.server.Stderr = v.dir, os.Stderr
@@ -97,9 +103,19 @@ func (v *visit) open(args ...string) *visit {
 	})
 	line, err := bufio.NewReader(stdout).ReadString('\n')
 	v.check(err)
-	address := strings.TrimSpace(line)
+	v.address = strings.TrimSpace(line)
+	return v.load()
+}
 
-	tab, closeTab := chromedp.NewContext(chromium, chromedp.WithListener(v.note))
+// anotherTab opens the page again, in the same browser unless an option says otherwise.
+func (v *visit) anotherTab(options ...chromedp.ContextOption) *visit {
+	return (&visit{TB: v.TB, dir: v.dir, server: v.server, address: v.address}).load(options...)
+}
+
+// load opens a tab. The test then fails if the page writes to the console, or
+// asks for anything but what its server has.
+func (v *visit) load(options ...chromedp.ContextOption) *visit {
+	tab, closeTab := chromedp.NewContext(chromium, append(options, chromedp.WithListener(v.note))...)
 	v.ctx = tab
 	console, logged := chromedp.Console(tab), make(chan []string)
 	go func() {
@@ -115,15 +131,17 @@ func (v *visit) open(args ...string) *visit {
 	v.Cleanup(func() {
 		closeTab()
 		for _, line := range <-logged {
-			v.Errorf("in the console: %s", line)
+			if v.mayLog == "" || !strings.Contains(line, v.mayLog) {
+				v.Errorf("in the console: %s", line)
+			}
 		}
 		for _, url := range v.asked("") {
-			if !strings.HasPrefix(url, address) && !strings.HasPrefix(url, "blob:") {
+			if !strings.HasPrefix(url, v.address) && !strings.HasPrefix(url, "blob:") {
 				v.Errorf("the page asked for %s", url)
 			}
 		}
 	})
-	return v.do(chromedp.EmulateViewport(1280, 800), chromedp.Navigate(address))
+	return v.do(chromedp.EmulateViewport(1280, 800), chromedp.Navigate(v.address))
 }
 
 func (v *visit) note(event any) {
@@ -136,6 +154,9 @@ func (v *visit) note(event any) {
 		if event.Canceled {
 			v.cancelled++
 		}
+	case *page.EventJavascriptDialogOpening:
+		v.dialogs++
+		go chromedp.Call(v.ctx, page.HandleJavaScriptDialog, page.HandleJavaScriptDialogParams{Accept: true})
 	}
 }
 
@@ -207,6 +228,24 @@ func (v *visit) settle() {
 	})()`)
 }
 
+// await waits until a script's expression is true.
+func (v *visit) await(condition string) {
+	v.Helper()
+	for end := time.Now().Add(2 * time.Minute); !eval[bool](v, "Boolean("+condition+")"); time.Sleep(30 * time.Millisecond) {
+		if time.Now().After(end) {
+			v.Fatalf("this never held: %s; the messages are %q", condition, v.text("#messages"))
+		}
+	}
+}
+
+// front brings the tab into sight, as it must be to draw.
+func (v *visit) front() *visit {
+	_, err := chromedp.Call(v.ctx, page.BringToFront, cdp.Empty{})
+	v.check(err)
+	v.settle()
+	return v
+}
+
 func (v *visit) click(selector string) { v.Helper(); v.do(chromedp.Click(chromedp.CSS(selector))) }
 
 // choose clicks a radio button's label.
@@ -238,6 +277,18 @@ func (v *visit) wantText(selector, want string) {
 	}
 }
 
+func (v *visit) wantNoText(selector, unwanted string) {
+	v.Helper()
+	if got := v.text(selector); strings.Contains(got, unwanted) {
+		v.Errorf("%s says %q, want no %q in it", selector, got, unwanted)
+	}
+}
+
+func (v *visit) visible(selector string) bool {
+	v.Helper()
+	return eval[bool](v, `document.querySelector(%s)?.checkVisibility() ?? false`, selector)
+}
+
 type box struct{ X, Y, Width, Height float64 }
 
 func (v *visit) box(selector string) box {
@@ -253,9 +304,11 @@ func (v *visit) drag(selector string, fromX, fromY, toX, toY float64) {
 }
 
 // seen returns what is on the screen in the view.
-func (v *visit) seen() image.Image {
+func (v *visit) seen() image.Image { v.Helper(); return v.seenIn("#view") }
+
+func (v *visit) seenIn(selector string) image.Image {
 	v.Helper()
-	screen, b := v.decode(run(v, chromedp.CaptureScreenshot())), v.box("#view")
+	screen, b := v.decode(run(v, chromedp.CaptureScreenshot())), v.box(selector)
 	return screen.(interface {
 		SubImage(image.Rectangle) image.Image
 	}).SubImage(image.Rect(int(b.X), int(b.Y), int(b.X+b.Width), int(b.Y+b.Height)))
@@ -263,7 +316,7 @@ func (v *visit) seen() image.Image {
 
 func (v *visit) decode(data []byte) image.Image {
 	v.Helper()
-	img, err := png.Decode(bytes.NewReader(data))
+	img, _, err := image.Decode(bytes.NewReader(data))
 	v.check(err)
 	return img
 }
@@ -271,16 +324,27 @@ func (v *visit) decode(data []byte) image.Image {
 // download clicks a button, and returns the file that the browser saves as name.
 func (v *visit) download(button, name string) []byte {
 	v.Helper()
-	dir := v.TempDir()
-	_, err := chromedp.CallBrowser(v.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir})
+	return v.saved(name, func() { v.click(button) })
+}
+
+// saved returns the file that the browser saves as name, after some steps.
+func (v *visit) saved(name string, steps func()) []byte {
+	v.Helper()
+	v.downloads = v.TempDir()
+	_, err := chromedp.CallBrowser(v.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: v.downloads})
 	v.check(err)
-	v.click(button)
+	steps()
+	return v.awaitSaved(name)
+}
+
+func (v *visit) awaitSaved(name string) []byte {
+	v.Helper()
 	for end := time.Now().Add(time.Minute); time.Now().Before(end); time.Sleep(20 * time.Millisecond) {
-		if data, _ := os.ReadFile(filepath.Join(dir, name)); len(data) > 0 {
+		if data, _ := os.ReadFile(filepath.Join(v.downloads, name)); len(data) > 0 {
 			return data
 		}
 	}
-	saved, _ := os.ReadDir(dir)
+	saved, _ := os.ReadDir(v.downloads)
 	v.Fatalf("%s was not saved, but %v; the messages are %q", name, saved, v.text("#messages"))
 	return nil
 }

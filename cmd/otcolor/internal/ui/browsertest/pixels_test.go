@@ -68,8 +68,7 @@ func TestTheViewShowsTheSourceAndTheDownload(t *testing.T) {
 
 // enlarged returns a test photo stretched to a size.
 func (v *visit) enlarged(name string, width, height int) *image.RGBA {
-	small, _, err := image.Decode(bytes.NewReader(v.read(name)))
-	v.check(err)
+	small := v.decode(v.read(name))
 	photo, large := image.NewRGBA(small.Bounds()), image.NewRGBA(image.Rect(0, 0, width, height))
 	draw.Draw(photo, photo.Rect, small, image.Point{}, draw.Src)
 	for y := range height {
@@ -172,4 +171,10 @@ func TestWideGamutIsShownInItsTrueColour(t *testing.T) {
 		}
 		v.do(chromedp.KeyEvent("z"))
 	}
+}
+
+func grey(img image.Image) image.Image {
+	g := image.NewGray(img.Bounds())
+	draw.Draw(g, g.Rect, img, g.Rect.Min, draw.Src)
+	return g
 }

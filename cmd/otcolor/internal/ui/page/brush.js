@@ -2,11 +2,14 @@
 
 import { ask } from "./api.js";
 import { arrows, clamp, drag, find, place } from "./dom.js";
+import { perform } from "./history.js";
+import { Mask, storeMask } from "./mask.js";
+import { patchesOf } from "./recipe.js";
 import { slide } from "./settings.js";
-import { geometry, pan, pointAt, setBrushing, view } from "./stage.js";
-import { queue } from "./work.js";
+import { changeEdit, editOf } from "./shoot.js";
+import { geometry, pan, pointAt, setBrushing, stage, view } from "./stage.js";
+import { Follower } from "./work.js";
 
-/** @typedef {import("./mask.js").Mask} Mask */
 /** @typedef {import("./stage.js").Point} Point */
 
 const overlay = find("overlay", HTMLCanvasElement);
@@ -17,32 +20,50 @@ const softness = find("brush-softness", HTMLInputElement);
 const sampleOnly = find("mask-sample", HTMLInputElement);
 const keepShown = find("mask-show", HTMLInputElement);
 
-/** @type {{id: number, mask: Mask} | undefined} */
-let target;
+/** @type {{id: number, width: number, height: number} | undefined} The photo in the view. */
+let photo;
+/** @type {{id: string | undefined, mask?: Mask} | undefined} Its mask, whose pixels may still be on their way. */
+let inHand;
 /** @type {Point} */
 let cursor = { x: 0, y: 0 };
-let saved = () => {};
+/** @type {ReturnType<typeof putDown>} The stroke that is in progress. */
+let stroke;
 
-/** Runs a task once the server has every stroke so far. */
-export const afterStrokes = queue();
-
-const tool = () => tools.find((input) => input.checked)?.value ?? "none";
+/** The eyedropper's mask takes the place of the brush's. */
+const usable = () => photo !== undefined && !patchesOf(photo.id);
+const tool = () => (usable() && tools.find((input) => input.checked)?.value) || "none";
 const radius = () => (size.valueAsNumber * Math.max(geometry().size.width, geometry().size.height)) / 4;
 
 /**
- * Gives the brush a source's mask to work on.
- * @param {{id: number, mask: Mask, sampleOnly: boolean} | undefined} source
+ * Gives the brush a photo to work on.
+ * @param {typeof photo} next
  */
-export function brushOn(source) {
-  target = source;
-  find("mask", HTMLFieldSetElement).disabled = !source;
-  if (source) {
-    const { width, height, scale } = source.mask;
-    Object.assign(overlay, { width, height });
-    cursor = { x: width / scale / 2, y: height / scale / 2 };
-    sampleOnly.checked = source.sampleOnly;
-  }
+export function brushOn(next) {
+  if (JSON.stringify(next) === JSON.stringify(photo)) return;
+  liftBrush();
+  photo = next;
+  inHand = undefined;
+  if (next) cursor = { x: next.width / 2, y: next.height / 2 };
+  updateBrush();
+}
+
+const fetchMask = new Follower("mask", async (signal) => {
+  const wanted = inHand, size = photo;
+  if (!wanted?.id || !size) return;
+  const { body } = await ask(`masks/${wanted.id}`, { signal });
+  wanted.mask = new Mask(size, await body.arrayBuffer());
   tint();
+  showControls();
+});
+
+/** Follows the photo's mask, which Undo or another tab may have changed. */
+export function updateBrush() {
+  const id = editOf(photo?.id).mask ?? undefined;
+  if (photo && !stroke && (!inHand || inHand.id !== id)) {
+    inHand = { id, mask: id ? undefined : new Mask(photo) };
+    if (id) fetchMask.update();
+    tint();
+  }
   showControls();
 }
 
@@ -57,30 +78,34 @@ export function resizeBrush(steps) {
   slide(size, size.valueAsNumber + 0.03 * steps);
 }
 
-export function undo() {
-  if (target?.mask.canUndo) edit((mask) => mask.undo());
-}
-
 function showControls() {
-  const on = tool() !== "none", painted = target?.mask.weights !== undefined;
+  const on = tool() !== "none", edit = editOf(photo?.id), painted = Boolean(edit.mask);
+  find("mask", HTMLFieldSetElement).disabled = !usable();
+  find("mask-idle", HTMLElement).hidden = !patchesOf(photo?.id);
+  sampleOnly.checked = Boolean(edit.sampleOnly);
   find("brush", HTMLElement).hidden = !on;
   find("brush-hint", HTMLElement).textContent = sampleOnly.checked
     ? (tool() === "paint" ? "Paint what the match should go by." : "Paint what the match should ignore.")
     : (tool() === "paint" ? "Paint where the colours should change." : "Paint what should stay as it is.");
   find("mask-actions", HTMLElement).hidden = !on && !painted;
   find("mask-note", HTMLElement).hidden = !painted;
-  find("mask-undo", HTMLButtonElement).disabled = !target?.mask.canUndo;
   for (const id of ["mask-invert", "mask-clear", "download-mask"]) find(id, HTMLButtonElement).disabled = !painted;
   overlay.classList.toggle("kept", keepShown.checked);
   setBrushing(on);
   moveRing(cursor);
 }
 
-/** Draws a box of the mask in red. */
-function tint({ left, top, right, bottom } = { left: 0, top: 0, right: overlay.width, bottom: overlay.height }) {
-  if (right <= left || bottom <= top) return;
-  const weights = target?.mask.weights, pixels = new ImageData(right - left, bottom - top), { data } = pixels, { width } = overlay;
-  for (let y = top, at = 0; weights && y < bottom; y++) {
+/**
+ * Draws the mask in red, or only a box of it.
+ * @param {{left: number, top: number, right: number, bottom: number}} [box]
+ */
+function tint(box) {
+  const { weights, width = 1, height = 1 } = inHand?.mask ?? {};
+  if (!box) Object.assign(overlay, { width, height }); // which clears it
+  if (!weights) return;
+  const { left, top, right, bottom } = box ?? { left: 0, top: 0, right: width, bottom: height };
+  const pixels = new ImageData(right - left, bottom - top), { data } = pixels;
+  for (let y = top, at = 0; y < bottom; y++) {
     for (let x = left; x < right; x++, at += 4) {
       data[at] = 255;
       data[at + 1] = data[at + 2] = 48;
@@ -97,57 +122,58 @@ function moveRing(to) {
   place(ring, { left: (to.x - visible.x) * scale, top: (to.y - visible.y) * scale, width: 2 * radius() * scale, height: 2 * radius() * scale });
 }
 
-function save() {
-  showControls();
-  if (!target) return;
-  const { id, mask: { weights, width } } = target;
-  const path = `sources/${id}/mask?width=${width}${sampleOnly.checked ? "&sample" : ""}`;
-  afterStrokes(async () => {
-    await ask(path, weights ? { method: "PUT", body: weights } : { method: "DELETE" });
-    saved();
-  });
+/**
+ * Makes the pixels in hand the photo's mask.
+ * @param {string} what The name of the change, for Undo.
+ */
+function commit(what) {
+  if (!photo || !inHand?.mask) return;
+  inHand.id = storeMask(inHand.mask);
+  perform({ photo: photo.id, what, edit: { mask: inHand.id } });
 }
 
-/** @param {(mask: Mask) => void} change */
-function edit(change) {
-  if (!target) return;
-  change(target.mask);
+function invert() {
+  const mask = inHand?.mask;
+  if (!mask?.weights) return;
+  mask.weights = mask.weights.map((weight) => 255 - weight);
   tint();
-  save();
+  commit("inverting the mask");
 }
 
 /** Puts the brush down at the cursor, and returns the means to move and lift it. */
 function putDown() {
-  if (!target || tool() === "none") return undefined;
-  const line = target.mask.stroke(tool() === "paint" ? 255 : 0, radius(), softness.valueAsNumber);
-  line(cursor, cursor);
-  tint();
+  if (!inHand?.mask || tool() === "none") return undefined;
+  const lineTo = inHand.mask.stroke(tool() === "paint" ? 1 : -1, radius(), softness.valueAsNumber);
+  let touched = false;
+  const move = (/** @type {Point} */ to) => {
+    const box = lineTo(to);
+    if (box) tint(touched ? box : undefined);
+    touched ||= box !== undefined;
+    moveRing(to);
+  };
+  move(cursor);
   overlay.classList.add("painting");
   return {
-    move(/** @type {Point} */ to) {
-      tint(line(cursor, to));
-      moveRing(to);
-    },
+    move,
     lift() {
       overlay.classList.remove("painting");
-      save();
+      if (touched) commit("a stroke of the brush");
+      else updateBrush();
     },
   };
 }
 
-/** @type {ReturnType<typeof putDown>} The stroke that is in progress. */
-let stroke;
-
-function lift() {
-  stroke?.lift();
+export function liftBrush() {
+  const lifted = stroke;
   stroke = undefined;
+  lifted?.lift();
 }
 
-/** @param {PointerEvent} down */
+/** @param {PointerEvent} down It may be beside the picture, as when an edge is painted. */
 function press(down) {
   if (down.button !== 0 || stroke) return;
   moveRing(pointAt(down));
-  if ((stroke = putDown())) drag(view, down, (event) => stroke?.move(pointAt(event)), lift);
+  if ((stroke = putDown())) drag(stage, down, (event) => stroke?.move(pointAt(event)), liftBrush);
 }
 
 /** @param {KeyboardEvent} event */
@@ -165,18 +191,21 @@ function key(event) {
   (stroke?.move ?? moveRing)(to);
 }
 
-/** @param {() => void} changed Is called when the server has a new mask. */
-export function watchBrush(changed) {
-  saved = changed;
+export function watchBrush() {
   for (const input of [...tools, size, keepShown]) input.addEventListener("input", showControls);
   for (const input of tools) input.addEventListener("input", () => find("mask", HTMLElement).scrollIntoView({ block: "nearest" }));
-  sampleOnly.addEventListener("input", save);
-  find("mask-undo", HTMLElement).addEventListener("click", undo);
-  find("mask-invert", HTMLElement).addEventListener("click", () => edit((mask) => mask.replace(mask.weights?.map((weight) => 255 - weight))));
-  find("mask-clear", HTMLElement).addEventListener("click", () => edit((mask) => mask.replace(undefined)));
-  view.addEventListener("pointerdown", press);
-  view.addEventListener("pointermove", (event) => stroke || moveRing(pointAt(event)));
+  sampleOnly.addEventListener("input", () => photo && changeEdit(photo.id, { sampleOnly: sampleOnly.checked }));
+  find("mask-invert", HTMLElement).addEventListener("click", invert);
+  find("mask-clear", HTMLElement).addEventListener("click", () => photo && perform({ photo: photo.id, what: "clearing the mask", edit: { mask: null } }));
+  stage.addEventListener("pointerdown", press);
+  stage.addEventListener("pointermove", (event) => stroke || moveRing(pointAt(event)));
+  // A press beside the picture would take the focus from it, which lifts the brush.
+  stage.addEventListener("mousedown", (event) => {
+    if (!stroke) return;
+    event.preventDefault();
+    view.focus({ preventScroll: true });
+  });
   view.addEventListener("keydown", key);
-  view.addEventListener("keyup", (event) => [" ", "Shift"].includes(event.key) && lift());
-  view.addEventListener("blur", lift);
+  view.addEventListener("keyup", (event) => [" ", "Shift"].includes(event.key) && liftBrush());
+  view.addEventListener("blur", liftBrush);
 }

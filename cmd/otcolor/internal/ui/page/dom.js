@@ -55,3 +55,49 @@ export function drag(element, down, move, end) {
     end?.();
   }, { signal: done.signal });
 }
+
+/**
+ * Sets an element's text, unless it has it, so that a screen reader does not repeat it.
+ * @param {Element} element
+ * @param {string} text
+ */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/**
+ * Returns a value that this tab keeps across a reload.
+ * @template T
+ * @param {string} name
+ * @param {T} initial
+ * @returns {{get: () => T, set: (value: T) => void}}
+ */
+export function kept(name, initial) {
+  const key = location.pathname + name;
+  let value = JSON.parse(sessionStorage.getItem(key) ?? "null") ?? initial;
+  return { get: () => value, set: (next) => sessionStorage.setItem(key, JSON.stringify((value = next))) };
+}
+
+/**
+ * Gives a list one item for each key, in order, and keeps the items that it has.
+ * @template {{item: HTMLElement}} T
+ * @param {HTMLElement} list
+ * @param {Map<number, T>} items
+ * @param {number[]} keys
+ * @param {(key: number) => T} make
+ */
+export function arrange(list, items, keys, make) {
+  const wanted = new Set(keys);
+  for (const [key, { item }] of items) {
+    if (wanted.has(key)) continue;
+    item.remove();
+    items.delete(key);
+  }
+  let next = list.firstElementChild;
+  for (const key of keys) {
+    const made = items.get(key) ?? make(key);
+    items.set(key, made);
+    if (made.item === next) next = next.nextElementSibling;
+    else list.insertBefore(made.item, next);
+  }
+}

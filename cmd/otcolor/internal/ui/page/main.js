@@ -1,46 +1,78 @@
-// Joins the parts of the page.
+// Joins the parts of the page. Each changes the shoot, and all then draw themselves from it.
 
-import { watchAlbum } from "./album.js";
-import { chooseTool, resizeBrush, undo, watchBrush } from "./brush.js";
+import { chooseTool, liftBrush, resizeBrush, updateBrush, watchBrush } from "./brush.js";
 import { updateDownloads, watchDownloads } from "./downloads.js";
-import { noteNewMask, updatePreview } from "./preview.js";
-import { watchSettings } from "./settings.js";
+import { updateEyedropper, watchEyedropper } from "./eyedropper.js";
+import { travel, updateHistory, watchHistory } from "./history.js";
+import { updateMessages } from "./messages.js";
+import { refreshPreview, updatePreview } from "./preview.js";
+import { referenceRecipes, updateReferences, watchReferences } from "./references.js";
+import { updateSettings, watchSettings } from "./settings.js";
+import { watchShoot } from "./shoot.js";
 import { toggleZoom, view, watchStage } from "./stage.js";
+import { stripRecipes, updateStrip, watchStrip } from "./strip.js";
+import { loadThumbnails, watchThumbnails } from "./thumbnails.js";
+import { updateUploads, watchUploads } from "./uploads.js";
 
 function update() {
+  updateHistory();
+  updateStrip();
   updatePreview();
+  updateReferences();
+  updateSettings();
+  updateBrush();
+  updateEyedropper();
+  updateUploads();
   updateDownloads();
+  updateMessages();
+  loadThumbnails();
 }
 
 /** @param {string} name */
 function takeUp(name) {
+  if (view.hidden) return;
   chooseTool(name);
   view.focus({ preventScroll: true });
 }
 
+/** @param {"undo" | "redo"} way */
+function goBy(way) {
+  liftBrush();
+  travel(way);
+}
+
 /** @type {Record<string, (() => void) | undefined>} */
 const shortcuts = {
-  z: () => toggleZoom(),
+  z: () => view.hidden || toggleZoom(),
   b: () => takeUp("paint"),
   e: () => takeUp("erase"),
   escape: () => chooseTool("none"),
   "[": () => resizeBrush(-1),
   "]": () => resizeBrush(1),
-  "control+z": undo,
+  "control+z": () => goBy("undo"),
+  "control+shift+z": () => goBy("redo"),
+  "control+y": () => goBy("redo"),
 };
 
 document.addEventListener("keydown", (event) => {
-  const action = shortcuts[(event.ctrlKey || event.metaKey ? "control+" : "") + event.key.toLowerCase()];
-  if (!action || view.hidden || event.altKey || event.target instanceof HTMLSelectElement) return;
+  const modifiers = event.ctrlKey || event.metaKey ? `control+${event.shiftKey ? "shift+" : ""}` : "";
+  const action = shortcuts[modifiers + event.key.toLowerCase()];
+  if (!action || event.altKey || event.target instanceof HTMLSelectElement || document.querySelector("dialog[open]")) return;
   event.preventDefault();
   action();
 });
 
-watchSettings(update);
-watchStage(updatePreview);
-watchBrush(() => {
-  noteNewMask();
-  update();
-});
+watchSettings();
+watchStage(refreshPreview);
+watchBrush();
+watchEyedropper();
+watchHistory();
+watchStrip();
+watchReferences();
 watchDownloads();
-watchAlbum(update);
+watchUploads(update);
+watchThumbnails(() => [...referenceRecipes(), ...stripRecipes()], () => {
+  updateReferences();
+  updateStrip();
+});
+watchShoot(update);

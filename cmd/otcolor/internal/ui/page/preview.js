@@ -1,47 +1,36 @@
-// Keeps the view true to the source, the reference, the mask and the settings.
+// Keeps the view true to the selected photo's recipe.
 
-import { album } from "./album.js";
-import { ask, askImage, Problem } from "./api.js";
+import { askImage, Problem } from "./api.js";
 import { brushOn } from "./brush.js";
-import { find } from "./dom.js";
-import { Mask } from "./mask.js";
-import { flags } from "./settings.js";
+import { create, find, setText } from "./dom.js";
+import { inPageTerms, tell, warning } from "./messages.js";
+import { originalOf, recipeOf } from "./recipe.js";
+import { markIdle, showRepaint } from "./settings.js";
+import { current, reference, synchronize } from "./shoot.js";
 import { previewSide, show, showDetail, view, wantedDetail } from "./stage.js";
-import { Follower, warn } from "./work.js";
+import { beforeThumbnails, thumbnailOf } from "./thumbnails.js";
+import { Follower } from "./work.js";
 
-/** @typedef {{path: string, image: HTMLImageElement, findings: string}} Fetched */
-/** @typedef {{id: number, name: string, width: number, height: number, space: string, sampleOnly: boolean, mask: Mask}} Source */
+/** @typedef {import("./shoot.js").Picture} Picture */
+/** @typedef {{path?: string, image: HTMLImageElement, notes: import("./api.js").Notes}} Fetched */
 
-/** @type {{source: Source, before: Fetched, after?: Fetched} | undefined} */
+/** @type {{photo: Picture, before: Fetched, after?: Fetched} | undefined} */
 let shown;
 /** @type {{before?: Fetched, after?: Fetched}} */
 const details = {};
-let maskVersion = 0;
+/** @type {{key?: string, recipe?: string}} What the view has, or is on its way to. */
+let wanted = {};
 
 /**
- * Fetches a picture, unless it is the one in hand.
- * @param {string} path
+ * Fetches a view, unless it is the one in hand.
+ * @param {string} query
  * @param {Fetched | undefined} inHand
  * @param {AbortSignal} signal
  * @returns {Promise<Fetched>}
  */
-async function refetch(path, inHand, signal) {
+async function refetch(query, inHand, signal) {
+  const path = `view?${query}`;
   return path === inHand?.path && inHand.image.isConnected ? inHand : { path, ...(await askImage(path, signal)) };
-}
-
-/** Returns a query that changes whenever the result would. */
-const look = () => `reference=${album.reference?.id}&mask=${maskVersion}&${flags("look")}`;
-
-/**
- * @param {import("./album.js").Entry} entry
- * @param {AbortSignal} signal
- * @returns {Promise<Source>}
- */
-async function open({ id, name }, signal) {
-  const about = await (await ask(`sources/${id}`, { signal })).json();
-  const mask = await (await ask(`sources/${id}/mask`, { signal })).arrayBuffer();
-  warn(about.warnings);
-  return { ...about, id, name, mask: new Mask(about, mask) };
 }
 
 /**
@@ -50,58 +39,91 @@ async function open({ id, name }, signal) {
  */
 function report(text, kind) {
   const line = find("findings", HTMLElement);
-  if (line.textContent !== text) line.textContent = line.title = text;
+  setText(line, text);
   line.className = kind;
 }
 
 /** @param {typeof shown} next */
 function present(next) {
-  const source = next?.source;
-  if (next) show(next.source, next.before.image, next.after?.image);
-  else view.hidden = true;
-  if (source !== shown?.source) brushOn(source);
-  find("caption", HTMLElement).textContent = source ? [source.name, `${source.width} × ${source.height}`, source.space].filter(Boolean).join(" · ") : "";
   shown = next;
+  const notes = next?.after?.notes ?? next?.before.notes;
+  if (next) show(next.before.notes, next.before.image, next.after?.image);
+  else view.hidden = true;
+  brushOn(next && { id: next.photo.id, width: next.before.notes.width, height: next.before.notes.height });
+  setText(find("caption", HTMLElement), [current()?.name, notes && `${notes.width} × ${notes.height}`, notes?.space].filter(Boolean).join(" · "));
+  find("zoom", HTMLElement).hidden = !current();
+  tell("picture", notes?.warnings?.map((text) => warning(text)) ?? []);
+  markIdle("pair", notes?.idle ?? []);
+  showRepaint(notes?.repaint);
 }
 
-const whole = new Follower(async (signal) => {
-  const { current, reference } = album;
-  if (!current) return present(undefined);
+/**
+ * Puts a photo's thumbnails in the view at once, or else nothing, so that no
+ * other photo can be taken for it or painted on.
+ * @param {Picture | undefined} photo
+ */
+function standIn(photo) {
+  const enlarged = (/** @type {string} */ recipe) => {
+    const { url, notes } = thumbnailOf(recipe) ?? {};
+    return notes && { image: create("img", { alt: "", src: url }), notes };
+  };
+  const before = photo && enlarged(originalOf(photo));
+  present(before && { photo, before, after: reference() && enlarged(recipeOf(photo, "look")) });
+  report("", "");
+}
+
+const whole = new Follower("view", (signal) => beforeThumbnails(async () => {
+  const photo = current();
+  if (!photo) return;
+  const original = originalOf(photo), recipe = reference() && recipeOf(photo, "look");
   /** @type {typeof shown} */
   let next;
   try {
-    const source = current.id === shown?.source.id ? shown.source : await open(current, signal);
-    const path = (/** @type {string} */ side) => `sources/${source.id}/${side}?side=${previewSide(source)}`;
-    next = { source, before: await refetch(path("before"), shown?.before, signal) };
-    if (reference) next.after = await refetch(`${path("after")}&${look()}`, shown?.after, signal);
-    if (next.after) report(next.after.findings, "");
+    // A first glimpse tells the picture's size, and so what size of view suits it.
+    const glimpse = shown ?? { photo, before: await refetch(`${original}&side=256`, undefined, signal) };
+    if (!shown) present(glimpse);
+    const side = `&side=${previewSide(glimpse.before.notes)}`;
+    next = { photo, before: await refetch(original + side, shown?.before, signal) };
+    if (recipe) next.after = await refetch(recipe + side, shown?.after, signal);
+    if (next.after) report(inPageTerms(next.after.notes.findings ?? ""), "");
     else report("Now add a reference: the photo whose colours to take.", "prompt");
   } catch (error) {
+    signal.throwIfAborted();
     if (!(error instanceof Problem)) throw error;
-    report(error.message, "error");
+    report(inPageTerms(error.message), "error");
+    synchronize(); // in case a file has changed
   }
   present(next);
   if (!whole.stale) sharp.update();
-});
+}));
 
 // At 100%, the part in view follows at full size once the reduced copy is current.
-const sharp = new Follower(async (signal) => {
-  const part = wantedDetail(), source = shown?.source;
-  if (!part || !source) return;
-  const box = `x=${part.x}&y=${part.y}&width=${part.width}&height=${part.height}`;
-  for (const side of /** @type {const} */ (["after", "before"])) {
-    if (!shown?.[side]) continue;
-    const path = `sources/${source.id}/${side}?${box}${side === "after" ? `&${look()}` : ""}`;
-    details[side] = await refetch(path, details[side], signal);
-    showDetail(side, part, details[side].image);
-  }
+const sharp = new Follower("detail", async (signal) => {
+  const part = wantedDetail();
+  if (!part || !shown) return;
+  const box = `&x=${part.x}&y=${part.y}&width=${part.width}&height=${part.height}`;
+  const recipes = { after: shown.after && recipeOf(shown.photo, "look"), before: originalOf(shown.photo) };
+  await beforeThumbnails(async () => {
+    for (const side of /** @type {const} */ (["after", "before"])) {
+      if (!recipes[side]) continue;
+      details[side] = await refetch(recipes[side] + box, details[side], signal);
+      showDetail(side, part, details[side].image);
+    }
+  });
 });
 
-export function updatePreview() {
+/** Fetches what another part or size of the picture needs. */
+export function refreshPreview() {
   sharp.cancel();
   whole.update();
 }
 
-export function noteNewMask() {
-  maskVersion++;
+export function updatePreview() {
+  const photo = current(), was = wanted;
+  wanted = { key: photo?.key, recipe: photo && recipeOf(photo, "look") };
+  if (wanted.key !== was.key) {
+    whole.cancel();
+    standIn(photo);
+  }
+  if (wanted.recipe !== was.recipe) refreshPreview();
 }

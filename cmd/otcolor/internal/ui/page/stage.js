@@ -5,7 +5,7 @@ import { arrows, clamp, drag, find, place } from "./dom.js";
 /** @typedef {{x: number, y: number}} Point */
 /** @typedef {{width: number, height: number}} Size */
 
-const stage = find("stage", HTMLElement);
+export const stage = find("stage", HTMLElement);
 const divider = find("divider", HTMLElement);
 const zoomButton = find("zoom", HTMLButtonElement);
 const frames = { before: find("before", HTMLElement), after: find("after", HTMLElement) };
@@ -108,6 +108,7 @@ export function geometry() {
 
 /** @param {boolean} on While it is on, the brush has the pointer and the arrow keys. */
 export function setBrushing(on) {
+  if (brushing === on) return;
   brushing = on;
   layOut();
 }

@@ -1,59 +1,30 @@
 // Work in the background: how it is shown, reported and kept up to date.
 
-import { Problem } from "./api.js";
-import { create, find } from "./dom.js";
-
-const messages = find("messages", HTMLElement);
-
-/**
- * Shows a message until it is dismissed, unless it is already on show.
- * @param {"error" | "warning"} kind
- * @param {string} text
- */
-export function say(kind, text) {
-  if ([...messages.querySelectorAll("p")].some((p) => p.textContent === text)) return;
-  const dismiss = create("button", { type: "button", className: "quiet", ariaLabel: "Dismiss" }, "×");
-  const message = create("div", { className: kind }, create("strong", {}, kind === "error" ? "Error" : "Note"), create("p", {}, text), dismiss);
-  dismiss.addEventListener("click", () => message.remove());
-  messages.append(message);
-}
-
-/** @param {string[] | undefined} warnings */
-export function warn(warnings) {
-  for (const warning of warnings ?? []) say("warning", warning);
-}
-
-export function clearMessages() {
-  messages.replaceChildren();
-}
+import { Offline, Problem } from "./api.js";
+import { error, tell } from "./messages.js";
 
 let running = 0;
 
 /**
- * Runs a task, with the page marked as busy, and reports its failure.
+ * Runs a task, with the page marked as busy. Its failure is shown until another
+ * task of its topic succeeds.
+ * @param {string} topic
  * @param {() => Promise<unknown>} task
  */
-export async function work(task) {
+export async function work(topic, task) {
   running++;
   document.body.ariaBusy = "true";
   try {
     await task();
-  } catch (error) {
-    if (error instanceof DOMException && error.name === "AbortError") return;
-    say("error", error instanceof Error ? error.message : String(error));
-    if (!(error instanceof Problem)) reportError(error);
+    tell(`${topic} failed`, []);
+  } catch (fault) {
+    if (fault instanceof DOMException && fault.name === "AbortError") return;
+    // The shoot is what is asked for next, and so what finds the server again.
+    tell(`${fault instanceof Offline ? "shoot" : topic} failed`, [error(fault instanceof Error ? fault.message : String(fault))]);
+    if (!(fault instanceof Problem || fault instanceof Offline)) reportError(fault);
   } finally {
     document.body.ariaBusy = String(--running > 0);
   }
-}
-
-/** Returns a function like work, whose tasks run one at a time and in order. */
-export function queue() {
-  let last = Promise.resolve();
-  return (/** @type {() => Promise<unknown>} */ task) => {
-    const previous = last;
-    return (last = work(() => previous.then(task)));
-  };
 }
 
 // Changes that come closer together than this, in milliseconds, are one movement.
@@ -65,6 +36,7 @@ const pause = 60;
  * changes meanwhile become one. Once it pauses, a stale run is cancelled.
  */
 export class Follower {
+  #topic;
   #task;
   /** @type {AbortController | undefined} */
   #run;
@@ -72,8 +44,12 @@ export class Follower {
   #timer = 0;
   #lastChange = -Infinity;
 
-  /** @param {(signal: AbortSignal) => Promise<void>} task */
-  constructor(task) {
+  /**
+   * @param {string} topic
+   * @param {(signal: AbortSignal) => Promise<void>} task
+   */
+  constructor(topic, task) {
+    this.#topic = topic;
     this.#task = task;
   }
 
@@ -100,7 +76,7 @@ export class Follower {
   #start() {
     const run = (this.#run = new AbortController());
     this.#stale = false;
-    work(() => this.#task(run.signal).finally(() => {
+    work(this.#topic, () => this.#task(run.signal).finally(() => {
       this.#run = undefined;
       if (this.#stale) this.#start();
     }));

@@ -1,0 +1,88 @@
+package browsertest
+
+import (
+	"image"
+	"image/color"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+)
+
+func TestRepaintIsAutomaticUntilItIsSet(t *testing.T) {
+	v := newVisit(t)
+	v.write("grey.png", v.encode(grey(v.decode(v.read("coffee.png")))))
+	v.open("chelsea.png", "grey.png")
+	const label = "label:has([name=repaint])"
+	v.wantText(label, "Auto, 100%") // as for any black-and-white reference
+	v.wantNoText("#command", "--repaint")
+
+	v.press("[name=repaint]", kb.Home)
+	v.wantNoText(label, "Auto")
+	v.wantText("#command", "--repaint 0")
+	v.sameAsCommand("#download-result", "chelsea-graded.png")
+	v.click("#repaint-auto")
+	v.wantText(label, "Auto, 100%")
+	v.wantNoText("#command", "--repaint")
+
+	v.choose("light")
+	v.wantText(label, "no effect")
+}
+
+// markSpots opens the eyedropper, and clicks in the photo and in the reference at shares of their sizes.
+func (v *visit) markSpots(x, y, referenceX, referenceY float64) {
+	v.Helper()
+	v.click("#eyedropper-open")
+	photo, reference := v.box("#spot-source"), v.box("#spot-reference")
+	v.do(chromedp.MouseClickXY(photo.X+x*photo.Width, photo.Y+y*photo.Height),
+		chromedp.MouseClickXY(reference.X+referenceX*reference.Width, reference.Y+referenceY*reference.Height))
+}
+
+func TestTheEyedropperMakesTwoSpotsAgree(t *testing.T) {
+	v := newVisit(t)
+	withCard := func(name, photo string, at image.Point, card color.RGBA) {
+		img := v.enlarged(photo, 600, 400)
+		for i := range 100 * 100 {
+			img.SetRGBA(at.X-50+i%100, at.Y-50+i/100, card)
+		}
+		v.write(name, v.encode(img))
+	}
+	withCard("photo.png", "chelsea.png", image.Pt(150, 100), color.RGBA{90, 105, 125, 255})
+	withCard("hero.png", "coffee.png", image.Pt(450, 300), color.RGBA{150, 140, 130, 255})
+	v.open("photo.png", "hero.png").choose("light")
+	v.markSpots(0.25, 0.25, 0.75, 0.75)
+	v.click("#eyedropper-apply")
+	v.wantText("#findings", "by the marked patches")
+	v.wantText("#command", "--sample-mask photo-mask.png --ref-mask photo-mask-ref.png --match light")
+
+	v.download("#download-patches", "photo-mask.png")
+	for _, name := range []string{"photo-mask.png", "photo-mask-ref.png"} {
+		v.write(name, v.awaitSaved(name))
+	}
+	result := v.decode(v.sameAsCommand("#download-result", "photo-graded.png"))
+	if got := meanAt(result, 0.25, 0.25); apart(got, [3]float64{150, 140, 130}) > 4 {
+		t.Errorf("the card has become %.0f", got)
+	}
+
+	v.pick("reference", "rocket.jpg") // in which nothing is marked
+	v.wantNoText("#command", "mask")
+	v.click("#references [title='hero.png']")
+	v.click("#eyedropper-clear")
+	v.wantNoText("#command", "mask")
+	v.click("#undo")
+	v.wantText("#command", "--ref-mask")
+}
+
+func TestTheSamePersonIsFound(t *testing.T) {
+	v := newVisit(t)
+	darker := v.enlarged("astronaut.png", 512, 512)
+	for i, level := range darker.Pix {
+		if i%4 < 3 {
+			darker.Pix[i] = uint8(int(level) * 3 / 4)
+		}
+	}
+	v.write("a-darker.png", v.encode(darker))
+	v.open("a-darker.png", "chelsea.png", "astronaut.png").choose("light")
+	v.wantText("#findings", "same person")
+	v.wantArchive(v.download("#download-all", "graded.zip"), "a-darker.png", "chelsea.png")
+}

@@ -1,0 +1,90 @@
+package ui
+
+import (
+	"cmp"
+	"net/http"
+	"net/url"
+	"slices"
+
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/album"
+	"github.com/otcolor/otcolor/colorxfer"
+	"github.com/otcolor/otcolor/colorxfer/batch"
+)
+
+// A recipe is all that decides one result. Every request for a view, a file or
+// a command carries one as its query, so what it gets cannot depend on what
+// another request, another tab or another program has done meanwhile.
+type recipe struct {
+	source, reference subject
+	settings
+}
+
+// A subject is a picture with its mask, if it has one.
+type subject struct {
+	album.Version
+	mask *album.Mask
+	// sampleOnly makes the mask a --sample-mask rather than a --mask.
+	sampleOnly bool
+}
+
+// settings are a request's flags, and what the command makes of them.
+type settings struct {
+	// look shapes the transform, and output the file.
+	look, output []string
+	options      colorxfer.Options
+	batch        batch.Options
+}
+
+// The flags that the page may set, in the order in which a command shows them.
+// None takes a path.
+var (
+	lookFlags   = []string{"match", "strength", "luminance", "chroma", "repaint", "skin", "local", "regrain", "smooth", "zones", "grid", "blank"}
+	outputFlags = []string{"format", "quality"}
+)
+
+var errNotHeld = refuse(http.StatusNotFound, "that picture or mask was dropped to make room for newer ones; add it again")
+
+// recipe reads a query. Its keys are source and reference, which are the keys
+// of versions; mask and ref-mask, which are ids; sample; and the flags' names.
+// With as-reference, the source is read as a reference would be.
+func (s *Server) recipe(query url.Values, needsReference bool) (r recipe, err error) {
+	held := s.album.Contents()
+	if r.source, err = subjectIn(held, query.Get("source"), query.Get("mask"), query.Has("sample")); err != nil {
+		return r, err
+	}
+	if needsReference || query.Has("reference") {
+		r.reference, err = subjectIn(held, query.Get("reference"), query.Get("ref-mask"), true)
+	}
+	r.source.AsReference, r.reference.AsReference = query.Has("as-reference"), true
+	var errFlags error
+	if r.settings, errFlags = s.parse(query); errFlags != nil {
+		errFlags = refuse(http.StatusBadRequest, "%v", errFlags)
+	}
+	return r, cmp.Or(err, errFlags)
+}
+
+func subjectIn(held album.Contents, key, maskID string, sampleOnly bool) (subject, error) {
+	v, ok := held.Version(key)
+	m := held.Mask(maskID)
+	if !ok || m == nil && maskID != "" {
+		return subject{}, errNotHeld
+	}
+	return subject{v, m, sampleOnly && m != nil}, nil
+}
+
+func (s *Server) parse(query url.Values) (_ settings, err error) {
+	flags := func(names []string) (args []string) {
+		for _, name := range names {
+			if query.Has(name) {
+				args = append(args, "--"+name, query.Get(name))
+			}
+		}
+		return args
+	}
+	set := settings{look: slices.Concat(s.config.Flags, flags(lookFlags)), output: flags(outputFlags)}
+	if query.Has("strip") {
+		set.output = append(set.output, "--strip")
+	}
+	set.options, set.batch, err = s.config.Parse(slices.Concat(set.look, set.output))
+	return set, err
+}
