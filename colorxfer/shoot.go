@@ -43,15 +43,11 @@ func (s *Shoot) Add(ctx context.Context, index int, p *Palette) error {
 
 // A ShootFit is [Fit] under [MatchLight], from the picture of a shoot with that index and
 // palette to the hero. For an index that was not added it is no more than that.
-// It may be called from several goroutines at once.
-type ShootFit func(ctx context.Context, index int, src *Palette) (*Transform, error)
+// It ignores opts.Match, and may be called from several goroutines at once.
+type ShootFit func(ctx context.Context, index int, src *Palette, opts Options) (*Transform, error)
 
-// Match finds how each frame leads to the hero. It ignores opts.Match.
-func (s *Shoot) Match(ctx context.Context, hero *Palette, opts Options) (ShootFit, error) {
-	opts.Match = MatchLight
-	if err := opts.Validate(); err != nil {
-		return nil, err
-	}
+// Match finds how each frame leads to the hero.
+func (s *Shoot) Match(ctx context.Context, hero *Palette) (ShootFit, error) {
 	if err := hero.validate(); err != nil {
 		return nil, fmt.Errorf("reference: %w", err)
 	}
@@ -66,12 +62,15 @@ func (s *Shoot) Match(ctx context.Context, hero *Palette, opts Options) (ShootFi
 	if err != nil {
 		return nil, err
 	}
-	settings := opts.settings()
-	return func(ctx context.Context, index int, src *Palette) (*Transform, error) {
+	return func(ctx context.Context, index int, src *Palette, opts Options) (*Transform, error) {
+		opts.Match = MatchLight
+		if err := opts.Validate(); err != nil {
+			return nil, err
+		}
 		if err := src.validate(); err != nil {
 			return nil, fmt.Errorf("source: %w", err)
 		}
-		p := problem{src: &src.analysed, ref: &hero.analysed, settings: settings}
+		p := problem{src: &src.analysed, ref: &hero.analysed, settings: opts.settings()}
 		if index >= 0 && index < len(routes) {
 			p.route = routes[index]
 		}

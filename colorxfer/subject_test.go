@@ -103,12 +103,12 @@ func TestShootReachesAFrameThroughOthers(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		fit, err := shoot.Match(t.Context(), hero, colorxfer.Options{})
+		fit, err := shoot.Match(t.Context(), hero)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for i, index := range indexes {
-			transform, err := fit(t.Context(), index, palettes[i])
+			transform, err := fit(t.Context(), index, palettes[i], colorxfer.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -19,6 +19,9 @@ func Shoot(ctx context.Context, jobs []Job, hero *colorxfer.Palette, fit colorxf
 	if len(jobs) > colorxfer.MaxShoot {
 		return Grader{}, fmt.Errorf("%w: at most %d pictures can be matched through each other, not %d", colorxfer.ErrInvalid, colorxfer.MaxShoot, len(jobs))
 	}
+	if err := fit.Validate(); err != nil {
+		return Grader{}, err
+	}
 	// A pipe can be read only once, so it is matched on its own.
 	jobs = slices.DeleteFunc(slices.Clone(jobs), func(job Job) bool { return !isFile(job.Source) })
 	var shoot colorxfer.Shoot
@@ -31,7 +34,7 @@ func Shoot(ctx context.Context, jobs []Job, hero *colorxfer.Palette, fit colorxf
 	if err := ctx.Err(); err != nil {
 		return Grader{}, err
 	}
-	fitFrame, err := shoot.Match(ctx, hero, fit)
+	fitFrame, err := shoot.Match(ctx, hero)
 	if err != nil {
 		return Grader{}, err
 	}
@@ -48,7 +51,7 @@ func Shoot(ctx context.Context, jobs []Job, hero *colorxfer.Palette, fit colorxf
 		if err != nil {
 			return nil, err
 		}
-		return fitFrame(ctx, index, src)
+		return fitFrame(ctx, index, src, fit)
 	}
 	return Grader{Options: o, Choose: choose}, nil
 }

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -26,16 +27,24 @@ func (n names) commands(r recipe) commands {
 	if at := slices.Index(r.look, "--local"); at >= 0 {
 		oneMap.look = slices.Concat(r.look[:at], r.look[at+2:])
 	}
+	result, cube, xmp := n.result(r), lookName(r, ".cube"), lookName(r, ".xmp")
+	if r.chain != nil { // which takes a batch
+		result, cube, xmp = folder, "{name}.cube", "{name}.xmp"
+	}
 	return commands{
-		Result:  n.single(r, "-o", n.result(r), r.output),
-		Look:    n.single(oneMap, "--lut", lookName(r, ".cube"), nil),
-		Profile: n.single(oneMap, "--lut", lookName(r, ".xmp"), nil),
+		Result:  n.single(r, "-o", result, r.output),
+		Look:    n.single(oneMap, "--lut", cube, nil),
+		Profile: n.single(oneMap, "--lut", xmp, nil),
 		Output:  n.result(r),
 	}
 }
 
 // single returns the command that makes one file from one source.
 func (n names) single(r recipe, flag, output string, more []string) string {
+	if c := r.chain; c != nil {
+		shard := fmt.Sprintf("%d/%d", slices.Index(c.frames, r.source.Version), len(c.frames))
+		return chainLine(r, flag, output, slices.Concat(more, []string{"--shard", shard}))
+	}
 	args := []string{"otcolor", asPath(r.source.Name), asPath(r.reference.Name), flag, asPath(output)}
 	switch {
 	case r.source.sampleOnly:
@@ -49,14 +58,44 @@ func (n names) single(r recipe, flag, output string, more []string) string {
 	return shell.Line(slices.Concat(args, r.look, more))
 }
 
+// chainLine returns the command that makes a file from each frame of the recipe's chain.
+func chainLine(r recipe, flag, output string, more []string) string {
+	args := []string{"otcolor"}
+	for _, frame := range r.chain.frames {
+		args = append(args, asPath(frame.Name))
+	}
+	return shell.Line(slices.Concat(args, []string{"--ref", asPath(r.reference.Name), flag, output}, r.look, more))
+}
+
+// commonestChained returns a recipe with a chain and the flags that most such have, if there is one.
+func commonestChained(recipes []recipe) (commonest recipe) {
+	counts, most := map[string]int{}, 0
+	for _, r := range recipes {
+		if r.chain != nil {
+			if counts[r.flags()]++; counts[r.flags()] > most {
+				commonest, most = r, counts[r.flags()]
+			}
+		}
+	}
+	return commonest
+}
+
+func (s settings) flags() string { return shell.Line(slices.Concat(s.look, s.output)) }
+
 // batchLines write what the archive holds: a batch for each set of photos that
-// are graded alike, and a line for each photo that has a mask or is renamed. So
-// has each under --match light, since a batch may match one through another.
+// are graded alike, and a line for each photo that has a mask or is renamed. A
+// batch under --match light is a chain, so it comes first and takes every frame;
+// later lines replace the results of those that are graded in another way.
 func (n names) batchLines(recipes []recipe) (lines []string) {
+	chained := commonestChained(recipes)
+	if chained.chain != nil {
+		lines = append(lines, chainLine(chained, "-o", folder, chained.output))
+	}
 	var tails, alone, renamed []string
 	together := map[string][]string{} // by what follows the sources in their command
 	for i, name := range outputNames(recipes) {
 		switch r := recipes[i]; {
+		case r.chain != nil && r.flags() == chained.flags():
 		case name != r.outputName():
 			renamed = append(renamed, n.single(r, "-o", folder+name, r.output))
 		case r.source.mask != nil || r.reference.mask != nil || r.options.Match == colorxfer.MatchLight:

@@ -23,7 +23,6 @@ func (s *studio) grade(ctx context.Context, r recipe, output string, w io.Writer
 	if err != nil {
 		return batch.Result{Err: err}
 	}
-	look := batch.Match(reference.palette, r.options)
 	return batch.Grader{
 		Options: options,
 		Open: func(ctx context.Context, _ string, o imagefile.ReadOptions) (*imagefile.File, error) {
@@ -35,7 +34,11 @@ func (s *studio) grade(ctx context.Context, r recipe, output string, w io.Writer
 			return file, err
 		},
 		Choose: func(ctx context.Context, _ batch.Job, pic colorxfer.Picture) (*colorxfer.Transform, error) {
-			return look(ctx, pic)
+			source, err := colorxfer.Analyze(ctx, pic)
+			if err != nil {
+				return nil, err
+			}
+			return s.fit(ctx, r, source, reference.palette, r.options)
 		},
 		Save: func(ctx context.Context, output string, file *imagefile.File, o imagefile.WriteOptions) ([]string, error) {
 			o.Format, _ = imagefile.FormatOf(output)

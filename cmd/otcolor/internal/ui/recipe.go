@@ -16,6 +16,7 @@ import (
 // another request, another tab or another program has done meanwhile.
 type recipe struct {
 	source, reference subject
+	chain             *chain // or nil, if the source is matched on its own
 	settings
 }
 
@@ -45,7 +46,7 @@ var (
 var errNotHeld = refuse(http.StatusNotFound, "that picture or mask was dropped to make room for newer ones; add it again")
 
 // recipe reads a query. Its keys are source and reference, which are the keys
-// of versions; mask and ref-mask, which are ids; sample; and the flags' names.
+// of versions; mask, ref-mask and chain, which are ids; sample; and the flags' names.
 // With as-reference, the source is read as a reference would be.
 func (s *Server) recipe(query url.Values, needsReference bool) (r recipe, err error) {
 	held := s.album.Contents()
@@ -59,6 +60,13 @@ func (s *Server) recipe(query url.Values, needsReference bool) (r recipe, err er
 	var errFlags error
 	if r.settings, errFlags = s.parse(query); errFlags != nil {
 		errFlags = refuse(http.StatusBadRequest, "%v", errFlags)
+	}
+	if query.Has("chain") && err == nil {
+		if c, ok := s.chains.find(query.Get("chain")); !ok {
+			err = refuse(http.StatusNotFound, "the list of photos has expired; reload the page")
+		} else if c.leads(r) {
+			r.chain = c
+		}
 	}
 	return r, cmp.Or(err, errFlags)
 }

@@ -3,6 +3,7 @@ package ui
 import (
 	"cmp"
 	"crypto/rand"
+	"fmt"
 	"image"
 	"net/http"
 	"net/url"
@@ -18,14 +19,15 @@ import (
 func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
 	for pattern, h := range map[string]handler{
-		"GET /{$}":        getFile,
-		"GET /{file}":     getFile,
-		"GET /shoot":      s.getShoot,
-		"PUT /shoot":      s.putShoot,
-		"GET /room":       s.getRoom,
-		"POST /pictures":  s.postPicture,
-		"PUT /masks/{id}": s.putMask,
-		"GET /masks/{id}": s.getMask,
+		"GET /{$}":         getFile,
+		"GET /{file}":      getFile,
+		"GET /shoot":       s.getShoot,
+		"PUT /shoot":       s.putShoot,
+		"GET /room":        s.getRoom,
+		"POST /pictures":   s.postPicture,
+		"PUT /masks/{id}":  s.putMask,
+		"GET /masks/{id}":  s.getMask,
+		"PUT /chains/{id}": s.putChain,
 
 		// The query of these is a recipe.
 		"GET /view":          s.getView,
@@ -135,6 +137,26 @@ func (s *Server) getMask(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return reply(w, "application/octet-stream", weights.Pix, notes{Width: weights.Rect.Dx()})
+}
+
+// putChain takes a list of the keys of photos.
+func (s *Server) putChain(w http.ResponseWriter, r *http.Request) error {
+	var keys []string
+	if err := readJSON(w, r, &keys); err != nil {
+		return err
+	}
+	if len(keys) > colorxfer.MaxShoot {
+		return fmt.Errorf("at most %d photos can be matched through each other", colorxfer.MaxShoot)
+	}
+	held, photos := s.album.Contents(), make([]album.Version, len(keys))
+	for i, key := range keys {
+		var ok bool
+		if photos[i], ok = held.Version(key); !ok {
+			return errNotHeld
+		}
+	}
+	_, err := s.chains.get(r.PathValue("id"), func() (*chain, error) { return newChain(photos), nil })
+	return err
 }
 
 func (s *Server) getView(w http.ResponseWriter, r *http.Request) error {

@@ -18,6 +18,7 @@ type studio struct {
 	weights    cache[*album.Mask, *image.Gray]
 	palettes   cache[subject, analysis]
 	thumbnails cache[album.Version, reduced]
+	surveys    cache[string, *survey] // by the key of the chain
 }
 
 // An analysis is a picture's palette, and what reading it gave to say.
@@ -36,7 +37,7 @@ func newStudio(read imagefile.ReadOptions) *studio {
 	read.Compact = false // which is slow to reduce and to crop
 	s := &studio{read: read}
 	// A palette takes a few megabytes. These cover a wide screen's strip, and its references.
-	s.weights.limit, s.palettes.limit, s.thumbnails.limit = 4, 40, 200
+	s.weights.limit, s.palettes.limit, s.thumbnails.limit, s.surveys.limit = 4, 40, 200, 2
 	return s
 }
 

@@ -12,7 +12,7 @@
 //   - upload.go receives pictures and masks, which the package album holds,
 //     with the state that the tabs share.
 //   - recipe.go reads what a request means. studio.go analyses its pictures,
-//     and keeps the results with cache.go.
+//     and keeps the results with cache.go. chain.go matches one through others.
 //   - viewer.go draws the view and the thumbnails, with the package display,
 //     and idle.go finds the controls that have no effect.
 //   - download.go and archive.go make the files, and command.go the commands
@@ -61,7 +61,8 @@ type Server struct {
 	// The strip has a viewer of its own, so that the stage never waits for it.
 	stage, strip *viewer
 	archives     cache[string, *archive]
-	uploading    turn // so that uploads cannot pass the limits together
+	chains       cache[string, *chain] // by the ids that the page chose
+	uploading    turn                  // so that uploads cannot pass the limits together
 }
 
 // New returns a server with no pictures and a new token.
@@ -71,6 +72,7 @@ func New(config Config) (*Server, error) {
 	s.studio = newStudio(defaults.batch.Read)
 	s.stage, s.strip = newViewer(s.studio), newViewer(s.studio)
 	s.archives.limit = 8 // more than a browser downloads at once
+	s.chains.limit = 16  // more than there are tabs
 	return s, err
 }
 

@@ -34,6 +34,7 @@ type smallKey struct {
 
 type fitKey struct {
 	source, reference subject
+	chain             *chain
 	flags             string
 }
 
@@ -100,8 +101,8 @@ func (v *viewer) pixels(ctx context.Context, r recipe, want view) (pic colorxfer
 	}
 
 	fit := func(flags []string, o colorxfer.Options) (*colorxfer.Transform, error) {
-		return v.transforms.get(fitKey{r.source, r.reference, strings.Join(flags, " ")}, func() (*colorxfer.Transform, error) {
-			return colorxfer.Fit(ctx, source.palette, reference.palette, o)
+		return v.transforms.get(fitKey{r.source, r.reference, r.chain, strings.Join(flags, " ")}, func() (*colorxfer.Transform, error) {
+			return v.fit(ctx, r, source.palette, reference.palette, o)
 		})
 	}
 	t, err := fit(r.look, r.options)

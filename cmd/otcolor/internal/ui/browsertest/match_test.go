@@ -1,8 +1,12 @@
 package browsertest
 
 import (
+	"bytes"
 	"image"
 	"image/color"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -85,4 +89,55 @@ func TestTheSamePersonIsFound(t *testing.T) {
 	v.open("a-darker.png", "chelsea.png", "astronaut.png").choose("light")
 	v.wantText("#findings", "same person")
 	v.wantArchive(v.download("#download-all", "graded.zip"), "a-darker.png", "chelsea.png")
+}
+
+// The far frame shares nothing with the hero, but both overlap the near one.
+func TestAFrameIsMatchedThroughAnother(t *testing.T) {
+	v := newVisit(t)
+	crop := func(name string, left, right int, gain float64) {
+		img := v.enlarged("coffee.png", 600, 400)
+		for i, level := range img.Pix {
+			if i%4 < 3 {
+				img.Pix[i] = uint8(float64(level) * gain)
+			}
+		}
+		v.write(name, v.encode(img.SubImage(image.Rect(left, 0, right, 400))))
+	}
+	crop("hero.png", 0, 250, 1)
+	crop("near.png", 100, 480, 0.8)
+	crop("far.png", 320, 600, 0.5)
+	v.open("far.png", "hero.png").choose("light")
+	v.pick("source", "near.png", "chelsea.png") // so that the strip's order is not the batch's
+	v.selectPhoto(1)
+	v.wantNoText("#findings", "through")
+	v.click("[name=chain]")
+	v.wantText("#findings", "through another frame")
+	v.click("#own")
+	v.press("[name=strength]", kb.PageDown)
+	v.wantText("#command", "otcolor chelsea.png far.png near.png --ref hero.png -o graded/ --match light --strength 0.9 --shard 1/3")
+	result := v.download("#download-result", "far-graded.png")
+	if v.runShownCommand(); !bytes.Equal(result, v.read("graded/far.png")) {
+		t.Error("the download is not what the command writes")
+	}
+	v.sameAsCommand("#download-profile", "far.xmp")
+	v.wantArchive(v.download("#download-all", "graded.zip"), "far.png", "near.png", "chelsea.png")
+
+	v.press("[aria-label='Remove near.png']", kb.Enter)
+	v.wantNoText("#findings", "through")
+}
+
+func TestARawFileIsTakenAsPhotoAndAsReference(t *testing.T) {
+	raw, err := os.ReadFile(filepath.Join(os.Getenv("OTCOLOR_SHARED"), "cases", "chart.dng"))
+	if _, missing := exec.LookPath("dcraw_emu"); err != nil || missing != nil {
+		t.Skip("needs dcraw_emu, and cases/chart.dng in $OTCOLOR_SHARED")
+	}
+	v := newVisit(t).open()
+	v.write("chart.dng", raw)
+	v.drop(200, "chart.dng")
+	v.drop(200, "chelsea.png")
+	v.sameAsCommand("#download-result", "chart-graded.tif")
+	v.sameAsCommand("#download-profile", "chart.xmp")
+	v.wantText("#messages", "Lightroom develops chart.dng in its own way")
+	v.click("#swap")
+	v.sameAsCommand("#download-result", "chelsea-graded.png")
 }

@@ -62,6 +62,7 @@ func TestOnePhotoCanHaveItsOwnSettings(t *testing.T) {
 
 func TestTheStripShowsResultsAndMarks(t *testing.T) {
 	v := newVisit(t).open("coffee.png", "rocket.jpg", "rocket.jpg")
+	v.choose("palette")
 	v.wantText(tile(2), "Ref")
 	shows := func(name string, data []byte) {
 		t.Helper()

@@ -72,6 +72,9 @@ function standIn(photo) {
   report("", "");
 }
 
+/** @param {string} [recipe] */
+const chainIn = (recipe) => new URLSearchParams(recipe).get("chain");
+
 const whole = new Follower("view", (signal) => beforeThumbnails(async () => {
   const photo = current();
   if (!photo) return;
@@ -84,6 +87,7 @@ const whole = new Follower("view", (signal) => beforeThumbnails(async () => {
     if (!shown) present(glimpse);
     const side = `&side=${previewSide(glimpse.before.notes)}`;
     next = { photo, before: await refetch(original + side, shown?.before, signal) };
+    if (recipe && chainIn(recipe) && chainIn(recipe) !== chainIn(shown?.after?.path)) report("Comparing the photos…", "");
     if (recipe) next.after = await refetch(recipe + side, shown?.after, signal);
     if (next.after) report(inPageTerms(next.after.notes.findings ?? ""), "");
     else report("Now add a reference: the photo whose colours to take.", "prompt");

@@ -1,8 +1,10 @@
 // Recipes: the queries that name all that a result depends on. Views, thumbnails,
 // downloads and commands all come from these, so they cannot disagree.
 
+import { store } from "./api.js";
 import { find } from "./dom.js";
-import { editOf, reference, settingsOf } from "./shoot.js";
+import { editOf, photos, reference, settingsOf } from "./shoot.js";
+import { work } from "./work.js";
 
 /** @typedef {import("./shoot.js").Picture} Picture */
 
@@ -32,6 +34,18 @@ export function patchesOf(id) {
   return patches && patches.reference === reference()?.id && settingsOf(id).match === "light" ? patches : undefined;
 }
 
+let chain = { id: "", keys: "" };
+
+/** Returns the id under which the server has the list of the photos as they now are. */
+function chainOfPhotos() {
+  const keys = JSON.stringify(photos().map((photo) => photo.key));
+  if (keys !== chain.keys) {
+    chain = { id: crypto.randomUUID(), keys };
+    work("chain", () => store(`chains/${chain.id}`, keys));
+  }
+  return chain.id;
+}
+
 /**
  * @param {Picture} photo
  * @param {"look" | "file"} purpose "look" leaves out the flags that shape only the file.
@@ -47,5 +61,7 @@ export function recipeOf(photo, purpose) {
     const value = settings[flag] ?? usual;
     if (value !== usual && (purpose === "file" || !outputFlags.includes(flag))) query.set(flag, value);
   }
+  if (query.has("chain") && settings.match === "light" && !query.has("mask")) query.set("chain", chainOfPhotos());
+  else query.delete("chain");
   return query.toString();
 }

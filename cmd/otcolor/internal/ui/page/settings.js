@@ -38,6 +38,7 @@ export function updateSettings() {
   sliders.forEach(label);
   setText(find("match-hint", HTMLElement), form.querySelector("[name=match]:checked")?.getAttribute("data-hint") ?? "");
   find("repaint-auto", HTMLElement).hidden = isAutomatic(repaint);
+  find("chain-label", HTMLElement).hidden = values.match !== "light" || photos().length < 2;
   own.checked = Boolean(ownValues);
   find("own-label", HTMLElement).hidden = photos().length < 2 && !ownValues;
   setText(find("reset-settings", HTMLElement), ownValues ? "Reset this photo" : "Reset settings");
