@@ -6,7 +6,6 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
-	"github.com/otcolor/otcolor/colorxfer/internal/light"
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/internal/parallel"
@@ -36,11 +35,12 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 	if to.Faces, err = p.ref.Skin(ctx); err != nil {
 		return s, err
 	}
-	lit, err := p.estimateLight(ctx, light.Anchor{})
+	sitter, err := p.sitter(ctx)
 	if err != nil {
 		return s, err
 	}
-	o := look.Options{Settings: p.transport, Skin: p.skin, Repaint: p.repaintFor(from, to), Light: lit.model()}
+	from.Sample = sitter.relit(from.Sample)
+	o := look.Options{Settings: p.transport, Skin: p.skin, Repaint: p.repaintFor(from, to), Light: sitter.lightLeft()}
 	if p.skin == 0 {
 		from.Faces = nil
 	}
@@ -53,6 +53,7 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 		}
 	}
 	s.report = Report{Match: MatchLook, Repaint: o.Repaint, Faces: len(from.Faces), Sky: from.skyShare, ReferenceSky: to.skyShare}
+	s.report.People, s.report.Subject = sitter.People, sitter.Trust
 
 	var ground, sky *colormap.Model
 	switch {
@@ -63,10 +64,16 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 	default:
 		ground, sky, err = look.WithSky(ctx, from.Sample, to.Sample, o)
 	}
+	if err != nil {
+		return s, err
+	}
 	if s.Stages = p.stages(ground); sky != nil {
 		s.Sky = &pipeline.SkyMap{Cover: p.src.Images[0].Cover(), Model: sky, Blend: from.sky.Blend}
 	}
-	return s, err
+	if sitter.share > 0 {
+		s.Stages = s.WithModels(sitter.holding)
+	}
+	return s, nil
 }
 
 // repaintFor returns the Repaint that was asked for, or else the one that suits the pictures.

@@ -53,6 +53,19 @@ func TestSamePersonTakesTheReferencesLight(t *testing.T) {
 	}
 }
 
+func TestSamePersonInALookTakesTheReferencesFace(t *testing.T) {
+	t.Parallel()
+	plain, cheeks := sitter(t, false)
+	posed, _ := sitter(t, true)
+	truth, ref := staged(t, posed, "rocket.jpg"), colorxfer.Picture{Image: staged(t, plain, "chelsea.png")}
+	src := colorxfer.Picture{Image: underLamp(truth, 0.2, 0.28, 0.4)}
+	transform := fitted(t, src, ref, colorxfer.Options{})
+	if r := transform.Report(); r.Match != colorxfer.MatchLook || r.People != 1 {
+		t.Errorf("got %s", r.Findings())
+	}
+	atMost(t, "the face's error", colourIn(apply(t, transform, src), cheeks).Distance(colourIn(truth, cheeks)), 3)
+}
+
 func TestOtherComplexionInTheSameClothesIsNotLight(t *testing.T) {
 	t.Parallel()
 	plain, cheeks := sitter(t, false)

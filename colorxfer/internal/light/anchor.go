@@ -18,6 +18,9 @@ type Anchor struct {
 
 func (a Anchor) shift() logColor { return logColorOf(a.To).moved(logColorOf(a.From), -1) }
 
+// Color returns the thing's colour in the source.
+func (a Anchor) Color() colorspace.Lab { return srgb.ToLab(srgb.FromLinear(a.From)) }
+
 // Then returns the anchor that leads on through b, which starts under the light where a ends.
 func (a Anchor) Then(b Anchor) Anchor {
 	return Anchor{a.From, product(a.To, b.shift().linear()), a.Trust * b.Trust}
@@ -57,7 +60,7 @@ func (a Anchor) steer(estimate logColor, build func(shift logColor) *grade) *gra
 	// Black point, contrast and roll-off move the colour too, so the shift is found by fixed-point
 	// iteration. The limit stops it from chasing a highlight that the roll-off cannot reach.
 	const rounds, limit = 4, 0.4
-	from := srgb.ToLab(srgb.FromLinear(a.From))
+	from := a.Color()
 	result := func(shift logColor) logColor { return logColorOf(srgb.LinearFromLab(build(shift).apply(from))) }
 	goal := result(estimate).towards(logColorOf(a.To), a.Trust)
 	first := estimate.towards(a.shift(), a.Trust)
@@ -79,7 +82,7 @@ func (a Anchor) Model() *colormap.Model {
 // small miss is left, since a turn of the head changes a face's colour as much.
 func (a Anchor) Correcting(m *colormap.Model) *colormap.Model {
 	const byPose, byLight = 2.5, 6 // ΔE
-	reached := m.Map(srgb.ToLab(srgb.FromLinear(a.From)))
+	reached := m.Map(a.Color())
 	a.From = srgb.LinearFromLab(reached)
 	if a.Trust *= num.Ramp(reached.Distance(srgb.ToLab(srgb.FromLinear(a.To))), byPose, byLight); a.Trust == 0 {
 		return m

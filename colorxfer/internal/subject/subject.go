@@ -34,8 +34,13 @@ type Match struct {
 
 // Find compares the people of every source with those of every reference.
 func Find(ctx context.Context, src, ref *analysis.Palette) (Match, error) {
+	for _, p := range [...]*analysis.Palette{src, ref} {
+		if faces, err := p.Skin(ctx); err != nil || faces == nil {
+			return Match{}, err
+		}
+	}
 	from, err := groupsOf(ctx, src)
-	if err != nil || !slices.ContainsFunc(from, func(g group) bool { return g.people != nil }) {
+	if err != nil {
 		return Match{}, err
 	}
 	to, err := groupsOf(ctx, ref)
