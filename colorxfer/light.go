@@ -94,16 +94,19 @@ func (p problem) estimateLight(ctx context.Context, anchor light.Anchor) (soluti
 	return solution{Stages: p.stages(light.FitAnchored(samples[0], samples[1], anchor)), report: Report{Match: MatchLight}}, nil
 }
 
+// leftOpen reports whether the options say nothing of the kind of match. A Repaint speaks of a look.
+func (p problem) leftOpen() bool { return p.match == MatchAuto && p.repaint == chosenRepaint }
+
 // isCutOut reports whether the source is a subject to be set into the reference. It should
 // take the light there, and a look would paint it in the background's colours.
 func (p problem) isCutOut(shared paired.Shared) bool {
-	return p.match == MatchAuto && shared.Pairs == nil && p.src.IsCutOut() && !p.ref.IsCutOut()
+	return p.leftOpen() && shared.Pairs == nil && p.src.IsCutOut() && !p.ref.IsCutOut()
 }
 
 // isEyedropper reports whether masks mark one small patch in each picture. A patch of
 // many colours that both share, such as a chart, tells more as a scene.
 func (p problem) isEyedropper(shared paired.Shared) bool {
-	return (p.match == MatchAuto || p.match == MatchLight) && p.src.MarksPatch(true) && p.ref.MarksPatch(false) &&
+	return (p.leftOpen() || p.match == MatchLight) && p.src.MarksPatch(true) && p.ref.MarksPatch(false) &&
 		(shared.Pairs == nil || light.OneMaterial(p.src.Sample(p.keepBlank)[:meteredColors]))
 }
 

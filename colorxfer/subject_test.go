@@ -191,6 +191,9 @@ func TestCutOutTakesOnlyTheLight(t *testing.T) {
 	if r := fitted(t, cup, pad, colorxfer.Options{}).Report(); !r.CutOut || r.Light != fitted(t, cup, pad, byLight).Report().Light {
 		t.Errorf("a cut-out gives %s", r.Findings())
 	}
+	if r := fitted(t, cup, pad, colorxfer.Options{Repaint: new(1.0)}).Report(); r.Match != colorxfer.MatchLook {
+		t.Errorf("a cut-out that is to be repainted gives %s", r.Findings())
+	}
 	for name, pair := range map[string][2]colorxfer.Picture{"clipped corners": {cut("coffee.png", 40), pad}, "two cut-outs": {cup, cut("rocket.jpg", 280)}} {
 		if r := fitted(t, pair[0], pair[1], colorxfer.Options{}).Report(); r.Match != colorxfer.MatchLook {
 			t.Errorf("%s give %s", name, r.Findings())
