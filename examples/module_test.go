@@ -55,7 +55,7 @@ func TestAnotherModule(t *testing.T) {
 	copySource(t, filepath.Join("testdata", "user"), user)
 	run(user, goTool, "mod", "init", "example.com/user")
 	run(user, goTool, "mod", "edit", "-require", module+"@v0.1.0")
-	src, ref := testenv.Photo(t, "coffee.png"), testenv.Photo(t, "chelsea.png")
+	src, ref := testenv.Photo(t, "coffee.png"), testimage.BlackAndWhite(t)
 	run(user, goTool, "run", ".", src, ref, "out.png")
 	testimage.CheckGraded(t, testimage.Read(t, filepath.Join(user, "out.png")), testimage.Read(t, src), testimage.Read(t, ref))
 }

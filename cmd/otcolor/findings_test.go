@@ -52,7 +52,7 @@ func TestFindingsAreReported(t *testing.T) {
 	if f := findings("crop.png", "--match", "palette"); f.Match != "palette" || f.Shared != 0 {
 		t.Errorf("by palette, got %+v", f)
 	}
-	if out := w.run("otcolor", "src.png", "other.png", "-o", "out.png", "-v"); !regexp.MustCompile(`look match; sky in the reference \d+%; 1 face; left blank: bars 20%`).MatchString(out) {
+	if out := w.run("otcolor", "src.png", "other.png", "-o", "out.png", "-v"); !regexp.MustCompile(`look match; repaint [\d.]+; sky in the reference \d+%; 1 face; left blank: bars 20%`).MatchString(out) {
 		t.Errorf("-v printed %s", out)
 	}
 	out, err := w.command("otcolor", "src.png", "other.png", "-o", "none.png", "--match", "scene").CombinedOutput()

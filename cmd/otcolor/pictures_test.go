@@ -123,7 +123,7 @@ func TestReferencesCountEquallyWhateverTheirSize(t *testing.T) {
 	w.put("small.png", testimage.Flat(2, 2, a))
 	w.put("large.png", testimage.Flat(300, 300, b))
 	w.put("src.png", testimage.Flat(8, 8, teal))
-	w.run("otcolor", "src.png", "--ref", "small.png", "--ref", "large.png", "-o", "out.png")
+	w.run("otcolor", "src.png", "--ref", "small.png", "--ref", "large.png", "--repaint", "1", "-o", "out.png")
 	if off := testimage.MeansApart(w.get("out.png"), halves(a, b)); off > 1.5 {
 		t.Errorf("the result is %.1f ΔE from halfway between the references", off)
 	}

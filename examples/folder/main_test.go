@@ -5,13 +5,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/internal/testimage"
 )
 
 func TestRunGradesAllButTheBrokenFile(t *testing.T) {
 	t.Chdir(t.TempDir())
-	src, ref := testimage.Photo(t, "coffee.png", 96), testenv.Photo(t, "rocket.jpg")
+	src, ref := testimage.Photo(t, "coffee.png", 96), testimage.BlackAndWhite(t)
 	testimage.Write(t, "in/day 1/a.png", src)
 	if err := os.WriteFile("in/broken.jpg", []byte("no picture"), 0o666); err != nil {
 		t.Fatal(err)

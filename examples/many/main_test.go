@@ -4,12 +4,11 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/otcolor/otcolor/internal/testenv"
 	"github.com/otcolor/otcolor/internal/testimage"
 )
 
 func TestRun(t *testing.T) {
-	dir, ref := t.TempDir(), testenv.Photo(t, "rocket.jpg")
+	dir, ref := t.TempDir(), testimage.BlackAndWhite(t)
 	var sources []string
 	for _, name := range []string{"coffee.png", "chelsea.png"} {
 		sources = append(sources, testimage.Write(t, filepath.Join(dir, name), testimage.Photo(t, name, 96)))

@@ -15,7 +15,7 @@ import (
 )
 
 func setUp(t *testing.T) (g *grader, upload []byte) {
-	g, err := newGrader(t.Context(), testenv.Photo(t, "rocket.jpg"))
+	g, err := newGrader(t.Context(), testimage.BlackAndWhite(t))
 	if err == nil {
 		upload, err = os.ReadFile(testenv.Photo(t, "coffee.png"))
 	}
@@ -38,7 +38,7 @@ func TestGradesAnUpload(t *testing.T) {
 	if err != nil {
 		t.Fatalf("%s: %v", response.Status, err)
 	}
-	testimage.CheckGraded(t, got, testimage.Read(t, testenv.Photo(t, "coffee.png")), testimage.Photo(t, "rocket.jpg", 200))
+	testimage.CheckGraded(t, got, testimage.Read(t, testenv.Photo(t, "coffee.png")), testimage.Read(t, testimage.BlackAndWhite(t)))
 }
 
 // leaving is the end of an upload whose sender then goes away.

@@ -9,7 +9,7 @@ import (
 )
 
 func TestRun(t *testing.T) {
-	src, ref, out := testenv.Photo(t, "coffee.png"), testenv.Photo(t, "rocket.jpg"), filepath.Join(t.TempDir(), "out.jpg")
+	src, ref, out := testenv.Photo(t, "coffee.png"), testimage.BlackAndWhite(t), filepath.Join(t.TempDir(), "out.jpg")
 	if err := run(t.Context(), src, ref, out); err != nil {
 		t.Fatal(err)
 	}

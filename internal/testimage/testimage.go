@@ -22,6 +22,13 @@ func Photo(t testing.TB, name string, width int) *image.NRGBA {
 	return imaging.Resize(Read(t, testenv.Photo(t, name)), width, 0, imaging.Box)
 }
 
+// BlackAndWhite returns the path of a photo whose look any source takes in full.
+func BlackAndWhite(t testing.TB) string {
+	t.Helper()
+	grey := imaging.AdjustGamma(imaging.Grayscale(Photo(t, "rocket.jpg", 200)), 1.5) // as light as the other photos
+	return Write(t, filepath.Join(t.TempDir(), "black-and-white.png"), grey)
+}
+
 // Flat returns a picture of one colour.
 func Flat(width, height int, c color.Color) *image.NRGBA { return imaging.New(width, height, c) }
 

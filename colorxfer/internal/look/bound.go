@@ -17,6 +17,8 @@ const (
 	// A grey may also move this far in ΔE, which carries the reference's tints of shadows
 	// and highlights. The allowance decays with chroma.
 	greyTint, tintDecay = 7.5, 25
+	// The eye holds white to be white, so it takes only a share of that. The share falls from light grey on.
+	lightGrey, white, whiteShare = 62, 78.0, 0.6
 	// Chroma follows lightness down by this power. Upwards it stays, as airy pictures are pale.
 	shadeChroma = 0.6
 	// Where colours keep their differences, a tint must change more gently with lightness.
@@ -45,7 +47,8 @@ func bound(c, goal colorspace.Lab, cast colormap.Chroma) colormap.Chroma {
 	}
 	across, wanted := colormap.Chroma{A: -along.B, B: along.A}, to.chroma.Minus(anchor)
 
-	slack, room := greyTint*math.Exp(-chroma/tintDecay), richer-1
+	grey := math.Exp(-chroma / tintDecay)
+	slack, room := greyTint*grey*num.Lerp(1, whiteShare, num.Ramp(c.L, lightGrey, white)), richer-1
 	if wanted.Dot(along) < 0 { // what the cast has taken already counts
 		room = max(1-duller*max(colormap.ChromaOf(c).Length()/(lit.Length()+1e-9), 1), 0)
 	}

@@ -62,7 +62,6 @@ func guardFaces(problem *transport.Problem, people []complexion, lit lighting) (
 		chromaGain         = 1.9    // whatever is near skin in colour must go much the same way
 		dimWhite, litWhite = 40, 58 // a portrait with highlights is well lit, however dark its ground or its sitter
 		litDimming         = 0.2    // and so gives a face little reason to darken
-		firstWhite         = 76.0   // beside a face, a white shirt must read as white under the new light
 		faintDivisor       = 30     // enough to hold skin where nothing else has its colour
 	)
 	problem.ChromaGain, problem.Twist = chromaGain, gentleTwist
@@ -72,7 +71,8 @@ func guardFaces(problem *transport.Problem, people []complexion, lit lighting) (
 	if lit.refHasFace {
 		dimming = num.Lerp(1, litDimming, num.Ramp(lit.refWhite, dimWhite, litWhite))
 	}
-	for l := firstWhite; l <= 100; l += tintStep {
+	// Beside a face, a white shirt must read as white under the new light.
+	for l := white; l <= 100; l += tintStep {
 		problem.Anchors = append(problem.Anchors, transport.Anchor{Color: colorspace.Lab{L: l}, Goal: to.tint.Capped(whiteTint), Weight: to.colourful * whiteWeight * float64(len(problem.Source))})
 	}
 	for _, p := range people {
