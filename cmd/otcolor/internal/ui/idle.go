@@ -11,6 +11,10 @@ type fitter func(flags []string, o colorxfer.Options) (*colorxfer.Transform, err
 
 // idleFlags returns the flags that make no difference to the pair that t was fitted to.
 func idleFlags(t *colorxfer.Transform, o colorxfer.Options, fit fitter) (idle []string, err error) {
+	// Neither a change of light nor a scene that one map explains is found by transport.
+	if r := t.Report(); r.Match == colorxfer.MatchLight || r.Match == colorxfer.MatchScene && r.Alignment == 1 {
+		idle = append(idle, "smooth", "zones", "grid")
+	}
 	off := func(amount *float64) bool { return amount != nil && *amount == 0 }
 	if off(o.Local) || off(o.Skin) {
 		// The fit did not look for what these act on, so ask one that does.
@@ -28,9 +32,6 @@ func idleFlags(t *colorxfer.Transform, o colorxfer.Options, fit fitter) (idle []
 	}
 	if r.Faces == 0 {
 		idle = append(idle, "skin")
-	}
-	if r.Match == colorxfer.MatchLight {
-		idle = append(idle, "smooth", "zones", "grid")
 	}
 	if o.Match == colorxfer.MatchPalette || !o.GradeBlank && r.Blank == (colorxfer.Blank{}) && r.ReferenceBlank == (colorxfer.Blank{}) {
 		idle = append(idle, "blank")

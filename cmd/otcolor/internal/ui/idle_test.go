@@ -8,18 +8,26 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/disintegration/imaging"
+
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/cli"
 	"github.com/otcolor/otcolor/internal/testenv"
+	"github.com/otcolor/otcolor/internal/testimage"
 )
 
 // The claim is made from the fit's report, and is checked here against the pixels.
 func TestFlagsCalledIdleChangeNothing(t *testing.T) {
 	others := map[string]string{"local": "0", "repaint": "1", "skin": "0", "smooth": "15", "zones": "2", "grid": "4", "blank": "grade"}
 	shots := filepath.Join("..", "..", "..", "..", "docs", "shots")
+	darker := filepath.Join(t.TempDir(), "darker.png")
+	if err := imaging.Save(imaging.AdjustGamma(testimage.Photo(t, "chelsea.png", 300), 0.8), darker); err != nil {
+		t.Fatal(err)
+	}
 	for _, c := range []struct{ source, reference, match, idle, active string }{
 		{filepath.Join(shots, "office.jpg"), filepath.Join(shots, "daylight.jpg"), "auto", "local", "chroma"},
 		{testenv.Photo(t, "chelsea.png"), testenv.Photo(t, "coffee.png"), "light", "zones", "chroma"},
 		{testenv.Photo(t, "astronaut.png"), testenv.Photo(t, "coffee.png"), "look", "local", "skin"},
+		{darker, testenv.Photo(t, "chelsea.png"), "auto", "grid", "chroma"},
 		{testenv.Photo(t, "chelsea.png"), testenv.Photo(t, "coffee.png"), "palette", "repaint", "zones"},
 	} {
 		s, err := New((&launcher{App: cli.NewApp()}).pageConfig())
