@@ -2,7 +2,7 @@ package ui
 
 import (
 	"archive/zip"
-	"bytes"
+	"cmp"
 	"context"
 	"io"
 	"strings"
@@ -54,27 +54,29 @@ func (s *Server) writeArchive(ctx context.Context, w io.Writer, a *archive) erro
 		}
 		return err
 	}
-	var data bytes.Buffer
 	var messages strings.Builder
 	for i, name := range outputNames(a.recipes) {
-		data.Reset()
 		source := a.recipes[i].source
-		var warnings []string
-		failure := recovering(func() error {
-			result := s.studio.grade(ctx, a.recipes[i], name, &data)
-			warnings = source.About(result.Warnings)
-			return result.Err
+		file := s.studio.resultFile
+		if a.recipes[i].lookType != "" {
+			file = s.studio.lookFile
+		}
+		var d *download
+		failure := recovering(func() (err error) {
+			d, err = file(ctx, a.recipes[i], name)
+			return err
 		})
+		d = cmp.Or(d, &download{})
 		err := ctx.Err()
 		if err == nil && failure == nil {
-			err = add(folder+name, data.Bytes())
+			err = add(folder+name, d.data.Bytes())
 		}
 		if err != nil {
 			return err
 		}
 		a.update(func(p *progress) {
 			p.Done++
-			for _, warning := range warnings {
+			for _, warning := range d.warnings {
 				p.Warnings = append(p.Warnings, remark{source.ID, warning})
 				messages.WriteString("warning: " + warning + "\n")
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/album"
 	"github.com/otcolor/otcolor/cmd/otcolor/internal/ui/shell"
 	"github.com/otcolor/otcolor/colorxfer"
 )
@@ -23,29 +24,37 @@ type commands struct {
 }
 
 func (n names) commands(r recipe) commands {
-	oneMap := r
-	if at := slices.Index(r.look, "--local"); at >= 0 {
-		oneMap.look = slices.Concat(r.look[:at], r.look[at+2:])
+	look := func(extension string) string {
+		r := r
+		r.settings = r.forLook(extension)
+		return n.single(r, lookName(r, extension))
 	}
-	result, cube, xmp := n.result(r), lookName(r, ".cube"), lookName(r, ".xmp")
-	if r.chain != nil { // which takes a batch
-		result, cube, xmp = folder, "{name}.cube", "{name}.xmp"
-	}
-	return commands{
-		Result:  n.single(r, "-o", result, r.output),
-		Look:    n.single(oneMap, "--lut", cube, nil),
-		Profile: n.single(oneMap, "--lut", xmp, nil),
-		Output:  n.result(r),
-	}
+	return commands{Result: n.single(r, n.result(r)), Look: look(cube), Profile: look(xmp), Output: n.result(r)}
 }
 
-// single returns the command that makes one file from one source.
-func (n names) single(r recipe, flag, output string, more []string) string {
-	if c := r.chain; c != nil {
-		shard := fmt.Sprintf("%d/%d", slices.Index(c.frames, r.source.Version), len(c.frames))
-		return chainLine(r, flag, output, slices.Concat(more, []string{"--shard", shard}))
+// inFolder is the output that puts each file in the folder, under its source's name.
+func (s settings) inFolder() string {
+	if s.lookType != "" {
+		return folder + "{name}" + s.lookType
 	}
-	args := []string{"otcolor", asPath(r.source.Name), asPath(r.reference.Name), flag, asPath(output)}
+	return folder
+}
+
+// to returns the flag that sends the picture or the look to an output.
+func (s settings) to(output string) []string {
+	if s.lookType != "" {
+		return []string{"--lut", asPath(output)}
+	}
+	return []string{"-o", asPath(output)}
+}
+
+// single returns the command that makes one file from one source. With a chain
+// that takes a batch, which writes into the folder and not to output.
+func (n names) single(r recipe, output string) string {
+	if c := r.chain; c != nil {
+		return fmt.Sprintf("%s --shard %d/%d", batchLine(r, c.frames), slices.Index(c.frames, r.source.Version), len(c.frames))
+	}
+	args := append([]string{"otcolor", asPath(r.source.Name), asPath(r.reference.Name)}, r.to(output)...)
 	switch {
 	case r.source.sampleOnly:
 		args = append(args, "--sample-mask", asPath(n.mask(r)))
@@ -55,32 +64,33 @@ func (n names) single(r recipe, flag, output string, more []string) string {
 	if r.reference.mask != nil {
 		args = append(args, "--ref-mask", asPath(n.referenceMask(r)))
 	}
-	return shell.Line(slices.Concat(args, r.look, more))
+	return shell.Line(append(args, r.flags()...))
 }
 
-// chainLine returns the command that makes a file from each frame of the recipe's chain.
-func chainLine(r recipe, flag, output string, more []string) string {
+// batchLine returns the command that grades these sources as the recipe says, into the folder.
+func batchLine(r recipe, sources []album.Version) string {
 	args := []string{"otcolor"}
-	for _, frame := range r.chain.frames {
-		args = append(args, asPath(frame.Name))
+	for _, source := range sources {
+		args = append(args, asPath(source.Name))
 	}
-	return shell.Line(slices.Concat(args, []string{"--ref", asPath(r.reference.Name), flag, output}, r.look, more))
+	return shell.Line(slices.Concat(args, []string{"--ref", asPath(r.reference.Name)}, r.to(r.inFolder()), r.flags()))
 }
 
-// commonestChained returns a recipe with a chain and the flags that most such have, if there is one.
+// alike is equal for recipes that one batch can serve.
+func (r recipe) alike() string { return batchLine(r, nil) }
+
+// commonestChained returns a recipe that has a chain and is like most that do, if there is one.
 func commonestChained(recipes []recipe) (commonest recipe) {
 	counts, most := map[string]int{}, 0
 	for _, r := range recipes {
 		if r.chain != nil {
-			if counts[r.flags()]++; counts[r.flags()] > most {
-				commonest, most = r, counts[r.flags()]
+			if counts[r.alike()]++; counts[r.alike()] > most {
+				commonest, most = r, counts[r.alike()]
 			}
 		}
 	}
 	return commonest
 }
-
-func (s settings) flags() string { return shell.Line(slices.Concat(s.look, s.output)) }
 
 // batchLines write what the archive holds: a batch for each set of photos that
 // are graded alike, and a line for each photo that has a mask or is renamed. A
@@ -89,27 +99,27 @@ func (s settings) flags() string { return shell.Line(slices.Concat(s.look, s.out
 func (n names) batchLines(recipes []recipe) (lines []string) {
 	chained := commonestChained(recipes)
 	if chained.chain != nil {
-		lines = append(lines, chainLine(chained, "-o", folder, chained.output))
+		lines = append(lines, batchLine(chained, chained.chain.frames))
 	}
-	var tails, alone, renamed []string
-	together := map[string][]string{} // by what follows the sources in their command
+	var firsts []recipe
+	var alone, renamed []string
+	together := map[string][]album.Version{}
 	for i, name := range outputNames(recipes) {
 		switch r := recipes[i]; {
-		case r.chain != nil && r.flags() == chained.flags():
+		case r.chain != nil && r.alike() == chained.alike():
 		case name != r.outputName():
-			renamed = append(renamed, n.single(r, "-o", folder+name, r.output))
+			renamed = append(renamed, n.single(r, folder+name))
 		case r.source.mask != nil || r.reference.mask != nil || r.options.Match == colorxfer.MatchLight:
-			alone = append(alone, n.single(r, "-o", folder, r.output))
+			alone = append(alone, n.single(r, r.inFolder()))
 		default:
-			tail := shell.Line(slices.Concat([]string{"--ref", asPath(r.reference.Name), "-o", folder}, r.look, r.output))
-			if together[tail] == nil {
-				tails = append(tails, tail)
+			if together[r.alike()] == nil {
+				firsts = append(firsts, r)
 			}
-			together[tail] = append(together[tail], asPath(r.source.Name))
+			together[r.alike()] = append(together[r.alike()], r.source.Version)
 		}
 	}
-	for _, tail := range tails {
-		lines = append(lines, "otcolor "+shell.Line(together[tail])+" "+tail)
+	for _, r := range firsts {
+		lines = append(lines, batchLine(r, together[r.alike()]))
 	}
 	if lines = append(lines, alone...); len(lines) == 0 { // only an output that is a folder gets made
 		lines = []string{"mkdir " + folder}

@@ -79,7 +79,7 @@ func (s *studio) lookFile(ctx context.Context, r recipe, name string) (*download
 	if result.Transform == nil {
 		return nil, r.source.Blame(fmt.Errorf("%w, so there is no look to save", colorxfer.ErrEmpty))
 	}
-	if source := r.source; source.isRaw() && path.Ext(name) == ".xmp" {
+	if source := r.source; source.isRaw() && path.Ext(name) == xmp {
 		d.warnings = append(d.warnings, name+": Lightroom develops "+source.Base()+" in its own way; for a true match, fit the profile on Lightroom's export of the unedited photo")
 	}
 	warnings, err := batch.LookFile{Path: name}.Encode(ctx, &d.data, result.Transform, result.Space)

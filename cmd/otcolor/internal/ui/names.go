@@ -17,6 +17,9 @@ import (
 // outputName is the name that a batch gives to the result.
 func (r recipe) outputName() string {
 	p, format := r.source.Picture, r.batch.Write.Format
+	if r.lookType != "" {
+		return stem(p.Base()) + r.lookType
+	}
 	if !p.Uploaded {
 		return batch.OutputName(p.Name, format)
 	}

@@ -32,8 +32,10 @@ type subject struct {
 type settings struct {
 	// look shapes the transform, and output the file.
 	look, output []string
-	options      colorxfer.Options
-	batch        batch.Options
+	// lookType is the extension of a look that is wanted in place of the picture, if one is.
+	lookType string
+	options  colorxfer.Options
+	batch    batch.Options
 }
 
 // The flags that the page may set, in the order in which a command shows them.
@@ -46,7 +48,7 @@ var (
 var errNotHeld = refuse(http.StatusNotFound, "that picture or mask was dropped to make room for newer ones; add it again")
 
 // recipe reads a query. Its keys are source and reference, which are the keys
-// of versions; mask, ref-mask and chain, which are ids; sample; and the flags' names.
+// of versions; mask, ref-mask and chain, which are ids; sample; look, which is a lookType; and the flags' names.
 // With as-reference, the source is read as a reference would be.
 func (s *Server) recipe(query url.Values, needsReference bool) (r recipe, err error) {
 	held := s.album.Contents()
@@ -93,6 +95,23 @@ func (s *Server) parse(query url.Values) (_ settings, err error) {
 	if query.Has("strip") {
 		set.output = append(set.output, "--strip")
 	}
-	set.options, set.batch, err = s.config.Parse(slices.Concat(set.look, set.output))
+	set.options, set.batch, err = s.config.Parse(set.flags())
+	if extension := query.Get("look"); extension == cube || extension == xmp {
+		set = set.forLook(extension)
+	}
 	return set, err
 }
+
+// The types of look that the page saves.
+const cube, xmp = ".cube", ".xmp"
+
+// forLook returns the settings that save the look, which is the same across the picture.
+func (s settings) forLook(extension string) settings {
+	if at := slices.Index(s.look, "--local"); at >= 0 {
+		s.look = slices.Concat(s.look[:at], s.look[at+2:])
+	}
+	s.lookType, s.output = extension, nil
+	return s
+}
+
+func (s settings) flags() []string { return slices.Concat(s.look, s.output) }

@@ -217,9 +217,9 @@ func (s *Server) getDownload(w http.ResponseWriter, r *http.Request) error {
 	case which == "result":
 		d, err = s.studio.resultFile(r.Context(), recipe, names.result(recipe))
 	case which == "look":
-		d, err = s.studio.lookFile(r.Context(), recipe, lookName(recipe, ".cube"))
+		d, err = s.studio.lookFile(r.Context(), recipe, lookName(recipe, cube))
 	case which == "profile":
-		d, err = s.studio.lookFile(r.Context(), recipe, lookName(recipe, ".xmp"))
+		d, err = s.studio.lookFile(r.Context(), recipe, lookName(recipe, xmp))
 	case which == "mask" && recipe.source.mask != nil:
 		d.name = names.mask(recipe)
 		d.data.Write(recipe.source.mask.PNG)

@@ -112,6 +112,11 @@ func TestAFrameIsMatchedThroughAnother(t *testing.T) {
 	v.wantNoText("#findings", "through")
 	v.click("[name=chain]")
 	v.wantText("#findings", "through another frame")
+	v.selectPhoto(3)
+	v.choose("paint")
+	v.stroke(0.2, 0.5, 0.8, 0.5)
+	v.savedMask("chelsea")
+	v.selectPhoto(1)
 	v.click("#own")
 	v.press("[name=strength]", kb.PageDown)
 	v.wantText("#command", "otcolor chelsea.png far.png near.png --ref hero.png -o graded/ --match light --strength 0.9 --shard 1/3")
@@ -119,11 +124,26 @@ func TestAFrameIsMatchedThroughAnother(t *testing.T) {
 	if v.runShownCommand(); !bytes.Equal(result, v.read("graded/far.png")) {
 		t.Error("the download is not what the command writes")
 	}
-	v.sameAsCommand("#download-profile", "far.xmp")
+	profile := v.download("#download-profile", "far.xmp")
+	if v.runShownCommand(); !bytes.Equal(profile, v.read("graded/far.xmp")) {
+		t.Error("the profile is not what the command writes")
+	}
 	v.wantArchive(v.download("#download-all", "graded.zip"), "far.png", "near.png", "chelsea.png")
 
 	v.press("[aria-label='Remove near.png']", kb.Enter)
 	v.wantNoText("#findings", "through")
+}
+
+func TestAllCanSaveALookForEachPhoto(t *testing.T) {
+	v := newVisit(t)
+	v.writeJPEG("chelsea.jpg", v.decode(v.read("astronaut.png"))) // whose look has the same name as another's
+	v.open("chelsea.jpg", "chelsea.png", "coffee.png", "rocket.jpg")
+	v.click("#own")
+	v.press("[name=strength]", kb.PageDown)
+	v.click("#more summary")
+	v.press("#all-as", kb.End)
+	v.wantText("#download-all", "All 3 looks")
+	v.wantArchive(v.download("#download-all", "graded.zip"), "chelsea.xmp", "chelsea-2.xmp", "coffee.xmp")
 }
 
 func TestARawFileIsTakenAsPhotoAndAsReference(t *testing.T) {

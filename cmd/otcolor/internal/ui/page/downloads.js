@@ -16,6 +16,7 @@ import { Follower, work } from "./work.js";
 const command = find("command", HTMLElement);
 const commandFor = find("command-for", HTMLSelectElement);
 const all = find("download-all", HTMLButtonElement);
+const allAs = find("all-as", HTMLSelectElement);
 /** The buttons that save one file, by the server's name for it. */
 const buttons = Object.entries({ result: "download-result", look: "download-look", profile: "download-profile", mask: "download-mask" })
   .map(([which, id]) => ({ which, button: find(id, HTMLButtonElement), label: find(id, HTMLButtonElement).textContent ?? "" }));
@@ -31,7 +32,7 @@ function currentRecipe() {
   return photo ? recipeOf(photo, "file") : "";
 }
 
-const allRecipes = () => JSON.stringify(photos().map((photo) => recipeOf(photo, "file")));
+const allRecipes = () => JSON.stringify(photos().map((photo) => recipeOf(photo, "file") + (allAs.value && `&look=${allAs.value}`)));
 
 const commands = new Follower("command", async (signal) => {
   if (!current() || !reference()) return command.replaceChildren();
@@ -52,8 +53,9 @@ export function updateDownloads() {
   all.disabled = arriving("source").length > 0;
   all.hidden = count < 2 && !archiving;
   all.ariaBusy = String(archiving !== undefined);
-  all.ariaLabel = archiving ? `Making the ZIP file: ${archiving}` : `Download all ${count}`;
-  setText(all, archiving ?? `All ${count}`);
+  all.ariaLabel = archiving ? `Making the ZIP file: ${archiving}` : `Download all ${count}${allAs.value && " looks"}`;
+  setText(all, archiving ?? `All ${count}${allAs.value && " looks"}`);
+  find("all-as-label", HTMLElement).hidden = count < 2;
   for (const { which, button, label } of buttons) {
     const busy = [...making].some((path) => path.startsWith(`files/${which}?`));
     button.ariaBusy = String(busy);
@@ -147,7 +149,7 @@ export function watchDownloads() {
   for (const { which, button } of buttons) offer(button, which, () => save(which));
   offer(find("download-patches", HTMLElement), "patches", async () => void (await Promise.all([save("mask"), save("ref-mask")])));
   offer(all, "all", saveAll);
-  commandFor.addEventListener("input", updateDownloads);
+  for (const select of [commandFor, allAs]) select.addEventListener("input", updateDownloads);
   const copy = find("copy", HTMLElement);
   copy.addEventListener("click", () => work("copy", async () => {
     await navigator.clipboard.writeText(command.textContent ?? "");
