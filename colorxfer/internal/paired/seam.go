@@ -155,7 +155,7 @@ func medianAndSpread(values []float64) (median, spread float64) {
 }
 
 // rampWidths run from a hard edge to a wide feather.
-var rampWidths = []float64{0.1, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20}
+var rampWidths = []float64{0.1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20}
 
 // locate finds the ramp that best explains the seam. A picture's own edges make ramps too, so only
 // two kinds count: a hard step exactly at the reference's edge, and a feather that begins
