@@ -1,6 +1,7 @@
 package colorxfer_test
 
 import (
+	"fmt"
 	"image"
 	"math"
 	"testing"
@@ -54,6 +55,23 @@ func TestAnOutpaintedStripLosesItsShift(t *testing.T) {
 		if core := c.area.Inset(int(c.feather) + 1); !c.tinted && !samePixels(cropped(out, core), cropped(src, core)) {
 			t.Errorf("%s: the original has changed", name)
 		}
+	}
+}
+
+func TestAnOutpaintedSeascapeNeedsNoKeypoints(t *testing.T) {
+	t.Parallel()
+	truth := painted(480, 320, func(x, y int) [3]float64 {
+		u, v := float64(x)/480, float64(y)/320
+		light := 0.5 + 0.3*u*v
+		if shore := 0.5 + 0.015*math.Sin(17*u) + 0.01*math.Sin(47*u*(u+1)); v > shore && v < 1.05-shore {
+			light = 0.2
+		}
+		return [3]float64{0.8 * light, 0.9 * light, 1.1 * light}
+	})
+	for _, left := range []int{0, 80, 160} {
+		area := image.Rect(left, 0, left+320, 320)
+		out, _ := matchedLocally(t, outpainted(truth, area, 1, magenta), cropped(truth, area))
+		atMost(t, fmt.Sprint("error with the original at ", left), meanError(out, truth), 0.7)
 	}
 }
 

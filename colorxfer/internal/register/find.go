@@ -29,7 +29,7 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 	if !overlay(src, ref, stretch(src, ref), coarseLevel, nil).clashes() {
 		settled := false
 		if aligned, settled = f.try(stretch(src, ref), nil); settled {
-			return f.best, nil
+			return cmp.Or(extended(src, ref, f.score), f.best), nil
 		}
 	}
 	if mirrored(src, ref) {
@@ -47,6 +47,9 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 			f.best.reversed = true
 		}
 	}
+	if f.best == nil {
+		f.best = extended(src, ref, 0)
+	}
 	if f.best == nil && aligned.smoothScene() {
 		f.best = aligned
 	}
@@ -54,6 +57,36 @@ func Find(ctx context.Context, src, ref *View) (*Overlap, error) {
 		f.best = sharedChart(src, ref)
 	}
 	return f.best, ctx.Err()
+}
+
+// extended looks for ref where outpainting leaves it: at either end of a source of another shape,
+// or in its middle. A smooth picture has no keypoints to show that, and may even agree with itself
+// stretched. These are guesses, so nearly every block must bear one out, and far better than a rival's score.
+func extended(src, ref *View, rival float64) *Overlap {
+	const leastGrowth, leastAgreement, leastArea, lead = 1.05, 0.98, 0.5, 1.1
+	whole := stretch(src, ref)
+	scale := max(whole[0][0], whole[1][1])
+	if scale < leastGrowth*min(whole[0][0], whole[1][1]) || lead*rival >= 1 {
+		return nil
+	}
+	borneOut := func(o *Overlap) bool {
+		e := o.weigh(nil)
+		return e.provesNarrowOverlap() && e.agreement >= leastAgreement && e.area > max(leastArea, lead*rival)
+	}
+	for _, place := range [...]float64{0.5, 0, 1} {
+		h := homography{
+			{scale, 0, place * (float64(ref.Width) - scale*float64(src.Width))},
+			{0, scale, place * (float64(ref.Height) - scale*float64(src.Height))},
+			{0, 0, 1},
+		}
+		if !borneOut(overlay(src, ref, h, coarseLevel, nil)) {
+			continue
+		}
+		if o := overlay(src, ref, h, fineLevel, nil); borneOut(o) {
+			return o
+		}
+	}
+	return nil
 }
 
 // mirrored reports whether src is the whole of ref, flipped from left to right.
