@@ -44,18 +44,19 @@ type fitter struct {
 	whole transport.Problem
 	guard faceGuard
 	casts *casts
-	// colourful is 0 for a monochrome reference, and varied for any that is to paint
-	// everything in its one hue, even a sky.
-	colourful, varied float64
+	// varied is 0 for a reference that is to paint everything in its one hue, even a sky.
+	varied float64
 }
 
 func newFitter(src, ref Sample, o Options) (_ *fitter, err error) {
-	colourful, hues := illuminantOf(prefix(ref.Colors)).colourful, huesOf(ref, 0)
+	mood, hues := illuminantOf(prefix(ref.Colors)), huesOf(ref, 0)
+	// Light that has come through leaves says nothing of the sky above them.
+	leafy := num.Ramp(withoutGreen(mood.tint).A-mood.tint.A, 0, greyTint)
 	src, ref = src.sorted(), ref.sorted()
 	f := &fitter{
 		src: src, ref: ref, srcFaces: complexions(src.Faces), refFaces: complexions(ref.Faces),
 		refColors: ref.withSkyAsTint(1 - src.Sky.Certainty), srcEnds: blackAndWhitePoints(src.Colors), refEnds: blackAndWhitePoints(ref.Colors),
-		casts: castsOf(o.Light), colourful: colourful, varied: num.Lerp(1, colourful*(1-hues.drenched()), o.Repaint),
+		casts: castsOf(o.Light), varied: num.Lerp(1, mood.colourful*max(1-hues.drenched(), leafy), o.Repaint),
 		whole: transport.Problem{Settings: o.Settings, Limits: lookLimits},
 	}
 	if o.Repaint < 1 {

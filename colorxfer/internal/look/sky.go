@@ -85,11 +85,8 @@ func (f *fitter) synthesiseSky(sky, src, ref []colorspace.Lab) []colorspace.Lab 
 		}
 		given := ref[first+i*primeStride%(last-first+1)]
 		own := bound(c, colorspace.Lab{L: given.L, A: c.A, B: c.B}, f.casts.at(c.L))
-		// Light that has come through leaves says nothing of the sky above them.
-		to := colormap.ChromaOf(given)
-		leafy := f.colourful * num.Ramp(withoutGreen(to).A-to.A, 0, greyTint)
-		to = to.Towards(own, max(f.varied, leafy))
-		to = to.Towards(withoutGreen(to), f.colourful)
+		to := colormap.ChromaOf(given).Towards(own, f.varied)
+		to = to.Towards(withoutGreen(to), f.varied)
 		sky[i] = colorspace.Lab{L: given.L, A: to.A, B: to.B}
 	}
 	return sky
