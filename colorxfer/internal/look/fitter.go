@@ -50,13 +50,11 @@ type fitter struct {
 
 func newFitter(src, ref Sample, o Options) (_ *fitter, err error) {
 	mood, hues := illuminantOf(prefix(ref.Colors)), huesOf(ref, 0)
-	// Light that has come through leaves says nothing of the sky above them.
-	leafy := num.Ramp(withoutGreen(mood.tint).A-mood.tint.A, 0, greyTint)
 	src, ref = src.sorted(), ref.sorted()
 	f := &fitter{
 		src: src, ref: ref, srcFaces: complexions(src.Faces), refFaces: complexions(ref.Faces),
 		refColors: ref.withSkyAsTint(1 - src.Sky.Certainty), srcEnds: blackAndWhitePoints(src.Colors), refEnds: blackAndWhitePoints(ref.Colors),
-		casts: castsOf(o.Light), varied: num.Lerp(1, mood.colourful*max(1-hues.drenched(), leafy), o.Repaint),
+		casts: castsOf(o.Light), varied: num.Lerp(1, mood.colourful*max(1-hues.drenched(), mood.leafy()), o.Repaint),
 		whole: transport.Problem{Settings: o.Settings, Limits: lookLimits},
 	}
 	if o.Repaint < 1 {

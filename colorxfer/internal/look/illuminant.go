@@ -50,6 +50,9 @@ func illuminantOf(colors []colorspace.Lab) (l illuminant) {
 	return l
 }
 
+// leafy is 1 for a picture that is green all over. That is the colour of leaves, and not of a light or a sky.
+func (l illuminant) leafy() float64 { return num.Ramp(withoutGreen(l.tint).A-l.tint.A, 0, greyTint) }
+
 // casts are how far a change of light moves the chroma of a grey at each lightness. A von
 // Kries gain moves all colours of one lightness nearly as far.
 type casts [100/tintStep + 1]colormap.Chroma

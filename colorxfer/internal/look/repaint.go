@@ -14,11 +14,18 @@ import (
 func Repaint(src, ref Sample) float64 {
 	const (
 		ofThings   = 0.35      // things of many colours, and people, take only a cast of it
+		filled     = 0.45      // the share of a picture that makes a colour its own
 		bare, lush = 0.25, 0.9 // ground takes more from a meadow than from a street
 	)
 	src, _ = src.stretched(ref)
 	ground, whole, otherGround := huesOf(src, src.Sky.Certainty), huesOf(ref, 0), huesOf(ref, ref.Sky.Certainty)
-	ofOneHue := whole.drenched() * num.Lerp(ofThings, 1, ground.plain()*(1-ground.peopled()))
+	mood, alone := illuminantOf(prefix(ref.Colors)), ground.plain()*(1-ground.peopled())
+	if len(src.Faces) > 0 {
+		alone = 0
+	}
+	// Green may take the place of another colour, but nobody wants it as a cast or on greys.
+	own, _ := ground.coloured.dominant()
+	ofOneHue := whole.drenched() * num.Lerp(num.Lerp(ofThings, 1, alone), alone*num.Ramp(own, many, filled), mood.leafy())
 
 	coloured, rest := otherGround.coloured.dominant()
 	outdoors := math.Pow(src.Sky.Certainty*ref.Sky.Certainty, 2) // a doubtful sky is more often a wall
@@ -31,9 +38,8 @@ func Repaint(src, ref Sample) float64 {
 	if len(ref.Faces) > 0 {
 		landscapes *= 1 - otherGround.peopled()
 	}
-	monochrome := 1 - illuminantOf(prefix(ref.Colors)).colourful
 	// It is reported in hundredths, and asking for that value must give the same picture.
-	return math.Round(100*max(monochrome, ofOneHue, landscapes)) / 100
+	return math.Round(100*max(1-mood.colourful, ofOneHue, landscapes)) / 100
 }
 
 // A hueHistogram has the share of a picture that is of each hue, in steps of 10°.
