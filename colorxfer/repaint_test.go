@@ -73,6 +73,12 @@ func TestRepaintingIsChosenWhereItIsThePoint(t *testing.T) {
 	}
 }
 
+func TestLeavesDoNotPaintGreysGreen(t *testing.T) {
+	t.Parallel()
+	_, chosen := lookFrom(t, stripes(shadow, stone, plate), stripes(lab{L: 20, A: -25, B: 25}, grass, lab{L: 70, A: -40, B: 45}), nil)
+	atMost(t, "the repaint chosen", chosen, 0.05)
+}
+
 func TestTheChoiceOfRepaintIsSmooth(t *testing.T) {
 	long(t)
 	wood, last := stripes(shadow, grass, lab{L: 75, A: -18, B: 35}), 0.0

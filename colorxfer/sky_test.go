@@ -79,7 +79,7 @@ func TestASkyStaysASky(t *testing.T) {
 	t.Parallel()
 	src := outdoors(blueSky, stone, 0.5)
 	for _, local := range []float64{1, 0} {
-		out := transfer(t, src, outdoors(grass, grass, 0), colorxfer.Options{Match: colorxfer.MatchLook, Local: &local})
+		out := transfer(t, src, outdoors(grass, grass, 0), colorxfer.Options{Match: colorxfer.MatchLook, Local: &local, Repaint: new(1.0)})
 		if sky := meanIn(out, 0, 0.45); sky.B > -10 || sky.A < -8 {
 			t.Errorf("under leaves, at a Local of %v, the sky is %v", local, sky)
 		}

@@ -17,8 +17,8 @@ const (
 	// A grey may also move this far in ΔE, which carries the reference's tints of shadows
 	// and highlights. The allowance decays with chroma.
 	greyTint, tintDecay = 7.5, 25
-	// The eye holds white to be white, so it takes only a share of that. The share falls from light grey on.
-	lightGrey, white, whiteShare = 62, 78.0, 0.6
+	// The eye holds white to be white, so it takes only a share of that. These are values of L*.
+	bright, white, whiteShare = 64, 78.0, 0.6
 	// Chroma follows lightness down by this power. Upwards it stays, as airy pictures are pale.
 	shadeChroma = 0.6
 	// Where colours keep their differences, a tint must change more gently with lightness.
@@ -39,36 +39,35 @@ func brightening(from, to float64) float64 { return max(to+16, 1) / max(from+16,
 // bound returns the chroma nearest to a goal's that a colour may take under a cast. The
 // limits are soft, so that colours which were apart stay in order.
 func bound(c, goal colorspace.Lab, cast colormap.Chroma) colormap.Chroma {
-	lit, to := colormap.ChromaOf(c).Plus(cast), oklabOf(goal)
-	anchor := oklabOf(colorspace.Lab{L: c.L, A: lit.A, B: lit.B}).chroma.Times(math.Pow(min(brightening(c.L, goal.L), 1), shadeChroma))
+	lit, to := colormap.ChromaOf(c).Plus(cast), colormap.OklabOf(goal)
+	anchor := colormap.OklabOf(colorspace.Lab{L: c.L, A: lit.A, B: lit.B}).Chroma.Times(math.Pow(min(brightening(c.L, goal.L), 1), shadeChroma))
 	chroma, along := anchor.Length(), colormap.Chroma{A: 1}
 	if chroma > 0 {
 		along = anchor.Times(1 / chroma)
 	}
-	across, wanted := colormap.Chroma{A: -along.B, B: along.A}, to.chroma.Minus(anchor)
+	across, wanted := colormap.Chroma{A: -along.B, B: along.A}, to.Chroma.Minus(anchor)
 
 	grey := math.Exp(-chroma / tintDecay)
-	slack, room := greyTint*grey*num.Lerp(1, whiteShare, num.Ramp(c.L, lightGrey, white)), richer-1
+	slack, room := greyTint*grey*num.Lerp(1, whiteShare, num.Ramp(c.L, bright, white)), richer-1
 	if wanted.Dot(along) < 0 { // what the cast has taken already counts
 		room = max(1-duller*max(colormap.ChromaOf(c).Length()/(lit.Length()+1e-9), 1), 0)
 	}
 	soft := func(move, limit float64) float64 { return limit * math.Tanh(move/limit) }
 	chroma += soft(wanted.Dot(along), room*chroma+slack)
-	to.chroma = along.Times(chroma).Plus(across.Times(soft(wanted.Dot(across), maxTurn*max(chroma, 0)+slack)))
-	return colormap.ChromaOf(to.lab())
+	to.Chroma = along.Times(chroma).Plus(across.Times(soft(wanted.Dot(across), maxTurn*max(chroma, 0)+slack)))
+	return colormap.ChromaOf(to.Lab())
 }
 
 // toneBounds keep a bright reference from darkening anything. As far as repaint is below
 // 1, they also keep things near their own lightness, past which a colour is washed out
 // or turns to mud. A source that has been stretched is near the reference's already.
-// The samples are sorted.
 func toneBounds(src, ref Sample, repaint float64) (penalties []curve.Penalty) {
 	const (
-		middling, bright = 52, 64 // the L* that most of a picture is above
+		middling         = 52     // a picture is bright as most of it rises from this L* to bright
 		maxFall, maxRise = 13, 16 // in L*
 		perStretch       = 6      // how fast those shrink as the source is stretched
 	)
-	at := func(s Sample, decile int) float64 { return s.Colors[len(s.Colors)*decile/10].L }
+	at := func(s Sample, decile int) float64 { return quantile(s.Colors, float64(decile)/10, lightnessOf) }
 	brightness := num.Ramp(at(ref, 4), middling, bright)
 	for decile := 1; decile < 10; decile += 2 {
 		l := at(src, decile)

@@ -136,7 +136,7 @@ func (p *complexion) chromaShift(from, to illuminant) colormap.Chroma {
 	const (
 		castMargin                      = 4             // a backdrop or a rich complexion can look like a cast, so the picture and the face must agree
 		toTypical, unnatural            = 0.7, 5        // a face so far from any natural colour is under a cast, whatever else the picture shows
-		redder, ruddy, yellower, sallow = 16, 34, 7, 62 // the degrees that skin may turn, and the hues that it may not turn past
+		redder, ruddy, yellower, sallow = 16, 34, 7, 64 // the degrees that skin may turn, and the hues that it may not turn past
 		duller, ashen, richer           = 0.7, 15, 1.35 // likewise for its chroma
 		tintShare                       = 0.7           // the eye discounts some of the light on a face
 	)

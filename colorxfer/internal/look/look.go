@@ -4,7 +4,7 @@
 //
 // fitter.go builds and solves a look's problems. Their colours come from sample.go
 // (tempered resampling), flat.go (the stretch of a flat source) and sky.go.
-// bound.go lets things keep their hues, measured in oklab.go, unless repaint.go finds that
+// bound.go lets things keep their hues, unless repaint.go finds that
 // changing them is the point. faceguard.go anchors the skin that complexion.go finds, under
 // the light that illuminant.go estimates. masked.go is for a sky without its ground, and
 // palette.go and palette_skin.go are Palette alone.

@@ -3,18 +3,19 @@ package look
 import (
 	"math"
 
+	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
+	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
 // Repaint says how far, from 0 to 1, repainting is the point of giving src the look of
 // ref. A colour that a reference merely lacks says nothing of its grade, so that is only
-// for a monochrome reference, one drenched in a single hue, and the ground of two
-// landscapes. Every test is a ramp, so that the answer changes smoothly with the pictures.
+// for a monochrome reference, one drenched in a single hue, the ground of two landscapes,
+// and the same colours under a cast. Every test is a ramp, so that the answer changes smoothly with the pictures.
 func Repaint(src, ref Sample) float64 {
 	const (
 		ofThings   = 0.35      // things of many colours, and people, take only a cast of it
-		filled     = 0.45      // the share of a picture that makes a colour its own
 		bare, lush = 0.25, 0.9 // ground takes more from a meadow than from a street
 	)
 	src, _ = src.stretched(ref)
@@ -25,7 +26,7 @@ func Repaint(src, ref Sample) float64 {
 	}
 	// Green may take the place of another colour, but nobody wants it as a cast or on greys.
 	own, _ := ground.coloured.dominant()
-	ofOneHue := whole.drenched() * num.Lerp(num.Lerp(ofThings, 1, alone), alone*num.Ramp(own, many, filled), mood.leafy())
+	ofOneHue := whole.drenched() * num.Lerp(num.Lerp(ofThings, 1, alone), alone*num.Ramp(own, many, tinged), mood.leafy())
 
 	coloured, rest := otherGround.coloured.dominant()
 	outdoors := math.Pow(src.Sky.Certainty*ref.Sky.Certainty, 2) // a doubtful sky is more often a wall
@@ -39,7 +40,23 @@ func Repaint(src, ref Sample) float64 {
 		landscapes *= 1 - otherGround.peopled()
 	}
 	// It is reported in hundredths, and asking for that value must give the same picture.
-	return math.Round(100*max(1-mood.colourful, ofOneHue, landscapes)) / 100
+	return math.Round(100*max(1-mood.colourful, ofOneHue, landscapes, onlyACast(src.Colors, ref.Colors))) / 100
+}
+
+// onlyACast is 1 where a von Kries gain alone makes two samples alike, so that transport has nothing to repaint.
+func onlyACast(src, ref []colorspace.Lab) float64 {
+	n := min(len(src), len(ref), lookSamples/4)
+	var from, to colorspace.Lab
+	for i, c := range src[:n] {
+		from = colorspace.Lab{L: from.L + c.L + 16, A: from.A + c.A, B: from.B + c.B}
+		to = colorspace.Lab{L: to.L + ref[i].L + 16, A: to.A + ref[i].A, B: to.B + ref[i].B}
+	}
+	lit := make([]colorspace.Lab, n)
+	for i, c := range src[:n] {
+		share := (c.L + 16) / from.L
+		lit[i] = colorspace.Lab{L: c.L + share*(to.L-from.L), A: c.A + share*(to.A-from.A), B: c.B + share*(to.B-from.B)}
+	}
+	return transport.Likeness(lit, ref[:n])
 }
 
 // A hueHistogram has the share of a picture that is of each hue, in steps of 10°.
@@ -87,8 +104,11 @@ func (h *hueHistogram) dominant() (most, rest float64) {
 	return most, rest - most
 }
 
-// few and many are shares of a picture: too little to be a subject, and enough.
-const few, many = 0.04, 0.16
+// These are shares of a picture.
+const (
+	few, many      = 0.04, 0.16 // too little to be a subject, and enough
+	tinged, soaked = 0.46, 0.57 // where one colour begins to be the picture's own, and is
+)
 
 // plain is 1 for a picture that has no clear colour but one, and 0 for things of several.
 func (h *hues) plain() float64 {
@@ -98,7 +118,6 @@ func (h *hues) plain() float64 {
 
 // drenched is 1 for a picture that is vivid in one hue, and has none but that to give.
 func (h *hues) drenched() float64 {
-	const tinged, soaked = 0.46, 0.57 // shares of the picture
 	vivid, _ := h.vivid.dominant()
 	return num.Ramp(vivid, tinged, soaked) * h.plain() * (1 - h.peopled())
 }

@@ -54,8 +54,7 @@ func (p *Problem) fitMembrane(match *chromaMatch) *membrane {
 	}
 	keep := p.Keep
 	if keep < 1 { // between the same colours, the rare ones have no reason to fade
-		const same, other = 1, 2.5 // in ΔE
-		keep = num.Lerp(1, keep, num.Ramp(slicedDistance(p.Source, p.Reference), same, other))
+		keep = num.Lerp(keep, 1, Likeness(p.Source, p.Reference))
 	}
 	m := newMembrane(latticeOver(covered), min(match.gain, keep), p.Limits)
 	m.anchors, m.places = p.Anchors, make([]place, len(p.Source))

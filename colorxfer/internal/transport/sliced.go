@@ -8,6 +8,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/curve"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/internal/simd"
 )
 
@@ -78,6 +79,12 @@ func (s *slice) match(axis colorspace.Lab, src, ref *cloud) {
 		s.moves[bin] = float32(sum) / float32(count*sliceSteps)
 	}
 	s.squares /= float64(len(src.l) * sliceSteps * sliceSteps)
+}
+
+// Likeness is 1 for equally many colours that differ only as two samples of one picture do, and falls to 0.
+func Likeness(a, b []colorspace.Lab) float64 {
+	const same, other = 1, 2.5 // in ΔE
+	return num.Ramp(slicedDistance(a, b), other, same)
 }
 
 // slicedDistance estimates the sliced 2-Wasserstein distance, in ΔE, between

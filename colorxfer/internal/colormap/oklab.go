@@ -1,19 +1,18 @@
-package look
+package colormap
 
 import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
 )
 
-// An oklab is a colour in Ottosson's Oklab, where a hue stays the same to the eye as it
+// An Oklab is a colour in Ottosson's Oklab, where a hue stays the same to the eye as it
 // pales. In CIE-Lab, a blue that pales turns violet.
-type oklab struct {
-	l float64
-	// chroma is scaled to be about as large as CIE-Lab's.
-	chroma colormap.Chroma
+type Oklab struct {
+	L float64
+	// Chroma is scaled to be about as large as CIE-Lab's.
+	Chroma Chroma
 }
 
 const oklabScale = 330
@@ -28,17 +27,19 @@ var (
 // flare is added to each cone's response, since a cube root has no bound on its slope at black.
 const flare = 0.004
 
-func oklabOf(c colorspace.Lab) oklab {
+// OklabOf converts a colour.
+func OklabOf(c colorspace.Lab) Oklab {
 	cones := toCones.Apply(srgb.LinearFromLab(c))
 	for i, v := range cones {
 		cones[i] = math.Cbrt(max(v, -flare/2) + flare)
 	}
 	v := toOpponents.Apply(cones)
-	return oklab{v[0], colormap.Chroma{A: v[1], B: v[2]}.Times(oklabScale)}
+	return Oklab{v[0], Chroma{A: v[1], B: v[2]}.Times(oklabScale)}
 }
 
-func (c oklab) lab() colorspace.Lab {
-	cones := fromOpponents.Apply([3]float64{c.l, c.chroma.A / oklabScale, c.chroma.B / oklabScale})
+// Lab converts it back.
+func (c Oklab) Lab() colorspace.Lab {
+	cones := fromOpponents.Apply([3]float64{c.L, c.Chroma.A / oklabScale, c.Chroma.B / oklabScale})
 	for i, v := range cones {
 		cones[i] = v*v*v - flare
 	}
