@@ -7,6 +7,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 	"github.com/otcolor/otcolor/colorxfer/internal/paired"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/colorxfer/internal/subject"
@@ -62,6 +63,10 @@ type problem struct {
 	// route leads from the source to the reference through other frames of a [Shoot].
 	route subject.Route
 }
+
+// memo returns where to keep what is found out about the source, which is side 0, or the reference.
+// Only a reference is likely to be used again.
+func (p problem) memo(side int) *memo.Cache { return [...]*memo.Cache{nil, p.ref.Memo}[side] }
 
 // A solution is what a kind of match returns: the stages, and what it found on the way.
 type solution struct {

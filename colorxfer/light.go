@@ -85,7 +85,7 @@ func (p problem) matchLight(ctx context.Context, shared paired.Shared) (s soluti
 func (p problem) estimateLight(ctx context.Context, anchor light.Anchor) (solution, error) {
 	var samples [2]light.Sample
 	err := parallel.For(ctx, 2, func(_, side int) (err error) {
-		samples[side], err = light.SampleOf(ctx, [...]*analysis.Palette{p.src, p.ref}[side], p.keepBlank)
+		samples[side], err = light.SampleOf(ctx, [...]*analysis.Palette{p.src, p.ref}[side], p.keepBlank, p.memo(side))
 		return err
 	})
 	if err != nil {

@@ -30,7 +30,7 @@ func NewGrid(k int, sets ...[]Point) (*Grid, error) {
 	if k < 1 || k > MaxClusters {
 		return nil, fmt.Errorf("%w: %d clusters is not between 1 and %d", ErrInvalid, k, MaxClusters)
 	}
-	var sample []Point
+	sample := make([]Point, 0, clusterSample*k+len(sets))
 	low, high := Point{X: math.Inf(1), Y: math.Inf(1)}, Point{X: math.Inf(-1), Y: math.Inf(-1)}
 	for _, points := range sets {
 		if err := check(points); err != nil {

@@ -61,9 +61,9 @@ func KMeans(points []Point, k int) ([]Point, error) {
 		return nil, err
 	}
 	centres := seed(points, k)
-	previous := math.Inf(1)
+	previous, clusters := math.Inf(1), make([]int32, len(points))
 	for range maxRounds {
-		squares := recentre(centres, points)
+		squares := recentre(centres, points, clusters)
 		if squares >= previous*(1-minGain) {
 			break
 		}
@@ -112,16 +112,28 @@ func draw(odds []float64, at float64) int {
 }
 
 // recentre moves each centre to the mean of the points nearest to it, and
-// returns the weighted sum of squared distances before the move.
-func recentre(centres, points []Point) (squares float64) {
-	pull := make([]Point, len(centres))
-	for _, p := range points {
-		nearest, least := 0, math.Inf(1)
-		for j, c := range centres {
-			if d := squaredDistance(p, c); d < least {
-				nearest, least = j, d
+// returns the weighted sum of squared distances before the move. clusters has a
+// guess at each point's centre, and is given the answer.
+func recentre(centres, points []Point, clusters []int32) (squares float64) {
+	// Within half the way from a centre to the next, no other can be nearer (Elkan).
+	pull, safe := make([]Point, len(centres)), slices.Repeat([]float64{math.Inf(1)}, len(centres))
+	for j, c := range centres {
+		for k, other := range centres[:j] {
+			half := squaredDistance(c, other) / 4
+			safe[j], safe[k] = min(safe[j], half), min(safe[k], half)
+		}
+	}
+	for i, p := range points {
+		nearest := int(clusters[i])
+		least := squaredDistance(p, centres[nearest])
+		if least >= safe[nearest] {
+			for j, c := range centres {
+				if d := squaredDistance(p, c); d <= least && (d < least || j < nearest) {
+					nearest, least = j, d
+				}
 			}
 		}
+		clusters[i] = int32(nearest)
 		pull[nearest].X += p.Weight * (p.X - centres[nearest].X)
 		pull[nearest].Y += p.Weight * (p.Y - centres[nearest].Y)
 		pull[nearest].Weight += p.Weight

@@ -1,6 +1,10 @@
 package colorspace
 
-import "math"
+import (
+	"math"
+
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
+)
 
 // Lab is a CIE 1976 L*a*b* colour under D65, with L from 0 to 100.
 type Lab struct{ L, A, B float64 }
@@ -14,18 +18,28 @@ func (c Lab) Distance(other Lab) float64 {
 // ToLab returns the colour that rgb stands for in s.
 func (s *Space) ToLab(rgb [3]float64) Lab {
 	s = s.orSRGB()
-	ratio := s.toCIE.Apply(s.ToLinear(rgb))
-	x, y, z := compress(ratio[0]), compress(ratio[1]), compress(ratio[2])
+	x, y, z := s.toCIE.Times(s.curves[0].decode(rgb[0]), s.curves[1].decode(rgb[1]), s.curves[2].decode(rgb[2]))
+	x, y, z = compress(x), compress(y), compress(z)
 	return Lab{L: 116*y - 16, A: 500 * (x - y), B: 200 * (y - z)}
 }
 
 // FromLab is the inverse of [Space.ToLab].
-func (s *Space) FromLab(c Lab) [3]float64 { return s.FromLinear(s.LinearFromLab(c)) }
+func (s *Space) FromLab(c Lab) (rgb [3]float64) {
+	s = s.orSRGB()
+	r, g, b := s.linear(c)
+	rgb[0], rgb[1], rgb[2] = s.curves[0].encode(r), s.curves[1].encode(g), s.curves[2].encode(b)
+	return rgb
+}
 
 // LinearFromLab is [Space.FromLab] without the tone curves.
-func (s *Space) LinearFromLab(c Lab) [3]float64 {
+func (s *Space) LinearFromLab(c Lab) (rgb [3]float64) {
+	rgb[0], rgb[1], rgb[2] = s.linear(c)
+	return rgb
+}
+
+func (s *Space) linear(c Lab) (r, g, b float64) {
 	y := (c.L + 16) * (1.0 / 116)
-	return s.orSRGB().fromCIE.Apply([3]float64{expand(y + c.A*(1.0/500)), expand(y), expand(y - c.B*(1.0/200))})
+	return s.orSRGB().fromCIE.Times(expand(y+c.A*(1.0/500)), expand(y), expand(y-c.B*(1.0/200)))
 }
 
 // knee is where Lab's cube root gives way to a straight line.
@@ -33,7 +47,7 @@ const knee = 6.0 / 29
 
 func compress(t float64) float64 {
 	if t > knee*knee*knee {
-		return cubeRoot(t)
+		return num.CubeRoot(t)
 	}
 	return t*(1/(3*knee*knee)) + 4.0/29
 }
@@ -43,16 +57,4 @@ func expand(t float64) float64 {
 		return t * t * t
 	}
 	return (t - 4.0/29) * (3 * knee * knee)
-}
-
-// cubeRoot is math.Cbrt for positive t, to 12 digits and in half the time.
-// Dividing the exponent by three is right to 3%, and each of Halley's steps
-// cubes the error.
-func cubeRoot(t float64) float64 {
-	r := math.Float64frombits(math.Float64bits(t)/3 + 0x2a9f7893<<32)
-	for range 2 {
-		cube := r * r * r
-		r *= (cube + 2*t) / (2*cube + t)
-	}
-	return r
 }

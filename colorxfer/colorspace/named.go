@@ -9,7 +9,7 @@ import (
 )
 
 // SRGB returns the space of IEC 61966-2-1, which a nil *Space also means.
-func SRGB() *Space { return srgb() }
+func SRGB() *Space { return srgb }
 
 // DisplayP3 returns Display P3: the DCI-P3 primaries with sRGB's white and curve.
 func DisplayP3() *Space { return displayP3() }
@@ -25,7 +25,7 @@ func ProPhoto() *Space { return proPhoto() }
 func Rec2020() *Space { return rec2020() }
 
 var (
-	srgb      = named([3][2]float64{{0.64, 0.33}, {0.30, 0.60}, {0.15, 0.06}}, d65, srgbCurve)
+	srgb      = named([3][2]float64{{0.64, 0.33}, {0.30, 0.60}, {0.15, 0.06}}, d65, srgbCurve)() // the default, so no conversion should wait on a lock for it
 	displayP3 = named([3][2]float64{{0.68, 0.32}, {0.265, 0.69}, {0.15, 0.06}}, d65, srgbCurve)
 	adobeRGB  = named([3][2]float64{{0.64, 0.33}, {0.21, 0.71}, {0.15, 0.06}}, d65, adobeCurve)
 	proPhoto  = named([3][2]float64{{0.7347, 0.2653}, {0.1596, 0.8404}, {0.0366, 0.0001}}, d50, proPhotoCurve)

@@ -72,15 +72,17 @@ func (s *Space) Matrix() [3][3]float64 { return s.orSRGB().toXYZ }
 
 // ToLinear applies the tone curves. They continue as straight lines above 1,
 // and by symmetry below 0.
-func (s *Space) ToLinear(rgb [3]float64) [3]float64 {
+func (s *Space) ToLinear(rgb [3]float64) (linear [3]float64) {
 	c := &s.orSRGB().curves
-	return [3]float64{c[0].decode(rgb[0]), c[1].decode(rgb[1]), c[2].decode(rgb[2])}
+	linear[0], linear[1], linear[2] = c[0].decode(rgb[0]), c[1].decode(rgb[1]), c[2].decode(rgb[2])
+	return linear
 }
 
 // FromLinear is the inverse of [Space.ToLinear].
-func (s *Space) FromLinear(linear [3]float64) [3]float64 {
+func (s *Space) FromLinear(linear [3]float64) (rgb [3]float64) {
 	c := &s.orSRGB().curves
-	return [3]float64{c[0].encode(linear[0]), c[1].encode(linear[1]), c[2].encode(linear[2])}
+	rgb[0], rgb[1], rgb[2] = c[0].encode(linear[0]), c[1].encode(linear[1]), c[2].encode(linear[2])
+	return rgb
 }
 
 // NearlyLinear reports whether values in s are about proportional to light, so

@@ -36,6 +36,8 @@ type Image struct {
 	blank  Blank
 	// Content is 0 for the pixels that are ground, transparent or without data.
 	Content []uint8
+	// whole says that every pixel is opaque, and content.
+	whole bool
 
 	View *register.View
 	// Faces and sky are looked for when they are first asked for.
@@ -96,6 +98,7 @@ func (s *Image) markContent() {
 			s.Content[i] = 0xff
 		}
 	}
+	s.whole = ground == 0 && absent == 0
 	share := (1 - s.blank.Bars) / float64(len(s.Content))
 	if s.blank.Ground = float64(ground) * share; s.noData != nil {
 		s.blank.NoData = float64(absent) / 0xffff * share
@@ -144,6 +147,27 @@ func (s *Image) Weight(i int, keepBlank bool) float64 {
 		w *= float64(s.Masked[i])
 	}
 	return w
+}
+
+// Spread calls visit with n pixels of the thumbnail, at equal steps of running weight.
+func (s *Image) Spread(n int, keepBlank bool, visit func(i int)) {
+	if s.whole && s.Masked == nil {
+		for k := range n {
+			visit(int(Stratum(k, n) * float64(len(s.Content))))
+		}
+		return
+	}
+	total := 0.0
+	for i := range s.Content {
+		total += s.Weight(i, keepBlank)
+	}
+	k, sum, next := 0, 0.0, Stratum(0, n)*total
+	for i := range s.Content {
+		for sum += s.Weight(i, keepBlank); sum > next && k < n; next = Stratum(k, n) * total {
+			visit(i)
+			k++
+		}
+	}
 }
 
 // OverWhole extends a mask of the area to the whole picture, with a value for the bars.

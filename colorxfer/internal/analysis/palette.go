@@ -15,6 +15,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 	"github.com/otcolor/otcolor/colorxfer/internal/scanline"
 )
 
@@ -48,6 +49,8 @@ type Palette struct {
 	Shares []float64
 	// Indexes are those under which a pool got the images. One picture has none.
 	Indexes []int
+	// Memo keeps what fits have found out about the palette as a reference.
+	Memo *memo.Cache
 }
 
 // Analyze returns the palette of one picture.
@@ -57,6 +60,7 @@ func Analyze(ctx context.Context, pic Picture) (p Palette, err error) {
 	if err != nil {
 		return p, err
 	}
+	p.Memo = new(memo.Cache)
 	if p.Colors = all.colors; scanline.IsDeep(pic.Image) {
 		p.Shift = colormap.RangeShiftFor(all.colors)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 )
 
 // MaxImages bounds the memory of a pool, and the time to match two.
@@ -95,7 +96,7 @@ func (pool *Pool) Empty() bool { return pool.colors.colors == nil }
 
 // Palette returns the pool of the palettes added so far.
 func (pool *Pool) Palette() Palette {
-	p := Palette{Colors: slices.Clone(pool.colors.colors), Content: slices.Clone(pool.content.colors), Shift: pool.shift}
+	p := Palette{Colors: slices.Clone(pool.colors.colors), Content: slices.Clone(pool.content.colors), Shift: pool.shift, Memo: new(memo.Cache)}
 	if pool.count == 0 {
 		p.Blank.Bars = 1
 		return p

@@ -23,30 +23,32 @@ const faintest = 0.02
 // it keeps hue and lightness and gives up chroma. Near black and white, where
 // the gamut narrows to a point, it gives up a little lightness too; otherwise
 // highlights would lose their colour in a visible ring.
-func IntoGamut(c colorspace.Lab, space *colorspace.Space) [3]float64 {
+func IntoGamut(c colorspace.Lab, space *colorspace.Space) (rgb [3]float64) {
 	if c.A*c.A+c.B*c.B < faintest*faintest {
 		c.A, c.B = 0, 0
 	}
 	linear := space.LinearFromLab(c)
-	if linear == Clip(linear) {
-		return Clip(space.FromLinear(linear))
-	}
-	margin := num.Clamp(greyPull*math.Sqrt(c.A*c.A+c.B*c.B), 1e-6, 50)
-	grey, kept := space.LinearFromLab(colorspace.Lab{L: num.Clamp(c.L, margin, 100-margin)}), 1.0
-	for i, v := range linear {
-		if edge := num.Clamp(v, 0, 1); edge != v {
-			kept = num.Clamp((edge-grey[i])/(v-grey[i]), 0, kept)
+	r, g, b := linear[0], linear[1], linear[2]
+	if r != unit(r) || g != unit(g) || b != unit(b) {
+		margin := num.Clamp(greyPull*math.Sqrt(c.A*c.A+c.B*c.B), 1e-6, 50)
+		grey, kept := space.LinearFromLab(colorspace.Lab{L: num.Clamp(c.L, margin, 100-margin)}), 1.0
+		for i := range linear {
+			if v := linear[i]; v != unit(v) {
+				kept = num.Clamp((unit(v)-grey[i])/(v-grey[i]), 0, kept)
+			}
 		}
+		r, g, b = num.Lerp(grey[0], r, kept), num.Lerp(grey[1], g, kept), num.Lerp(grey[2], b, kept)
 	}
-	for i, v := range linear {
-		linear[i] = num.Lerp(grey[i], v, kept)
-	}
-	return Clip(space.FromLinear(linear))
+	values := space.FromLinear([3]float64{r, g, b})
+	rgb[0], rgb[1], rgb[2] = unit(values[0]), unit(values[1]), unit(values[2])
+	return rgb
 }
+
+func unit(v float64) float64 { return num.Clamp(v, 0, 1) }
 
 // Clip limits each value to the range from 0 to 1.
 func Clip(rgb [3]float64) [3]float64 {
-	return [3]float64{num.Clamp(rgb[0], 0, 1), num.Clamp(rgb[1], 0, 1), num.Clamp(rgb[2], 0, 1)}
+	return [3]float64{unit(rgb[0]), unit(rgb[1]), unit(rgb[2])}
 }
 
 // Widest returns the space of largest gamut, or one like it if its values are

@@ -14,7 +14,7 @@ type black struct {
 	sure float64
 }
 
-func (p *picture) black() black {
+func (p *picture) findBlack() black {
 	const (
 		floorShare, aboveShare, topShare = 0.003, 0.05, 0.99 // quantiles, the first clear of stray pixels
 		// A blue sky has a floor in red, and a plain wall in all channels. So all

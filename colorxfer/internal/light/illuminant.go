@@ -2,6 +2,7 @@ package light
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -126,15 +127,13 @@ func difference(from, to *hueGrid) *hueGrid {
 func blur(grid []float64, n, stride int, sigma float64) {
 	near, far := gaussian(1, sigma), gaussian(2, sigma)
 	scale := 1 / (1 + 2*near + 2*far)
-	line := make([]float64, n+4)
-	for block := 0; block < len(grid); block += n * stride {
-		for start := block; start < block+stride; start++ {
-			for i := range n {
-				line[i+2] = grid[start+i*stride]
-			}
-			for i := range n {
-				grid[start+i*stride] = scale * (line[i+2] + near*(line[i+1]+line[i+3]) + far*(line[i]+line[i+4]))
-			}
+	lines := make([]float64, (n+4)*stride)
+	for block := range slices.Chunk(grid, n*stride) {
+		copy(lines[2*stride:], block)
+		at := func(step int) []float64 { return lines[step*stride:][:len(block)] }
+		a, b, c, d, e := at(0), at(1), at(2), at(3), at(4)
+		for i := range block {
+			block[i] = scale * (c[i] + near*(b[i]+d[i]) + far*(a[i]+e[i]))
 		}
 	}
 }

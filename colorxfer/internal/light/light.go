@@ -28,12 +28,14 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 )
 
 // A Sample is evenly spread spots of a picture, and the colours in each face.
 type Sample struct {
 	Spots []Spot
 	Faces [][]colorspace.Lab
+	cache *memo.Cache
 }
 
 // A Spot is the colour at one place, and right beside it.
@@ -51,20 +53,36 @@ func FitAnchored(src, ref Sample, anchor Anchor) *colormap.Model {
 		return colormap.Identity()
 	}
 	// A monochrome picture has no white balance to give or take.
-	toning := toningOf(ref.Spots)
-	grey := toning != nil || toningOf(src.Spots) != nil
-	own, other := onBoth(src, ref, func(s Sample) *picture { return read(s, grey) })
-	ownBlack, otherBlack := own.black(), other.black()
-	own.veil, other.veil = ownBlack.veilOver(otherBlack), otherBlack.veilOver(ownBlack)
-	from, to := onBoth(own, other, newSurvey)
+	toning := ref.toning()
+	from, to := surveys(src, ref, toning != nil || src.toning() != nil)
 	build := func(shift logColor) *grade { return newGrade(from, to, shift, trimBetween(from, to, shift), toning) }
 	if anchor.Trust == 0 {
 		return build(shiftBetween(from, to)).model()
 	}
-	if grey {
+	if from.grey {
 		anchor.From, anchor.To = saturated(anchor.From, 0), saturated(anchor.To, 0)
 	}
 	return anchor.steer(shiftBetween(from, to), build).model()
+}
+
+func (s Sample) toning() *toning {
+	type key struct{}
+	return memo.Get(s.cache, key{}, func() *toning { return toningOf(s.Spots) })
+}
+
+// surveys measures both pictures with their blacks levelled, and without their colour if grey is set.
+func surveys(src, ref Sample, grey bool) (from, to *survey) {
+	type key bool
+	own, other := onBoth(src, ref, func(s Sample) *picture {
+		return memo.Get(s.cache, key(grey), func() *picture { return read(s, grey) })
+	})
+	return onBoth([2]*picture{own, other}, [2]*picture{other, own}, func(pair [2]*picture) *survey {
+		p := *pair[0]
+		if p.veil = p.black.veilOver(pair[1].black); p.veil == 0 {
+			return p.usual()
+		}
+		return newSurvey(&p)
+	})
 }
 
 // onBoth applies f to two values at once. R must not be a pointer to an array:

@@ -1,7 +1,6 @@
 package light
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -85,21 +84,17 @@ func levelPosterior(from, to *survey, unlike float64) (weights [levelSide]float6
 // over the other's: the cross-correlation of their histograms. It is indexed as a
 // hueGrid is, and then by level.
 func overlaps(from, to *survey) []float64 {
-	fine := func(s *survey) []bin {
-		bins := histogram(s.surfaces, levelStep, hueStep)
-		// In the grid's order, the loop below runs faster.
-		slices.SortFunc(bins, func(a, b bin) int { return cmp.Or(a.cell[1]-b.cell[1], a.cell[2]-b.cell[2], a.cell[0]-b.cell[0]) })
-		return bins
-	}
-	own, others := onBoth(from, to, fine)
-	grid := make([]float64, len(hueGrid{})*levelSide)
-	for _, p := range own {
-		for i := range others {
-			q := &others[i]
-			l, r, b := uint(q.cell[0]-p.cell[0]+levelRadius), uint(q.cell[1]-p.cell[1]+hueRadius), uint(q.cell[2]-p.cell[2]+hueRadius)
-			if l < levelSide && r < hueSide && b < hueSide {
-				grid[(r*hueSide+b)*levelSide+l] += p.weight * q.weight
+	own, others := rowsOf(from.fine), rowsOf(to.fine)
+	grid, sums := make([]float64, len(hueGrid{})*levelSide), new([hueSide * levelSpan]float64)
+	for red := range hueSide {
+		clear(sums[:])
+		for _, row := range own {
+			if i, found := slices.BinarySearchFunc(others, row.red+red-hueRadius, func(r histogramRow, red int) int { return r.red - red }); found {
+				correlate(sums, row.entries, others[i].entries)
 			}
+		}
+		for blue := range hueSide {
+			copy(grid[(red*hueSide+blue)*levelSide:][:levelSide], sums[blue*levelSpan+levelSpan/2-levelRadius:])
 		}
 	}
 	blur(grid, levelSide, 1, 1)
@@ -108,4 +103,48 @@ func overlaps(from, to *survey) []float64 {
 		blur(grid, hueSide, levelSide*hueSide, 1)
 	}
 	return grid
+}
+
+// levelSpan is room for the change of level between any two bins, so that correlate need not check it.
+const levelSpan = 160
+
+// A histogramRow has the bins of one red, by blue and then by level.
+type histogramRow struct {
+	red     int
+	entries []entry
+}
+
+type entry struct {
+	blue, index int32 // the index is blue·levelSpan plus the level
+	weight      float64
+}
+
+func rowsOf(bins []bin) (rows []histogramRow) {
+	const darkest = -62 // in steps, the floor of a logColor; the span then reaches twelve times white
+	entries, first := make([]entry, len(bins)), 0
+	for i, b := range bins {
+		level := num.Clip(int(b.cell.level), darkest, darkest+levelSpan/2-1)
+		entries[i] = entry{int32(b.cell.blue), int32(int(b.cell.blue)*levelSpan + level), b.weight}
+		if i+1 == len(bins) || bins[i+1].cell.red != b.cell.red {
+			rows, first = append(rows, histogramRow{int(b.cell.red), entries[first : i+1]}), i+1
+		}
+	}
+	return rows
+}
+
+// correlate adds the weight of each pair to the sum for its change of blue and of level.
+func correlate(sums *[hueSide * levelSpan]float64, from, to []entry) {
+	first, end := 0, 0
+	for _, p := range from {
+		for first < len(to) && to[first].blue < p.blue-hueRadius {
+			first++
+		}
+		for end < len(to) && to[end].blue <= p.blue+hueRadius {
+			end++
+		}
+		offset := hueRadius*levelSpan + levelSpan/2 - p.index
+		for _, q := range to[first:end] {
+			sums[q.index+offset] += p.weight * q.weight
+		}
+	}
 }

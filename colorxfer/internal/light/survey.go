@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
@@ -15,8 +16,11 @@ type picture struct {
 	// faces has the median colour of each.
 	faces []rgb
 	// grey says that the colour was taken out.
-	grey bool
-	veil float64
+	grey  bool
+	black black
+	veil  float64
+	// usual is the survey with no veil.
+	usual func() *survey
 }
 
 type probe struct {
@@ -46,12 +50,17 @@ func read(s Sample, grey bool) *picture {
 		}
 		p.faces = append(p.faces, eachQuantile(face, 0.5))
 	}
+	p.black, p.usual = p.findBlack(), sync.OnceValue(func() *survey { return newSurvey(p) })
 	return p
 }
 
 func eachQuantile(colors []rgb, share float64) (q rgb) {
+	values := make([]float64, len(colors))
 	for c := range q {
-		q[c] = quantile(colors, share, func(v rgb) float64 { return v[c] })
+		for i := range colors {
+			values[i] = colors[i][c]
+		}
+		q[c] = num.Quantile(values, share)
 	}
 	return q
 }
@@ -83,6 +92,10 @@ type survey struct {
 	variety float64
 	// coarse is a histogram with few enough bins to compare in pairs, from dark to light.
 	coarse []bin
+	// fine is one with the steps of a shift, in the order of a hueGrid and then by level.
+	fine []bin
+	// selfOverlap is the weight of the near pairs within coarse.
+	selfOverlap float64
 }
 
 func (p *picture) logColorOf(c rgb) logColor { return logColorOf(srgb.ToLinear(unveiled(c, p.veil))) }
@@ -96,11 +109,11 @@ func newSurvey(p *picture) *survey {
 		oneHue, manyHues                     = 0.05, 0.17 // spreads
 		coarseLevelStep, coarseHueStep       = 0.35, 0.18 // these leave a few hundred bins
 	)
-	s := &survey{picture: p}
+	s := &survey{picture: p, surfaces: make([]surface, 0, len(p.probes))}
 	for _, face := range p.faces {
 		s.skins = append(s.skins, p.logColorOf(face).hue)
 	}
-	var all, bare []rgb
+	all, bare := make([]rgb, 0, len(p.probes)), make([]rgb, 0, len(p.probes))
 	var shown, textured float64
 	for _, sh := range p.probes {
 		at := p.logColorOf(sh.color)
@@ -129,6 +142,9 @@ func newSurvey(p *picture) *survey {
 
 	s.coarse = histogram(s.surfaces, coarseLevelStep, coarseHueStep)
 	slices.SortStableFunc(s.coarse, func(a, b bin) int { return cmp.Compare(a.level, b.level) })
+	s.selfOverlap = eachNearPair(s.coarse, s.coarse, logColor{}, nil)
+	s.fine = histogram(s.surfaces, levelStep, hueStep)
+	slices.SortFunc(s.fine, func(a, b bin) int { return cmp.Compare(a.cell.order(), b.cell.order()) })
 	s.spread, s.variety = spreadOf(s.coarse), s.bare*num.Ramp(textured/(shown+1), 0, enoughTexture)
 	if !p.grey {
 		s.variety *= num.Ramp(s.spread, oneHue, manyHues)
@@ -166,20 +182,26 @@ func surfaceAt(at, beside logColor, brightest float64) surface {
 // A bin holds like surfaces, and lies at their mean.
 type bin struct {
 	logColor
-	cell   [3]int // level, red and blue
+	cell   cell
 	weight float64
 }
+
+// A cell is a bin's place, in steps.
+type cell struct{ red, blue, level int16 }
+
+func (c cell) order() int64 { return int64(c.red)<<32 + int64(c.blue)<<16 + int64(c.level) }
 
 // histogram weighs each bin by the root of its share, so that it matters more
 // which colours a picture has than how much of each.
 func histogram(surfaces []surface, levelStep, hueStep float64) (bins []bin) {
 	const smoothWeight = 0.7 // skies and walls differ most between shots
-	index := map[[3]int]int{}
+	index, bins := make(map[int64]int32, len(surfaces)/4), make([]bin, 0, len(surfaces)/4)
 	for _, t := range surfaces {
-		cell := [3]int{int(math.Round(t.level / levelStep)), int(math.Round(t.red / hueStep)), int(math.Round(t.blue / hueStep))}
-		i, known := index[cell]
+		cell := cell{int16(math.Round(t.red / hueStep)), int16(math.Round(t.blue / hueStep)), int16(math.Round(t.level / levelStep))}
+		i, known := index[cell.order()]
 		if !known {
-			i, index[cell], bins = len(bins), len(bins), append(bins, bin{cell: cell})
+			i, bins = int32(len(bins)), append(bins, bin{cell: cell})
+			index[cell.order()] = i
 		}
 		b, w := &bins[i], t.weight*num.Lerp(smoothWeight, 1, t.texture)
 		b.logColor, b.weight = b.moved(t.logColor, w), b.weight+w

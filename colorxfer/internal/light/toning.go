@@ -18,6 +18,10 @@ func toningOf(spots []Spot) *toning {
 	// These are in L*: the width of the smoothing, and the range that a toned and a neutral picture must span.
 	const bandwidth, tonedSpan, neutralSpan = 1.5, 55, 25
 	const most, nearlyAll, allButEdges = 0.9, 0.99, 0.998 // quantiles
+	chroma := quantile(spots, nearlyAll, func(s Spot) float64 { return colormap.ChromaOf(s.Color).Length() })
+	if chroma >= richest {
+		return nil
+	}
 	var sums toning
 	var counts [len(sums)]float64
 	for _, s := range spots {
@@ -36,10 +40,9 @@ func toningOf(spots []Spot) *toning {
 	}
 	lightness := func(s Spot) float64 { return s.Color.L }
 	span := quantile(spots, nearlyAll, lightness) - quantile(spots, 1-nearlyAll, lightness)
-	chroma := quantile(spots, nearlyAll, func(s Spot) float64 { return colormap.ChromaOf(s.Color).Length() })
 	off := func(s Spot) float64 { return colormap.ChromaOf(s.Color).Minus(t.at(s.Color.L)).Length() }
 	follows := quantile(spots, most, off) < stray && quantile(spots, allButEdges, off) < edgeStray
-	if follows && (span > tonedSpan && chroma < richest || span > neutralSpan && chroma < neutral) {
+	if follows && (span > tonedSpan || span > neutralSpan && chroma < neutral) {
 		return t
 	}
 	return nil

@@ -40,7 +40,7 @@ func trimBetween(from, to *survey, shift logColor) trim {
 	var t trim
 	richer := fading(from, to)
 	if total > 0 {
-		trust := min(from.variety, to.variety) * total / math.Sqrt(from.selfOverlap()*to.selfOverlap())
+		trust := min(from.variety, to.variety) * total / math.Sqrt(from.selfOverlap*to.selfOverlap)
 		mean := logColor{}.moved(at, 1/total)
 		t.pivot = mean.level
 		t.tilt.hue = gapByLevel.minus(gap.times(mean.level)).times(tintShare * trust / (levelSquares - total*(square(mean.level)-levelRidge)))
@@ -50,10 +50,6 @@ func trimBetween(from, to *survey, shift logColor) trim {
 	}
 	t.saturation = math.Exp(num.Clamp(richer, -limit, limit))
 	return t
-}
-
-func (s *survey) selfOverlap() float64 {
-	return eachNearPair(s.coarse, s.coarse, logColor{}, func(float64, logColor, logColor) {})
 }
 
 // fading returns the logarithm of the saturation that goes with a change of
@@ -67,6 +63,7 @@ func fading(from, to *survey) float64 {
 
 // eachNearPair visits the pairs of bins that a shift brings near each other,
 // with their weight, their middle and what parts them. It returns the total weight.
+// visit may be nil.
 func eachNearPair(from, to []bin, shift logColor, visit func(weight float64, middle, gap logColor)) (total float64) {
 	const levelWidth, hueWidth = 0.6, 0.6 // of a biweight kernel, about two coarse bins
 	for _, p := range from {
@@ -78,8 +75,9 @@ func eachNearPair(from, to []bin, shift logColor, visit func(weight float64, mid
 			gap := to[i].moved(shifted, -1)
 			if near := 1 - square(gap.level)*(1/(levelWidth*levelWidth)) - gap.dot(gap.hue)*(1/(hueWidth*hueWidth)); near > 0 {
 				weight := p.weight * to[i].weight * near * near
-				visit(weight, shifted.moved(gap, 0.5), gap)
-				total += weight
+				if total += weight; visit != nil {
+					visit(weight, shifted.moved(gap, 0.5), gap)
+				}
 			}
 		}
 	}

@@ -13,11 +13,13 @@ func Identity() Matrix { return Diagonal([3]float64{1, 1, 1}) }
 
 // Apply returns m·v.
 func (m *Matrix) Apply(v [3]float64) [3]float64 {
-	return [3]float64{
-		m[0][0]*v[0] + m[0][1]*v[1] + m[0][2]*v[2],
-		m[1][0]*v[0] + m[1][1]*v[1] + m[1][2]*v[2],
-		m[2][0]*v[0] + m[2][1]*v[1] + m[2][2]*v[2],
-	}
+	x, y, z := m.Times(v[0], v[1], v[2])
+	return [3]float64{x, y, z}
+}
+
+// Times is Apply for inner loops. Go keeps numbers in registers, but passes arrays through memory.
+func (m *Matrix) Times(x, y, z float64) (_, _, _ float64) {
+	return m[0][0]*x + m[0][1]*y + m[0][2]*z, m[1][0]*x + m[1][1]*y + m[1][2]*z, m[2][0]*x + m[2][1]*y + m[2][2]*z
 }
 
 // Mul returns m·n.

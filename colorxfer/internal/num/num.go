@@ -1,6 +1,8 @@
 // Package num holds the scalar arithmetic that every stage uses.
 package num
 
+import "math"
+
 // Lerp goes a share of the way from one value to another.
 func Lerp(from, to, share float64) float64 { return from + share*(to-from) }
 
@@ -31,27 +33,45 @@ func Smoothstep(x, zero, one float64) float64 {
 // reorders them, and there must be some.
 func Quantile(values []float64, share float64) float64 {
 	k := Clip(int(share*float64(len(values))), 0, len(values)-1)
-	// Hoare's selection: sorting would be most of the cost of a robust fit.
-	for low, high := 0, len(values)-1; low < high; {
-		pivot, i, j := values[k], low, high
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for values[j] > pivot {
-				j--
-			}
-			if i <= j {
-				values[i], values[j] = values[j], values[i]
-				i, j = i+1, j-1
+	// This is quickselect: sorting would be most of the cost of a robust fit.
+	for {
+		pivot := values[k]
+		below := partition(values, pivot)
+		if below == 0 { // the pivot is the least, and may have many equals
+			if below = partition(values, math.Nextafter(pivot, math.Inf(1))); below > k || below == 0 {
+				return pivot
 			}
 		}
-		if j < k {
-			low = i
-		}
-		if k < i {
-			high = j
+		if k < below {
+			values = values[:below]
+		} else {
+			values, k = values[below:], k-below
 		}
 	}
-	return values[k]
+}
+
+// partition moves the values below a limit to the front, and counts them. It is Lomuto's
+// scheme, in which no branch depends on the values.
+func partition(values []float64, limit float64) (below int) {
+	for i, v := range values {
+		values[i], values[below] = values[below], v
+		step := 0
+		if v < limit {
+			step = 1
+		}
+		below += step
+	}
+	return below
+}
+
+// CubeRoot is math.Cbrt for positive t, to 12 digits and in half the time.
+// Dividing the exponent by three is right to 3%, and each of Halley's steps
+// cubes the error.
+func CubeRoot(t float64) float64 {
+	r := math.Float64frombits(math.Float64bits(t)/3 + 0x2a9f7893<<32)
+	for range 2 {
+		cube := r * r * r
+		r *= (cube + 2*t) / (2*cube + t)
+	}
+	return r
 }

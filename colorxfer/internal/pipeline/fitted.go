@@ -41,6 +41,9 @@ func (m Fitted) bake(ctx context.Context, s *Stages, space *colorspace.Space) (g
 			faded.Map = m
 			return pixel.NewTable(ctx, size, faded.inTable(grade, space))
 		}
+		if !grade.Rooted && grade.OutGain == 0 {
+			return pixel.TableOf(ctx, size, func(node int) [3]float64 { return colormap.IntoGamut(m.Graded(s, colors[node]), space) })
+		}
 		return pixel.TableOf(ctx, size, func(node int) [3]float64 {
 			return toTable(&grade, colormap.IntoGamut(m.Graded(s, colors[node]), space))
 		})

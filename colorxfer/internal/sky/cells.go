@@ -36,36 +36,14 @@ func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspa
 	c := &cells{width: max(1, int(math.Round(float64(t.Width)*scale))), height: max(1, int(math.Round(float64(t.Height)*scale)))}
 	const usualPixels = 4 // along a cell
 	c.fineness = min(1/(usualPixels*scale), 1)
-	type sum struct{ r, g, b, laplacian, lightest, lightestAt, darkest, shown, all int32 }
-	sums, columns := make([]sum, c.width*c.height), make([]int, t.Width)
-	for x := range columns {
-		columns[x] = (2*x + 1) * c.width / (2 * t.Width)
-	}
-	for y := range t.Height {
-		row := func(y int) [][4]uint16 { return t.Pix[min(max(y, 0), t.Height-1)*t.Width:][:t.Width] }
-		up, here, down, out := row(y-1), row(y), row(y+1), sums[(2*y+1)*c.height/(2*t.Height)*c.width:]
-		for x, p := range here {
-			s := &out[columns[x]]
-			if s.all++; content[y*t.Width+x] == 0 {
-				continue
-			}
-			laplacian := 4*grey(p) - grey(up[x]) - grey(down[x]) - grey(here[max(x-1, 0)]) - grey(here[min(x+1, len(here)-1)])
-			if grey(p) > s.lightest {
-				s.lightest, s.lightestAt = grey(p), int32(y*t.Width+x)
-			}
-			if grey(p) < s.darkest || s.shown == 0 {
-				s.darkest = grey(p)
-			}
-			s.r, s.g, s.b, s.laplacian, s.shown = s.r+int32(p[0]), s.g+int32(p[1]), s.b+int32(p[2]), s.laplacian+max(laplacian, -laplacian), s.shown+1
-		}
-	}
+	sums := c.sumsOf(t, content)
 	c.colors, c.texture, c.shown = make([]colorspace.Lab, len(sums)), make([]float64, len(sums)), make([]float64, len(sums))
 	// The slope of lightness along the greys gives the scale of texture in any space.
 	const levels = 64
 	var slopes [levels]float64
-	greyOf, peak := func(s sum) float64 { return float64(s.r+s.g) / (2 * 0xffff * float64(max(s.shown, 1))) }, 1e-6
-	for _, s := range sums {
-		peak = max(peak, greyOf(s))
+	greyOf, peak := func(s *sum) float64 { return float64(s.r+s.g) / (2 * 0xffff * float64(max(s.shown, 1))) }, 1e-6
+	for i := range sums {
+		peak = max(peak, greyOf(&sums[i]))
 	}
 	for i := range slopes {
 		grey := func(v float64) float64 { return toLab([3]float64{v, v, v}).L }
@@ -73,13 +51,13 @@ func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspa
 		slopes[i] = (grey(high) - grey(low)) / (high - low)
 	}
 	c.points, c.pits = make([]float64, len(sums)), make([]float64, len(sums))
-	for i, s := range sums {
-		if s.shown > 0 {
+	for i := range sums {
+		if s := &sums[i]; s.shown > 0 {
 			unit := 1 / (0xffff * float64(s.shown))
 			c.colors[i] = toLab([3]float64{float64(s.r) * unit, float64(s.g) * unit, float64(s.b) * unit})
 			slope := slopes[int(math.Sqrt(greyOf(s)/peak)*(levels-0.01))]
 			c.texture[i] = float64(s.laplacian) / 4 * unit * slope
-			c.points[i], c.pits[i] = float64(prominence(t, int(s.lightestAt)))/0xffff*slope, (greyOf(s)-float64(s.darkest)/0xffff)*slope
+			c.points[i], c.pits[i] = float64(prominence(t, int(uint32(-s.lightest))))/0xffff*slope, (greyOf(s)-float64(0xffff-s.darkness)/0xffff)*slope
 			c.shown[i] = float64(s.shown) / float64(s.all)
 		}
 	}
@@ -95,7 +73,46 @@ func reduce(t *pixel.Thumbnail, content []uint8, toLab func([3]float64) colorspa
 	return c
 }
 
-func grey(p [4]uint16) int32 { return (int32(p[0]) + int32(p[1])) / 2 }
+// A sum gathers the pixels of one cell.
+type sum struct {
+	r, g, b, laplacian, shown, all int32
+	darkness                       int32 // of the darkest, below white
+	// lightest is the highest grey times 2³², less its index. So one maximum finds both, without a branch.
+	lightest int64
+}
+
+func (c *cells) sumsOf(t *pixel.Thumbnail, content []uint8) []sum {
+	sums, columns := make([]sum, c.width*c.height), make([]int, t.Width)
+	for x := range columns {
+		columns[x] = (2*x + 1) * c.width / (2 * t.Width)
+	}
+	// greys fills a row, with its first and its last pixel repeated.
+	greys := func(row []int32, y int) []int32 {
+		pix := t.Pix[min(y, t.Height-1)*t.Width:][:t.Width]
+		for x := range pix {
+			row[x+1] = grey(&pix[x])
+		}
+		row[0], row[t.Width+1] = row[1], row[t.Width]
+		return row
+	}
+	up, here, down := make([]int32, t.Width+2), greys(make([]int32, t.Width+2), 0), greys(make([]int32, t.Width+2), 0)
+	for y := range t.Height {
+		up, here, down = here, down, greys(up, y+1)
+		out, first := sums[(2*y+1)*c.height/(2*t.Height)*c.width:], y*t.Width
+		for x, column := range columns {
+			s, p, v := &out[column], &t.Pix[first+x], here[x+1]
+			if s.all++; content[first+x] == 0 {
+				continue
+			}
+			laplacian := 4*v - up[x+1] - down[x+1] - here[x] - here[x+2]
+			s.lightest, s.darkness = max(s.lightest, int64(v)<<32-int64(first+x)), max(s.darkness, 0xffff-v)
+			s.r, s.g, s.b, s.laplacian, s.shown = s.r+int32(p[0]), s.g+int32(p[1]), s.b+int32(p[2]), s.laplacian+max(laplacian, -laplacian), s.shown+1
+		}
+	}
+	return sums
+}
+
+func grey(p *[4]uint16) int32 { return (int32(p[0]) + int32(p[1])) >> 1 }
 
 func square(v float64) float64 { return v * v }
 

@@ -43,9 +43,9 @@ func prominence(t *pixel.Thumbnail, at int) int32 {
 	}
 	for d := -radius; d < radius; d++ {
 		along, down := d-radius*t.Width, d*t.Width+radius
-		ring = max(ring, grey(t.Pix[at+along]), grey(t.Pix[at-along]), grey(t.Pix[at+down]), grey(t.Pix[at-down]))
+		ring = max(ring, grey(&t.Pix[at+along]), grey(&t.Pix[at-along]), grey(&t.Pix[at+down]), grey(&t.Pix[at-down]))
 	}
-	return grey(t.Pix[at]) - ring
+	return grey(&t.Pix[at]) - ring
 }
 
 // star is 1 if a cell holds a point of light on an even ground. Foliage has points too, but deeper pits.

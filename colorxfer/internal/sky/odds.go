@@ -27,8 +27,8 @@ func newColourOdds(colors []colorspace.Lab, sky, rest []float64) *colourOdds {
 	const margin, leastWeight = 3, 0.01
 	low, high := [3]float64{100, 100, 100}, [3]float64{0, -100, -100}
 	for i, c := range colors {
-		for axis, v := range coordinates(c) {
-			if sky[i] > leastWeight || i == 0 {
+		if sky[i] > leastWeight || i == 0 {
+			for axis, v := range coordinates(c) {
 				low[axis], high[axis] = min(low[axis], v), max(high[axis], v)
 			}
 		}
@@ -41,10 +41,8 @@ func newColourOdds(colors []colorspace.Lab, sky, rest []float64) *colourOdds {
 	counts := make([][2]float32, o.size[0]*o.size[1]*o.size[2])
 	strides := [3]int{o.size[1] * o.size[2], o.size[2], 1}
 	for i, c := range colors {
-		n, share := o.locate(c)
-		for axis, stride := range strides {
-			n += stride * int(share[axis]+0.5)
-		}
+		n, l, a, b := o.locate(c)
+		n += strides[0]*int(l+0.5) + strides[1]*int(a+0.5) + int(b+0.5)
 		counts[n][0], counts[n][1] = counts[n][0]+float32(sky[i]), counts[n][1]+float32(rest[i])
 	}
 	const decay = 0.35 // of the kernel, for each node
@@ -69,17 +67,18 @@ func newColourOdds(colors []colorspace.Lab, sky, rest []float64) *colourOdds {
 }
 
 // locate returns the lowest node of a colour's cell, and how far it is across that.
-func (o *colourOdds) locate(c colorspace.Lab) (node int, share [3]float64) {
-	for axis, v := range coordinates(c) {
-		x := num.Clamp((v-o.origin[axis])*perOddsStep[axis], 0, float64(o.size[axis]-1)-1e-9)
-		node, share[axis] = node*o.size[axis]+int(x), x-float64(int(x))
+func (o *colourOdds) locate(c colorspace.Lab) (node int, l, a, b float64) {
+	along := func(axis int, v float64) float64 {
+		return num.Clamp((v-o.origin[axis])*perOddsStep[axis], 0, float64(o.size[axis]-1)-1e-9)
 	}
-	return node, share
+	l, a, b = along(0, c.L), along(1, c.A), along(2, c.B)
+	i, j, k := int(l), int(a), int(b)
+	return (i*o.size[1]+j)*o.size[2] + k, l - float64(i), a - float64(j), b - float64(k)
 }
 
 func (o *colourOdds) at(c colorspace.Lab) float64 {
-	n, share := o.locate(c)
-	edge := func(n int) float64 { return num.Lerp(float64(o.odds[n]), float64(o.odds[n+1]), share[2]) }
-	layer := func(n int) float64 { return num.Lerp(edge(n), edge(n+o.size[2]), share[1]) }
-	return num.Lerp(layer(n), layer(n+o.size[1]*o.size[2]), share[0])
+	n, l, a, b := o.locate(c)
+	edge := func(n int) float64 { return num.Lerp(float64(o.odds[n]), float64(o.odds[n+1]), b) }
+	row, layer := o.size[2], o.size[1]*o.size[2]
+	return num.Lerp(num.Lerp(edge(n), edge(n+row), a), num.Lerp(edge(n+layer), edge(n+layer+row), a), l)
 }
