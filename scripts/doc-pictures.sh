@@ -26,7 +26,9 @@ otcolor docs/shots/office.jpg docs/shots/daylight.jpg -o "$work/scene.png"
 strip docs/scene.jpg 3 240 source docs/shots/office.jpg reference docs/shots/daylight.jpg result "$work/scene.png"
 
 otcolor testdata/astronaut.png testdata/rocket.jpg -o "$work/look.png"
-strip docs/look.jpg 3 310 source testdata/astronaut.png reference testdata/rocket.jpg result "$work/look.png"
+otcolor testdata/astronaut.png testdata/rocket.jpg --repaint 1 -o "$work/repainted.png"
+strip docs/look.jpg 4 250 source testdata/astronaut.png reference testdata/rocket.jpg result "$work/look.png" \
+	'with --repaint 1' "$work/repainted.png"
 
 # Three framings, each under a light of its own.
 mkdir -p docs/shoot
