@@ -7,6 +7,7 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/analysis"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
 	"github.com/otcolor/otcolor/colorxfer/internal/look"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 	"github.com/otcolor/otcolor/colorxfer/internal/pipeline"
 	"github.com/otcolor/otcolor/internal/parallel"
 )
@@ -15,7 +16,7 @@ import (
 func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 	var sides [2]lookSide
 	err = parallel.For(ctx, 2, func(_, i int) (err error) {
-		sides[i], err = p.lookSide(ctx, [...]*analysis.Palette{p.src, p.ref}[i])
+		sides[i], err = p.lookSide(ctx, [...]*analysis.Palette{p.src, p.ref}[i], p.memo(i))
 		return err
 	})
 	if err != nil {
@@ -28,7 +29,7 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 	} else if to.skyAlone && !from.skyAlone {
 		to = lookSide{Sample: look.Sample{Colors: to.Colors}}
 	}
-	s.areas.source.Sky, s.areas.reference.Sky = from.skyMask, to.skyMask
+	s.areas.source.Sky, s.areas.reference.Sky = from.skyMask(p.src), to.skyMask(p.ref)
 	if from.Faces, err = p.src.Skin(ctx); err != nil {
 		return s, err
 	}
@@ -92,23 +93,34 @@ type lookSide struct {
 	look.Sample
 	skyShare float64
 	skyAlone bool
-	// sky and skyMask are the first picture's, or nil.
-	sky     *analysis.Sky
-	skyMask *image.Gray
+	// sky is the first picture's, or nil.
+	sky *analysis.Sky
 }
 
-func (p problem) lookSide(ctx context.Context, palette *analysis.Palette) (lookSide, error) {
+func (s lookSide) skyMask(of *analysis.Palette) *image.Gray {
+	if s.sky == nil {
+		return nil
+	}
+	return of.Images[0].OverWhole(s.sky.Mask(), 0)
+}
+
+func (p problem) lookSide(ctx context.Context, palette *analysis.Palette, cache *memo.Cache) (lookSide, error) {
 	skies, err := palette.Skies(ctx)
 	if err != nil {
 		return lookSide{}, err
 	}
+	type key bool
+	return memo.Get(cache, key(p.keepBlank), func() lookSide {
+		side := p.divide(palette, skies)
+		side.Memo = new(memo.Cache)
+		return side
+	}), nil
+}
+
+func (p problem) divide(palette *analysis.Palette, skies []*analysis.Sky) lookSide {
 	colors, division, share := palette.Divided(skies)
 	if colors == nil || !p.keepBlank && palette.Blank != (analysis.Blank{}) {
-		return lookSide{Sample: look.Sample{Colors: palette.Sample(p.keepBlank)}}, nil
+		return lookSide{Sample: look.Sample{Colors: palette.Sample(p.keepBlank)}}
 	}
-	side := lookSide{Sample: look.Sample{Colors: colors, Sky: look.Sky{In: division.In, Out: division.Out, Certainty: division.Certainty}}, skyShare: share, skyAlone: division.Alone, sky: skies[0]}
-	if side.sky != nil {
-		side.skyMask = palette.Images[0].OverWhole(side.sky.Mask(), 0)
-	}
-	return side, nil
+	return lookSide{Sample: look.Sample{Colors: colors, Sky: look.Sky{In: division.In, Out: division.Out, Certainty: division.Certainty}}, skyShare: share, skyAlone: division.Alone, sky: skies[0]}
 }

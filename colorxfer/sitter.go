@@ -2,6 +2,7 @@ package colorxfer
 
 import (
 	"context"
+	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
@@ -25,11 +26,13 @@ func (p problem) sitter(ctx context.Context) (s sitter, err error) {
 			return s, err
 		}
 	}
-	lit, err := p.estimateLight(ctx, s.Anchor)
-	if err != nil {
-		return s, err
-	}
-	s.light, s.share = lit.model(), s.Trust*p.skin
+	// The light is fitted when it is first used, since a look that repaints needs none. That
+	// cannot fail once the faces have been found, and the context is kept from ending it.
+	lit := sync.OnceValue(func() *colormap.Model {
+		fit, _ := p.estimateLight(context.WithoutCancel(ctx), s.Anchor)
+		return fit.model()
+	})
+	s.light, s.share = &colormap.Model{Map: func(c colorspace.Lab) colorspace.Lab { return lit().Map(c) }}, s.Trust*p.skin
 	return s, nil
 }
 

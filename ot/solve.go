@@ -36,7 +36,10 @@ func Solve(ctx context.Context, p GridProblem, opts Options) (result *Result, er
 		return nil, err
 	}
 	status, _ := final.status()
-	residual := final.iterate().kktResidual()
+	residual := 0.0
+	if !opts.SkipResidual {
+		residual = final.iterate().kktResidual()
+	}
 	result = r.result(final.best.middle, r.targetPotential(final.best.potential))
 	result.LowerBound = max(result.LowerBound, 0) // it starts there, so anything less is rounding
 	result.Status, result.Iterations, result.KKTResidual, result.Kernel = status, s.iterations, residual, s.engine.Name()

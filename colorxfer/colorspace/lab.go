@@ -18,7 +18,14 @@ func (c Lab) Distance(other Lab) float64 {
 // ToLab returns the colour that rgb stands for in s.
 func (s *Space) ToLab(rgb [3]float64) Lab {
 	s = s.orSRGB()
-	x, y, z := s.toCIE.Times(s.curves[0].decode(rgb[0]), s.curves[1].decode(rgb[1]), s.curves[2].decode(rgb[2]))
+	return s.lab(s.curves[0].decode(rgb[0]), s.curves[1].decode(rgb[1]), s.curves[2].decode(rgb[2]))
+}
+
+// LabFromLinear is [Space.ToLab] without the tone curves.
+func (s *Space) LabFromLinear(rgb [3]float64) Lab { return s.orSRGB().lab(rgb[0], rgb[1], rgb[2]) }
+
+func (s *Space) lab(r, g, b float64) Lab {
+	x, y, z := s.toCIE.Times(r, g, b)
 	x, y, z = compress(x), compress(y), compress(z)
 	return Lab{L: 116*y - 16, A: 500 * (x - y), B: 200 * (y - z)}
 }

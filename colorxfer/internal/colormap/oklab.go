@@ -5,6 +5,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/mat3"
+	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
 // An Oklab is a colour in Ottosson's Oklab, where a hue stays the same to the eye as it
@@ -29,19 +30,17 @@ const flare = 0.004
 
 // OklabOf converts a colour.
 func OklabOf(c colorspace.Lab) Oklab {
-	cones := toCones.Apply(srgb.LinearFromLab(c))
-	for i, v := range cones {
-		cones[i] = math.Cbrt(max(v, -flare/2) + flare)
-	}
-	v := toOpponents.Apply(cones)
-	return Oklab{v[0], Chroma{A: v[1], B: v[2]}.Times(oklabScale)}
+	response := func(v float64) float64 { return num.CubeRoot(num.Clamp(v, -flare/2, math.MaxFloat64) + flare) }
+	linear := srgb.LinearFromLab(c)
+	long, medium, short := toCones.Times(linear[0], linear[1], linear[2])
+	l, a, b := toOpponents.Times(response(long), response(medium), response(short))
+	return Oklab{l, Chroma{A: a, B: b}.Times(oklabScale)}
 }
 
 // Lab converts it back.
 func (c Oklab) Lab() colorspace.Lab {
-	cones := fromOpponents.Apply([3]float64{c.L, c.Chroma.A / oklabScale, c.Chroma.B / oklabScale})
-	for i, v := range cones {
-		cones[i] = v*v*v - flare
-	}
-	return srgb.ToLab(srgb.FromLinear(fromCones.Apply(cones)))
+	light := func(v float64) float64 { return v*v*v - flare }
+	long, medium, short := fromOpponents.Times(c.L, c.Chroma.A/oklabScale, c.Chroma.B/oklabScale)
+	r, g, b := fromCones.Times(light(long), light(medium), light(short))
+	return srgb.LabFromLinear([3]float64{r, g, b})
 }

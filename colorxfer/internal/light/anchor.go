@@ -106,7 +106,7 @@ func Between(from, to []colorspace.Lab) Anchor {
 func OneMaterial(colors []colorspace.Lab) bool {
 	const most, within = 0.8, 0.35
 	middle := logColorOf(meanLinear(colors)).hue
-	return quantile(colors, most, func(c colorspace.Lab) float64 { return logColorOf(srgb.LinearFromLab(c)).minus(middle).length() }) < within
+	return num.QuantileOf(colors, most, func(c colorspace.Lab) float64 { return logColorOf(srgb.LinearFromLab(c)).minus(middle).length() }) < within
 }
 
 func meanLinear(colors []colorspace.Lab) (mean rgb) {

@@ -23,8 +23,8 @@ func (p *picture) findBlack() black {
 	)
 	darkest := func(s probe) float64 { return max(least(s.color), 0) }
 	lightest := func(s probe) float64 { return peak(s.color) }
-	floor, above := quantile(p.probes, floorShare, darkest), quantile(p.probes, aboveShare, darkest)
-	isBlack := num.Ramp(quantile(p.probes, floorShare, lightest)-floor, coloured, neutral) * num.Ramp(quantile(p.probes, topShare, lightest)-floor, plain, deep)
+	floor, above := num.QuantileOf(p.probes, floorShare, darkest), num.QuantileOf(p.probes, aboveShare, darkest)
+	isBlack := num.Ramp(num.QuantileOf(p.probes, floorShare, lightest)-floor, coloured, neutral) * num.Ramp(num.QuantileOf(p.probes, topShare, lightest)-floor, plain, deep)
 	b := black{floor, isBlack * (floor - (above - floor))}
 	if !slices.ContainsFunc(p.probes, func(s probe) bool { return !s.inFace && darkest(s) <= above }) {
 		b.sure = 0 // it is a complexion

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
-	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
 // tiny keeps divisors and the arguments of logarithms above 0.
@@ -89,12 +88,3 @@ func Change(before, after []colorspace.Lab) (stops, warmth, tint float64) {
 }
 
 func square(x float64) float64 { return x * x }
-
-// quantile returns the value of f that a share of the items are below.
-func quantile[T any](items []T, share float64, f func(T) float64) float64 {
-	values := make([]float64, len(items))
-	for i, t := range items {
-		values[i] = f(t)
-	}
-	return num.Quantile(values, share)
-}

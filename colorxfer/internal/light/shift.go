@@ -34,19 +34,25 @@ func shiftBetween(from, to *survey) logColor {
 	casts := difference(&own, &other)
 	levels := levelPosterior(from, to, from.white.minus(own.mean()).minus(to.white.minus(other.mean())).length())
 	power, negligible := sharpness*min(from.variety, to.variety), negligibleShare*floats.Max(casts[:])
+	// A table saves tens of thousands of powers, and is right to one part in a thousand.
+	const steps = 1024
+	var likelihood [steps + 2]float64
+	for k := range likelihood {
+		likelihood[k] = math.Exp(power * math.Log(1+float64(k)/steps/byChance))
+	}
 	var sum logColor
 	total := 0.0
 	for i, cast := range casts {
 		if cast < negligible {
 			continue
 		}
+		var weight, moment float64
 		for l, overlap := range overlaps[i*levelSide:][:levelSide] {
-			w := cast * levels[l]
-			if overlap > 0 {
-				w *= math.Exp(power * math.Log(1+overlap/byChance))
-			}
-			sum, total = sum.moved(logColor{levelAt(l), hueAt(i)}, w), total+w
+			at := num.Clamp(overlap, 0, 1) * steps
+			w := levels[l] * num.Lerp(likelihood[int(at)], likelihood[int(at)+1], at-float64(int(at)))
+			weight, moment = weight+w, moment+w*levelAt(l)
 		}
+		sum, total = sum.moved(logColor{moment, hueAt(i).times(weight)}, cast), total+cast*weight
 	}
 	return logColor{}.moved(sum, 1/total)
 }

@@ -18,7 +18,7 @@ func toningOf(spots []Spot) *toning {
 	// These are in L*: the width of the smoothing, and the range that a toned and a neutral picture must span.
 	const bandwidth, tonedSpan, neutralSpan = 1.5, 55, 25
 	const most, nearlyAll, allButEdges = 0.9, 0.99, 0.998 // quantiles
-	chroma := quantile(spots, nearlyAll, func(s Spot) float64 { return colormap.ChromaOf(s.Color).Length() })
+	chroma := num.QuantileOf(spots, nearlyAll, func(s Spot) float64 { return colormap.ChromaOf(s.Color).Length() })
 	if chroma >= richest {
 		return nil
 	}
@@ -39,9 +39,9 @@ func toningOf(spots []Spot) *toning {
 		t[l] = t[l].Times(1 / total)
 	}
 	lightness := func(s Spot) float64 { return s.Color.L }
-	span := quantile(spots, nearlyAll, lightness) - quantile(spots, 1-nearlyAll, lightness)
+	span := num.QuantileOf(spots, nearlyAll, lightness) - num.QuantileOf(spots, 1-nearlyAll, lightness)
 	off := func(s Spot) float64 { return colormap.ChromaOf(s.Color).Minus(t.at(s.Color.L)).Length() }
-	follows := quantile(spots, most, off) < stray && quantile(spots, allButEdges, off) < edgeStray
+	follows := num.QuantileOf(spots, most, off) < stray && num.QuantileOf(spots, allButEdges, off) < edgeStray
 	if follows && (span > tonedSpan || span > neutralSpan && chroma < neutral) {
 		return t
 	}

@@ -26,10 +26,10 @@ const (
 )
 
 // restraint lets things keep their colours, as far as repaint is below 1.
-func restraint(casts *casts, repaint float64) transport.Restraint {
+func restraint(casts casts, repaint float64) transport.Restraint {
 	return transport.Restraint{
 		Share: 1 - repaint, Twist: gentleTwist,
-		Bound: func(c, goal colorspace.Lab) colormap.Chroma { return bound(c, goal, casts.at(c.L)) },
+		Bound: func(c, goal colorspace.Lab) colormap.Chroma { return bound(c, goal, casts(c.L)) },
 	}
 }
 
@@ -40,7 +40,10 @@ func brightening(from, to float64) float64 { return max(to+16, 1) / max(from+16,
 // limits are soft, so that colours which were apart stay in order.
 func bound(c, goal colorspace.Lab, cast colormap.Chroma) colormap.Chroma {
 	lit, to := colormap.ChromaOf(c).Plus(cast), colormap.OklabOf(goal)
-	anchor := colormap.OklabOf(colorspace.Lab{L: c.L, A: lit.A, B: lit.B}).Chroma.Times(math.Pow(min(brightening(c.L, goal.L), 1), shadeChroma))
+	anchor := colormap.OklabOf(colorspace.Lab{L: c.L, A: lit.A, B: lit.B}).Chroma
+	if goal.L < c.L {
+		anchor = anchor.Times(math.Exp(shadeChroma * math.Log(brightening(c.L, goal.L))))
+	}
 	chroma, along := anchor.Length(), colormap.Chroma{A: 1}
 	if chroma > 0 {
 		along = anchor.Times(1 / chroma)
@@ -67,10 +70,9 @@ func toneBounds(src, ref Sample, repaint float64) (penalties []curve.Penalty) {
 		maxFall, maxRise = 13, 16 // in L*
 		perStretch       = 6      // how fast those shrink as the source is stretched
 	)
-	at := func(s Sample, decile int) float64 { return quantile(s.Colors, float64(decile)/10, lightnessOf) }
-	brightness := num.Ramp(at(ref, 4), middling, bright)
+	brightness := num.Ramp(ref.lightness(0.4), middling, bright)
 	for decile := 1; decile < 10; decile += 2 {
-		l := at(src, decile)
+		l := src.lightness(float64(decile) / 10)
 		// The lightest things follow the reference's white point.
 		if brightness > 0 && decile < 9 {
 			penalties = append(penalties, curve.Within(l, l*math.Sqrt(brightness), math.Inf(1)))

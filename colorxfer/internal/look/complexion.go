@@ -23,9 +23,9 @@ func complexions(faces [][]colorspace.Lab) (people []complexion) {
 		if len(colors) == 0 {
 			continue
 		}
-		median := colormap.Chroma{A: quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.A }), B: quantile(colors, 0.5, func(c colorspace.Lab) float64 { return c.B })}
+		median := colormap.Chroma{A: num.QuantileOf(colors, 0.5, func(c colorspace.Lab) float64 { return c.A }), B: num.QuantileOf(colors, 0.5, func(c colorspace.Lab) float64 { return c.B })}
 
-		p := complexion{chroma: median, lightness: quantile(colors, 0.5, lightnessOf)}
+		p := complexion{chroma: median, lightness: num.QuantileOf(colors, 0.5, lightnessOf)}
 		var chroma colormap.Chroma
 		var lightness float64
 		for _, c := range colors {
@@ -37,7 +37,7 @@ func complexions(faces [][]colorspace.Lab) (people []complexion) {
 		}
 		if n := float64(len(p.skin)); n > 0 {
 			p.chroma, p.lightness = chroma.Times(1/n), lightness/n
-			p.shadow, p.highlight = quantile(p.skin, tail, lightnessOf), quantile(p.skin, 1-tail, lightnessOf)
+			p.shadow, p.highlight = num.QuantileOf(p.skin, tail, lightnessOf), num.QuantileOf(p.skin, 1-tail, lightnessOf)
 			people = append(people, p)
 		}
 	}

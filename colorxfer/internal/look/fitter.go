@@ -43,17 +43,18 @@ type fitter struct {
 	// whole is the problem between the two pictures, skies and all, with its tone curve.
 	whole transport.Problem
 	guard faceGuard
-	casts *casts
+	casts casts
 	// varied is 0 for a reference that is to paint everything in its one hue, even a sky.
 	varied float64
 }
 
 func newFitter(src, ref Sample, o Options) (_ *fitter, err error) {
-	mood, hues := illuminantOf(prefix(ref.Colors)), huesOf(ref, 0)
+	mood, hues := ref.mood(), ref.hues(0)
+	srcEnds, refEnds, bounds := src.blackAndWhitePoints(), ref.blackAndWhitePoints(), toneBounds(src, ref, o.Repaint)
 	src, ref = src.sorted(), ref.sorted()
 	f := &fitter{
 		src: src, ref: ref, srcFaces: complexions(src.Faces), refFaces: complexions(ref.Faces),
-		refColors: ref.withSkyAsTint(1 - src.Sky.Certainty), srcEnds: blackAndWhitePoints(src.Colors), refEnds: blackAndWhitePoints(ref.Colors),
+		refColors: ref.withSkyAsTint(1 - src.Sky.Certainty), srcEnds: srcEnds, refEnds: refEnds,
 		casts: castsOf(o.Light), varied: num.Lerp(1, mood.colourful*max(1-hues.drenched(), mood.leafy()), o.Repaint),
 		whole: transport.Problem{Settings: o.Settings, Limits: lookLimits},
 	}
@@ -68,7 +69,7 @@ func newFitter(src, ref Sample, o Options) (_ *fitter, err error) {
 		other := temper(ref.Colors, withoutSkin(ref.withoutSky(0), ref.Colors, f.refFaces), tempering, lookSamples)
 		f.guard = guardFaces(&f.whole, f.srcFaces, lighting{illuminantOf(f.whole.Source), illuminantOf(other), f.srcEnds[1], f.refEnds[1], len(f.refFaces) > 0})
 	}
-	f.whole.Penalties = append(f.tonePenalties(0), toneBounds(src, ref, o.Repaint)...)
+	f.whole.Penalties = append(f.tonePenalties(0), bounds...)
 	f.whole.Tone, err = f.whole.FitTone()
 	return f, err
 }
@@ -184,7 +185,7 @@ func (f *fitter) solveSplit(ctx context.Context) ([]*colormap.Model, error) {
 // parts of the ground no longer overtake the sky that lit them.
 func (f *fitter) keepSkyLighter(rest, sky *transport.Problem) {
 	const leeway, lightGround = 4, 0.85 // in L*, and as a quantile
-	ground, middle := quantile(rest.Source, lightGround, lightnessOf), quantile(sky.Source, 0.5, lightnessOf)
+	ground, middle := num.QuantileOf(rest.Source, lightGround, lightnessOf), num.QuantileOf(sky.Source, 0.5, lightnessOf)
 	common, apart := f.whole.Tone.At(ground)-f.whole.Tone.At(middle), rest.Tone.At(ground)-sky.Tone.At(middle)
 	if most := max(common, 0) + leeway; apart > most {
 		share := (most - common) / (apart - common)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -43,7 +44,7 @@ func (s Sample) stretched(ref Sample) (Sample, levels) {
 		leastPower, mostPower = 1.5, 3
 		most                  = 2 // more would bring out noise; the tone curve may still go further
 	)
-	from, to := blackAndWhitePoints(s.Colors), blackAndWhitePoints(ref.Colors)
+	from, to := s.blackAndWhitePoints(), ref.blackAndWhitePoints()
 	flatness := num.Ramp(from[0], deep, lifted) * num.Ramp(from[1], full, dull)
 	black, white := num.Lerp(from[0], min(from[0], to[0]), flatness), num.Lerp(from[1], max(from[1], to[1]), flatness)
 	l := levels{black: from[0], newBlack: black, contrast: num.Clamp((white-black)/max(from[1]-from[0], 1), 1, most)}
@@ -51,7 +52,7 @@ func (s Sample) stretched(ref Sample) (Sample, levels) {
 		return s, levels{}
 	}
 	richness := func(colors []colorspace.Lab) float64 {
-		return quantile(colors, 0.9, func(c colorspace.Lab) float64 { return colormap.ChromaOf(c).Length() })
+		return num.QuantileOf(colors, 0.9, func(c colorspace.Lab) float64 { return colormap.ChromaOf(c).Length() })
 	}
 	l.saturation = min(num.Clamp(richness(ref.Colors)/(richness(s.Colors)+1), math.Pow(l.contrast, leastPower), math.Pow(l.contrast, mostPower)), most)
 
@@ -64,7 +65,7 @@ func (s Sample) stretched(ref Sample) (Sample, levels) {
 	}
 	l.veil = darkest.Times((1 - 1/l.saturation) / count)
 
-	s.stretch = l.contrast - 1
+	s.stretch, s.Memo = l.contrast-1, new(memo.Cache)
 	s.Colors, s.Faces = l.applyAll(s.Colors), slices.Clone(s.Faces)
 	for i, face := range s.Faces {
 		s.Faces[i] = l.applyAll(face)

@@ -2,9 +2,11 @@ package look
 
 import (
 	"math"
+	"sync"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
@@ -22,6 +24,12 @@ type illuminant struct {
 	tint, white colormap.Chroma
 	// colourful is 0 for a monochrome picture, toned or not, and 1 for most others.
 	colourful float64
+}
+
+// mood is the illuminant of an unsorted sample.
+func (s Sample) mood() illuminant {
+	type key struct{}
+	return memo.Get(s.Memo, key{}, func() illuminant { return illuminantOf(prefix(s.Colors)) })
 }
 
 func illuminantOf(colors []colorspace.Lab) (l illuminant) {
@@ -55,20 +63,23 @@ func (l illuminant) leafy() float64 { return num.Ramp(withoutGreen(l.tint).A-l.t
 
 // casts are how far a change of light moves the chroma of a grey at each lightness. A von
 // Kries gain moves all colours of one lightness nearly as far.
-type casts [100/tintStep + 1]colormap.Chroma
+type casts func(lightness float64) colormap.Chroma
 
-func castsOf(light *colormap.Model) *casts {
+// castsOf puts off its use of light, which is costly to fit, and which a look may not need.
+func castsOf(light *colormap.Model) casts {
 	const trust = 0.6 // between unrelated pictures, part of an estimated cast is only what they show
-	t := new(casts)
-	for band := range t {
-		grey := colorspace.Lab{L: float64(band * tintStep)}
-		lit := light.Map(grey)
-		t[band] = colormap.ChromaOf(lit).Times(trust * brightening(lit.L, grey.L))
+	table := sync.OnceValue(func() []colormap.Chroma {
+		t := make([]colormap.Chroma, 100/tintStep+1)
+		for band := range t {
+			grey := colorspace.Lab{L: float64(band * tintStep)}
+			lit := light.Map(grey)
+			t[band] = colormap.ChromaOf(lit).Times(trust * brightening(lit.L, grey.L))
+		}
+		return t
+	})
+	return func(l float64) colormap.Chroma {
+		t := table()
+		at := num.Clamp(l/tintStep, 0, float64(len(t))-1.001)
+		return t[int(at)].Towards(t[int(at)+1], at-float64(int(at)))
 	}
-	return t
-}
-
-func (t *casts) at(l float64) colormap.Chroma {
-	band, share := math.Modf(num.Clamp(l/tintStep, 0, float64(len(t))-1.001))
-	return t[int(band)].Towards(t[int(band)+1], share)
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
@@ -23,6 +24,8 @@ type Sample struct {
 	Colors []colorspace.Lab
 	Faces  [][]colorspace.Lab
 	Sky    Sky
+	// Memo, if set, keeps what is found in Colors and Sky. It must be dropped if they change.
+	Memo *memo.Cache
 	// stretch is the share that has been added to its contrast, because it was flat.
 	stretch float64
 }

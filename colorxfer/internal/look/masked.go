@@ -17,6 +17,7 @@ func SkyAlone(ctx context.Context, src, ref Sample, o Options) (*colormap.Model,
 		weights[i] = num.Lerp(1, in, ref.Sky.Certainty)
 	}
 	ref.Colors = transport.Resample(ref.Colors, weights, len(weights))
+	ref.Memo, src.Memo = nil, nil
 	ref.Sky, src.Sky = allSky(len(ref.Colors)), allSky(len(src.Colors))
 	_, sky, err := WithSky(ctx, src, ref, o)
 	return sky, err

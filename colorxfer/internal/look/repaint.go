@@ -5,6 +5,7 @@ import (
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
@@ -19,8 +20,8 @@ func Repaint(src, ref Sample) float64 {
 		bare, lush = 0.25, 0.9 // ground takes more from a meadow than from a street
 	)
 	src, _ = src.stretched(ref)
-	ground, whole, otherGround := huesOf(src, src.Sky.Certainty), huesOf(ref, 0), huesOf(ref, ref.Sky.Certainty)
-	mood, alone := illuminantOf(prefix(ref.Colors)), ground.plain()*(1-ground.peopled())
+	ground, whole, otherGround := src.hues(src.Sky.Certainty), ref.hues(0), ref.hues(ref.Sky.Certainty)
+	mood, alone := ref.mood(), ground.plain()*(1-ground.peopled())
 	if len(src.Faces) > 0 {
 		alone = 0
 	}
@@ -68,23 +69,30 @@ type hues struct {
 	skin            float64
 }
 
-// huesOf leaves out a share of the sky.
+// hues leaves out a share of the sky.
+func (s Sample) hues(sky float64) hues {
+	type key float64
+	return memo.Get(s.Memo, key(sky), func() hues { return huesOf(s, sky) })
+}
+
 func huesOf(s Sample, sky float64) (h hues) {
 	const (
 		lit                     = 20         // the L* below which a hue is more and more noise
 		tinted, coloured, vivid = 10, 22, 34 // chroma
 	)
-	colors, total := prefix(s.Colors), 1e-9
-	weights := s.withoutSky(sky)[:len(colors)]
-	for i, c := range colors {
+	s.Colors = prefix(s.Colors)
+	weights, total := s.withoutSky(sky), 1e-9
+	for i, c := range s.Colors {
 		weights[i] *= num.Ramp(c.L, 0, lit)
 		total += weights[i]
 	}
-	for i, c := range colors {
+	for i, c := range s.Colors {
 		chroma, share := colormap.ChromaOf(c), weights[i]/total
-		bin := int(chroma.Hue()/10+float64(len(h.vivid))+0.5) % len(h.vivid)
-		h.coloured[bin] += share * num.Ramp(chroma.Length(), tinted, coloured)
-		h.vivid[bin] += share * num.Ramp(chroma.Length(), coloured, vivid)
+		if chroma.Length() > tinted {
+			bin := int(chroma.Hue()/10+float64(len(h.vivid))+0.5) % len(h.vivid)
+			h.coloured[bin] += share * num.Ramp(chroma.Length(), tinted, coloured)
+			h.vivid[bin] += share * num.Ramp(chroma.Length(), coloured, vivid)
+		}
 		h.skin += share * num.Ramp(chroma.Minus(typical).Length(), tinted, 0)
 	}
 	return h

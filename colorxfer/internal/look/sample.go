@@ -4,14 +4,20 @@ import (
 	"math"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
+	"github.com/otcolor/otcolor/colorxfer/internal/memo"
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 	"github.com/otcolor/otcolor/colorxfer/internal/transport"
 )
 
-// blackAndWhitePoints returns the black and white points.
-func blackAndWhitePoints(colors []colorspace.Lab) [2]float64 {
+func (s Sample) blackAndWhitePoints() [2]float64 {
 	const tail = 0.005 // leaves out glints and noise
-	return [2]float64{quantile(colors, tail, lightnessOf), quantile(colors, 1-tail, lightnessOf)}
+	return [2]float64{s.lightness(tail), s.lightness(1 - tail)}
+}
+
+// lightness returns the L* that a share of the colours are below.
+func (s Sample) lightness(share float64) float64 {
+	type key float64
+	return memo.Get(s.Memo, key(share), func() float64 { return num.QuantileOf(s.Colors, share, lightnessOf) })
 }
 
 // tempering is the power of its commonness by which a lightness is discounted.
@@ -22,6 +28,13 @@ const tempering, partTempering = 0.35, 0.12
 // sorted returns the sample with like colours together. Colours drawn at equal
 // steps are then nearly as true to the picture as all of them are.
 func (s Sample) sorted() Sample {
+	type key struct{}
+	sorted := memo.Get(s.Memo, key{}, s.sort)
+	s.Colors, s.Sky, s.Memo = sorted.Colors, sorted.Sky, nil
+	return s
+}
+
+func (s Sample) sort() Sample {
 	order, next := make([]int32, len(s.Colors)), make([]int32, len(s.Colors))
 	for i := range order {
 		order[i] = int32(i)
@@ -93,15 +106,6 @@ func temper(colors []colorspace.Lab, weights []float64, power float64, n int) []
 		weights[i] *= discount[level(c)]
 	}
 	return transport.Resample(colors, weights, n)
-}
-
-// quantile returns the value of f that a share of the colours are below.
-func quantile(colors []colorspace.Lab, share float64, f func(colorspace.Lab) float64) float64 {
-	values := make([]float64, len(colors))
-	for i, c := range colors {
-		values[i] = f(c)
-	}
-	return num.Quantile(values, share)
 }
 
 func lightnessOf(c colorspace.Lab) float64 { return c.L }

@@ -66,8 +66,27 @@ func (f *fitter) skyTarget(own []colorspace.Lab) []colorspace.Lab {
 	return sky
 }
 
+// darkestFirst returns a sorted copy. A counting sort by fine bands of L* leaves few colours to compare.
 func darkestFirst(colors []colorspace.Lab) []colorspace.Lab {
-	return slices.SortedFunc(slices.Values(colors), func(a, b colorspace.Lab) int { return cmp.Compare(a.L, b.L) })
+	const bandsPerL = 20
+	band := func(c colorspace.Lab) int { return int(num.Clamp(c.L, 0, 100) * bandsPerL) }
+	var next [100*bandsPerL + 2]int32
+	for _, c := range colors {
+		next[band(c)+1]++
+	}
+	for b := 1; b < len(next); b++ {
+		next[b] += next[b-1]
+	}
+	sorted, first := make([]colorspace.Lab, len(colors)), int32(0)
+	for _, c := range colors {
+		sorted[next[band(c)]] = c
+		next[band(c)]++
+	}
+	for _, end := range &next {
+		slices.SortFunc(sorted[first:end], func(a, b colorspace.Lab) int { return cmp.Compare(a.L, b.L) })
+		first = end
+	}
+	return sorted
 }
 
 // synthesiseSky turns a sky's colours into what they would be in the light of ref,
@@ -84,9 +103,11 @@ func (f *fitter) synthesiseSky(sky, src, ref []colorspace.Lab) []colorspace.Lab 
 			last++
 		}
 		given := ref[first+i*primeStride%(last-first+1)]
-		own := bound(c, colorspace.Lab{L: given.L, A: c.A, B: c.B}, f.casts.at(c.L))
-		to := colormap.ChromaOf(given).Towards(own, f.varied)
-		to = to.Towards(withoutGreen(to), f.varied)
+		to := colormap.ChromaOf(given)
+		if f.varied > 0 {
+			to = to.Towards(bound(c, colorspace.Lab{L: given.L, A: c.A, B: c.B}, f.casts(c.L)), f.varied)
+			to = to.Towards(withoutGreen(to), f.varied)
+		}
 		sky[i] = colorspace.Lab{L: given.L, A: to.A, B: to.B}
 	}
 	return sky
@@ -104,10 +125,10 @@ func withoutGreen(c colormap.Chroma) colormap.Chroma {
 // with no highlight looks muddy, so the ground must have a white of its own.
 func (f *fitter) nightfall(target []colorspace.Lab) float64 {
 	const dusk, night = 45, 30 // the median L* of a sky
-	dark := f.ref.Sky.Certainty * num.Ramp(quantile(target, 0.5, lightnessOf), dusk, night)
+	dark := f.ref.Sky.Certainty * num.Ramp(num.QuantileOf(target, 0.5, lightnessOf), dusk, night)
 	if dark == 0 {
 		return 0
 	}
-	groundWhite := quantile(transport.Resample(f.src.Colors, f.src.withoutSky(1), len(target)), 0.98, lightnessOf)
-	return dark * num.Ramp(f.srcEnds[1]-groundWhite, 2*skyDimming, skyDimming) * max(f.refEnds[1]-quantile(target, 0.9, lightnessOf), 0)
+	groundWhite := num.QuantileOf(transport.Resample(f.src.Colors, f.src.withoutSky(1), len(target)), 0.98, lightnessOf)
+	return dark * num.Ramp(f.srcEnds[1]-groundWhite, 2*skyDimming, skyDimming) * max(f.refEnds[1]-num.QuantileOf(target, 0.9, lightnessOf), 0)
 }

@@ -1,7 +1,10 @@
 // Package num holds the scalar arithmetic that every stage uses.
 package num
 
-import "math"
+import (
+	"math"
+	"sync"
+)
 
 // Lerp goes a share of the way from one value to another.
 func Lerp(from, to, share float64) float64 { return from + share*(to-from) }
@@ -48,6 +51,22 @@ func Quantile(values []float64, share float64) float64 {
 			values, k = values[below:], k-below
 		}
 	}
+}
+
+var scratch = sync.Pool{New: func() any { return new([]float64) }}
+
+// QuantileOf returns the value of f that a share of the items are below.
+func QuantileOf[T any](items []T, share float64, f func(T) float64) float64 {
+	kept := scratch.Get().(*[]float64)
+	defer scratch.Put(kept)
+	if len(*kept) < len(items) {
+		*kept = make([]float64, len(items))
+	}
+	values := (*kept)[:len(items)]
+	for i, t := range items {
+		values[i] = f(t)
+	}
+	return Quantile(values, share)
 }
 
 // partition moves the values below a limit to the front, and counts them. It is Lomuto's

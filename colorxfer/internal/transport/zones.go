@@ -159,7 +159,7 @@ func (m *zoneMatch) solve(ctx context.Context, s Settings, gap float64) error {
 	if err != nil {
 		return err
 	}
-	m.result, err = ot.Solve(ctx, problem, ot.Options{AbsTolerance: gap, MaxIterations: zoneIterations, Device: s.Device})
+	m.result, err = ot.Solve(ctx, problem, ot.Options{AbsTolerance: gap, MaxIterations: zoneIterations, Device: s.Device, SkipResidual: true})
 	if err != nil {
 		return err
 	}
