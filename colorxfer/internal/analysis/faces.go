@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"context"
+	"encoding/binary"
 	"image"
 	"math"
 	"math/bits"
@@ -38,8 +39,8 @@ func (s *Image) findFaces() (seen []Face, err error) {
 func (s *Image) forDetector() *image.RGBA {
 	t := s.Thumbnail
 	peak := uint16(0xff)
-	for _, p := range t.Pix {
-		peak = max(peak, p[1])
+	for i := 0; i < len(t.Pix) && peak < 0x8000; i++ {
+		peak = max(peak, t.Pix[i][1])
 	}
 	// Dark data is brightened first, or 8 bits would not hold it.
 	shift := min(bits.LeadingZeros16(peak), int(colormap.MaxRangeShift))
@@ -48,10 +49,12 @@ func (s *Image) forDetector() *image.RGBA {
 		v := float64(i) / 1023
 		levels[i] = uint8(255*num.Clamp(colorspace.Convert([3]float64{v, v, v}, s.Space, nil)[1], 0, 1) + 0.5)
 	}
-	level := func(v uint16) uint8 { return levels[min(int(v)<<shift>>6, 1023)] }
+	gain := uint(1) << shift
+	level := func(v uint16) uint32 { return uint32(levels[min(uint(v)*gain>>6, 1023)]) }
 	img := image.NewRGBA(image.Rect(0, 0, t.Width, t.Height))
-	for i, p := range t.Pix {
-		*(*[4]uint8)(img.Pix[4*i:]) = [4]uint8{level(p[0]), level(p[1]), level(p[2]), 0xff}
+	for i := range t.Pix {
+		p := &t.Pix[i]
+		binary.LittleEndian.PutUint32(img.Pix[4*i:], level(p[0])|level(p[1])<<8|level(p[2])<<16|0xff<<24)
 	}
 	return img
 }

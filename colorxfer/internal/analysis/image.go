@@ -88,7 +88,8 @@ func pixelsIn(r image.Rectangle) float64 { return float64(r.Dx()) * float64(r.Dy
 func (s *Image) markContent() {
 	s.Content = make([]uint8, len(s.Thumbnail.Pix))
 	var ground, absent int64
-	for i, p := range s.Thumbnail.Pix {
+	for i := range s.Thumbnail.Pix {
+		p := &s.Thumbnail.Pix[i]
 		if absent += int64(0xffff - p[3]); p[3] < 0x4000 {
 			continue
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
@@ -120,6 +121,10 @@ func Fit(penalties []Penalty) (*Curve, error) {
 		if err != nil {
 			return nil, err
 		}
+		const settled = 1e-8 // a shorter step is rounding error
+		if floats.Norm(step, math.Inf(1)) < settled {
+			break
+		}
 		next, nextCost := c, math.Inf(1)
 		for share := 1.0; nextCost >= cost; share /= 2 {
 			if share < 1e-6 {
@@ -138,7 +143,8 @@ func Fit(penalties []Penalty) (*Curve, error) {
 func newtonStep(penalties []Penalty, c *Curve) ([]float64, error) {
 	const band = 3 // the most knots in one penalty
 	hessian, gradient := make([]float64, Knots*band), make([]float64, Knots)
-	for _, p := range penalties {
+	for k := range penalties {
+		p := &penalties[k]
 		d := p.residual(c)
 		if d == 0 && p.low < p.high {
 			continue

@@ -94,11 +94,15 @@ func temper(colors []colorspace.Lab, weights []float64, power float64, n int) []
 		counts[level(c)] += weights[i]
 		total += weights[i]
 	}
+	var kernel [3*blur + 1]float64
+	for d := range kernel {
+		kernel[d] = math.Exp(-float64(d*d)/(2*blur*blur)) / (blur * math.Sqrt(2*math.Pi) * total)
+	}
 	for l := range discount {
 		density := 0.0
 		for d := -3 * int(blur); d <= 3*int(blur); d++ {
 			mirrored := min(max(l+d, -1-l-d), 2*len(counts)-1-l-d)
-			density += counts[mirrored] / total * math.Exp(-float64(d*d)/(2*blur*blur)) / (blur * math.Sqrt(2*math.Pi))
+			density += counts[mirrored] * kernel[max(d, -d)]
 		}
 		discount[l] = math.Pow(max(density, rarest), -power)
 	}

@@ -36,32 +36,25 @@ func (m Fitted) bake(ctx context.Context, s *Stages, space *colorspace.Space) (g
 	}, space)
 	size := tableSize(space)
 	colors := nodeColours(grade, s.Fade, size, space)
-	table := func(m Fitted) (*pixel.Table, error) {
+	table := func(m Fitted) *pixel.Table {
 		if faded := *s; s.Fade != (Fade{}) {
 			faded.Map = m
-			return pixel.NewTable(ctx, size, faded.inTable(grade, space))
+			f := faded.inTable(grade, space)
+			return pixel.TableOf(size, func(node int) [3]float64 { return f(pixel.NodeColour(node, size)) })
 		}
 		if !grade.Rooted && grade.OutGain == 0 {
-			return pixel.TableOf(ctx, size, func(node int) [3]float64 { return colormap.IntoGamut(m.Graded(s, colors[node]), space) })
+			return pixel.TableOf(size, func(node int) [3]float64 { return colormap.IntoGamut(m.Graded(s, colors[node]), space) })
 		}
-		return pixel.TableOf(ctx, size, func(node int) [3]float64 {
+		return pixel.TableOf(size, func(node int) [3]float64 {
 			return toTable(&grade, colormap.IntoGamut(m.Graded(s, colors[node]), space))
 		})
 	}
-	if grade.Table, err = table(m); err != nil {
-		return grade, err
-	}
-	var second *pixel.Table
-	if s.Sky != nil {
-		if second, err = table(Fitted{s.Sky.Model}); err == nil {
-			grade.Second = s.second(grade.Table, second, colors)
-		}
+	if grade.Table = table(m); s.Sky != nil {
+		grade.Second = s.second(grade.Table, table(Fitted{s.Sky.Model}), colors)
 	} else if s.Margin != nil {
-		if second, err = table(Fitted{s.Margin.Model}); err == nil {
-			grade.Second = s.Margin.second(grade.Table, second, len(colors))
-		}
+		grade.Second = s.Margin.second(grade.Table, table(Fitted{s.Margin.Model}), len(colors))
 	}
-	return grade, err
+	return grade, ctx.Err()
 }
 
 // nodeColours returns the colour, before any fade, for which each node of a grade's table stands.

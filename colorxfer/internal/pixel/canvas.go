@@ -9,7 +9,7 @@
 //   - canvas.go, read.go, stream.go and absence.go reach the pixels of an image.
 //   - grade.go lists the stages, worker.go runs them, and kernels.go is their arithmetic.
 //   - table.go and second.go are 3D lookup tables, with tetrahedral interpolation.
-//     field.go and mask.go say where they act.
+//     fill.go works out their nodes, and field.go and mask.go say where they act.
 //   - grain.go is regrain's guided filter, on the sums of moments.go and quads.go.
 //   - thumbnail.go reduces a picture by averaging areas.
 package pixel

@@ -62,6 +62,7 @@ type job struct {
 	guide     *guide // nil without regrain
 	finishing finishing
 	absent    *absence
+	byCells   bool // the workers fill the table
 	// whole is the size of the canvas, of which only Area may be in hand.
 	whole image.Point
 	// borders keeps the rows either side of each boundary between strips as
@@ -75,14 +76,16 @@ const (
 	minGain = 0.5
 )
 
-func (g Grade) apply(ctx context.Context, c *Canvas, k *kernels) error {
+func (g Grade) apply(ctx context.Context, c *Canvas, k *kernels) (err error) {
 	j := &job{Grade: g, kernels: k, absent: newAbsence(g.NoData), whole: image.Pt(c.width, c.height)}
 	if j.canvas = c; !g.Area.Empty() {
 		j.canvas = c.part(g.Area)
 	}
 	j.finishing = finishing{minGain: minGain, maxGain: float32(g.MaxGain), chromaGain: float32(g.ChromaGain)}
+	if j.byCells, err = g.Table.prepare(ctx, c.width*c.height); err != nil {
+		return err
+	}
 	if g.Regrain > 0 {
-		var err error
 		if j.guide, err = j.findGrain(ctx); err != nil {
 			return err
 		}

@@ -1,5 +1,7 @@
 package pixel
 
+import "slices"
+
 // A Second is another table, for part of a picture such as its sky.
 //
 // A pixel takes its colour by the sum of two votes, eased from none at 0 to all
@@ -13,14 +15,10 @@ type Second struct {
 	topVote float32
 }
 
-// NewSecond pairs two tables of one size, given each node's vote. It changes both.
+// NewSecond pairs two unused tables of one size from [TableOf], given each node's vote.
 func NewSecond(first, second *Table, votes []float32, field Field) *Second {
-	s := &Second{Field: field, table: second}
-	for n, vote := range votes {
-		first.nodes[n][3] = lerp(first.nodes[n][3], second.nodes[n][3], min(positive(vote+0.5), 1))
-		second.nodes[n][3], s.topVote = vote, max(s.topVote, vote)
-	}
-	return s
+	first.second, first.votes = second, votes
+	return &Second{Field: field, table: second, topVote: max(slices.Max(votes), 0)}
 }
 
 // reaches reports whether any pixel between a row of nodes and the next can take something.

@@ -7,6 +7,7 @@ type worker struct {
 	*job
 	canvas  *Canvas // the job's, for this goroutine
 	masks   Masks
+	known   []bool    // the cells of the table that are filled, unless all are
 	weights []float32 // nil without masks
 	before  []byte    // the row in hand, if it may have pixels without data
 	// Three rows of the picture as it was, and two rows of the guide at full
@@ -49,6 +50,9 @@ func (j *job) newWorker() *worker {
 		w.originals = newRowCache(1, width)
 	} else {
 		w.originals, w.widened = newRowCache(3, width), newRowCache(2, width)
+	}
+	if j.byCells {
+		w.known = make([]bool, len(j.Table.nodes))
 	}
 	if j.Lighting != nil {
 		w.lighting = newRowCache(2, width)
@@ -158,6 +162,9 @@ func (w *worker) gradeRow(y int) {
 		if l := w.Lighting; l != nil {
 			lit = &w.lit
 			w.kernels.relight(lit, base, &light.above[i], &light.below[i], light.share, l.Offset, l.Toe, n)
+		}
+		if w.byCells {
+			w.Table.fillCells(w.known, lit, n)
 		}
 		w.kernels.lookup(&w.out, lit, w.Table, &w.scratch, n)
 		if second {

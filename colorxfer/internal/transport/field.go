@@ -114,33 +114,37 @@ func (l *lattice) placeOf(c colorspace.Lab) place {
 
 // move returns the new chroma of c, which is at p.
 func (f *field) move(c colorspace.Lab, p place) colormap.Chroma {
-	return colormap.Chroma{A: float64(f.read(f.shifts.a, p)), B: float64(f.read(f.shifts.b, p))}.Plus(f.kept(c))
+	a, b := f.read(&f.shifts, p)
+	return colormap.Chroma{A: float64(a), B: float64(b)}.Plus(f.kept(c))
 }
 
 func (f *field) kept(c colorspace.Lab) colormap.Chroma { return colormap.ChromaOf(c).Times(f.keep) }
 
-// read interpolates a plane trilinearly.
-func (l *lattice) read(plane []float32, p place) float32 {
+// read interpolates both planes trilinearly.
+func (l *lattice) read(from *planes, p place) (a, b float32) {
 	lerp := func(from, to, share float32) float32 { return from + share*(to-from) }
-	da := l.strides[1]
-	dark, light := plane[p.node:][:da+2], plane[int(p.node)+l.strides[0]:][:da+2]
-	return lerp(
-		lerp(lerp(dark[0], dark[1], p.b), lerp(dark[da], dark[da+1], p.b), p.a),
-		lerp(lerp(light[0], light[1], p.b), lerp(light[da], light[da+1], p.b), p.a), p.l)
+	pa, pb := from.a, from.b[:len(from.a)]
+	edge := func(n int) (a, b float32) { return lerp(pa[n], pa[n+1], p.b), lerp(pb[n], pb[n+1], p.b) }
+	dark, light := int(p.node), int(p.node)+l.strides[0]
+	a00, b00 := edge(dark)
+	a01, b01 := edge(dark + l.strides[1])
+	a10, b10 := edge(light)
+	a11, b11 := edge(light + l.strides[1])
+	return lerp(lerp(a00, a01, p.a), lerp(a10, a11, p.a), p.l), lerp(lerp(b00, b01, p.a), lerp(b10, b11, p.a), p.l)
 }
 
 // spread shares v among the nodes around p, in the proportions that read takes them.
 func (l *lattice) spread(plane []float32, p place, v float32) {
-	da := l.strides[1]
-	for layer, v := range [2]float32{v - v*p.l, v * p.l} {
-		nodes, far := plane[int(p.node)+layer*l.strides[0]:][:da+2], v*p.a
-		near := v - far
-		nodes[0], nodes[1] = nodes[0]+(near-near*p.b), nodes[1]+near*p.b
-		nodes[da], nodes[da+1] = nodes[da]+(far-far*p.b), nodes[da+1]+far*p.b
-	}
+	dark, light := v-v*p.l, v*p.l
+	edge := func(n int, v float32) { plane[n+1], plane[n] = plane[n+1]+v*p.b, plane[n]+(v-v*p.b) }
+	n := int(p.node)
+	edge(n, dark-dark*p.a)
+	edge(n+l.strides[1], dark*p.a)
+	edge(n+l.strides[0], light-light*p.a)
+	edge(n+l.strides[0]+l.strides[1], light*p.a)
 }
 
-func (l *lattice) spreadBoth(sums planes, p place, s colormap.Chroma) {
+func (l *lattice) spreadBoth(sums *planes, p place, s colormap.Chroma) {
 	l.spread(sums.a, p, float32(s.A))
 	l.spread(sums.b, p, float32(s.B))
 }

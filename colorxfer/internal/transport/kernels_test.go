@@ -24,7 +24,7 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 			m := newMembrane(latticeOver(colors), 0.5, Limits{ChromaGain: 2, Twist: 1, Rare: 0.2, Slack: 1})
 			for _, c := range colors {
 				m.spread(m.mass, m.placeOf(c), 1)
-				m.spreadBoth(m.pull, m.placeOf(c), colormap.Chroma{A: 30 * r.NormFloat64(), B: 30 * r.NormFloat64()})
+				m.spreadBoth(&m.pull, m.placeOf(c), colormap.Chroma{A: 30 * r.NormFloat64(), B: 30 * r.NormFloat64()})
 			}
 			m.kernels = k
 			m.weighEdges(2)

@@ -60,7 +60,7 @@ func (p *Problem) fitMembrane(match *chromaMatch) *membrane {
 	m.anchors, m.places = p.Anchors, make([]place, len(p.Source))
 	for i, c := range p.Source {
 		m.places[i] = m.placeOf(c)
-		m.spreadBoth(m.pull, m.places[i], p.protect(c, match.goals[i]).Minus(m.kept(c)))
+		m.spreadBoth(&m.pull, m.places[i], p.protect(c, match.goals[i]).Minus(m.kept(c)))
 		m.spread(m.mass, m.places[i], 1)
 	}
 	for _, a := range p.Anchors {
@@ -73,7 +73,7 @@ func (p *Problem) fitMembrane(match *chromaMatch) *membrane {
 
 func (m *membrane) pullAnchors(anchors []Anchor) {
 	for _, a := range anchors {
-		m.spreadBoth(m.pull, m.placeOf(a.Color), a.Goal.Minus(m.kept(a.Color)).Times(a.Weight))
+		m.spreadBoth(&m.pull, m.placeOf(a.Color), a.Goal.Minus(m.kept(a.Color)).Times(a.Weight))
 	}
 }
 
@@ -110,11 +110,11 @@ func (m *membrane) nudge(corrections []colormap.Chroma) {
 		m.pull.a[n], m.pull.b[n] = m.shifts.a[n]*m.mass[n], m.shifts.b[n]*m.mass[n]
 	}
 	for i, p := range m.places {
-		m.spreadBoth(m.pull, p, corrections[i])
+		m.spreadBoth(&m.pull, p, corrections[i])
 	}
 	for _, a := range m.anchors {
 		p := m.placeOf(a.Color)
-		m.spreadBoth(m.pull, p, a.Goal.Minus(m.move(a.Color, p)).Times(a.Weight))
+		m.spreadBoth(&m.pull, p, a.Goal.Minus(m.move(a.Color, p)).Times(a.Weight))
 	}
 	m.settle(2)
 }
@@ -161,13 +161,12 @@ func (m *membrane) start(smooth float64) {
 		if m.mass[n] > 0 {
 			p := inCoarse(at)
 			coarse.spread(coarse.mass, p, m.mass[n])
-			coarse.spreadBoth(coarse.pull, p, m.pull.at(n))
+			coarse.spreadBoth(&coarse.pull, p, m.pull.at(n))
 		}
 	})
 	coarse.fit(smooth)
 	m.eachNode(func(n int, at [3]int) {
-		p := inCoarse(at)
-		m.shifts.a[n], m.shifts.b[n] = coarse.read(coarse.shifts.a, p), coarse.read(coarse.shifts.b, p)
+		m.shifts.a[n], m.shifts.b[n] = coarse.read(&coarse.shifts, inCoarse(at))
 	})
 }
 

@@ -38,7 +38,7 @@ func (p *Problem) restrain(free *membrane, tone *curve.Curve) (_ *field, gain fl
 	m := newMembrane(free.lattice, gain, limits)
 	m.mass = free.mass
 	for i, c := range p.Source {
-		m.spreadBoth(m.pull, free.places[i], goals[i].Minus(m.kept(c)))
+		m.spreadBoth(&m.pull, free.places[i], goals[i].Minus(m.kept(c)))
 	}
 	m.pullAnchors(p.Anchors)
 	m.fit(p.Smooth)

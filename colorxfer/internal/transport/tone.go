@@ -70,11 +70,9 @@ func (p *Problem) matchLightness() (parts []part, tone *curve.Curve, err error) 
 
 // fitTone returns the smooth curve nearest to the plans.
 func (p *Problem) fitTone(parts []part) (*curve.Curve, error) {
-	var (
-		penalties []curve.Penalty
-		wanted    [curve.Knots]float64 // the highest lightness asked for in each step
-	)
+	var wanted [curve.Knots]float64 // the highest lightness asked for in each step
 	darkest, lightest := curve.Knots, 0
+	penalties := make([]curve.Penalty, 0, 2*lightnessLevels*len(parts)+3*curve.Knots+len(p.Penalties))
 	for _, part := range parts {
 		share := float64(len(part.from.colors)) / float64(len(p.Source))
 		for _, move := range part.plan {

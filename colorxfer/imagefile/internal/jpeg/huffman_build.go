@@ -35,7 +35,7 @@ func codeLengths(weights []int64) []int {
 	var levels [maxCodeLength][]item
 	var below []item
 	for i := range levels {
-		var level []item
+		level := make([]item, 0, len(weights)+len(below)/2)
 		for _, w := range weights {
 			level = append(level, item{w, true})
 		}
