@@ -37,7 +37,10 @@ type kernels struct {
 	blend       func(out, src *block, weights *plane, n int)
 }
 
-var goKernels = kernels{load8, load16, store8, store16, accumulate, despeckle, soften, widen, lookup, lookup, relight, mix, finish, blend}
+var goKernels = kernels{load8, load16, store8, store16, accumulate, despeckle, soften, widen, lookup, interpolate, relight, mix, finish, blend}
+
+// count limits n to a block. Ranging over it spares a loop its bounds checks, and those for nil.
+func (b *block) count(n int) int { return len(b[0][:min(n, blockSize)]) }
 
 func load8(dst *block, span []byte) (opaque bool)  { return load8From(dst, span, 0) }
 func load16(dst *block, span []byte) (opaque bool) { return load16From(dst, span, 0) }
@@ -45,9 +48,9 @@ func store8(span []byte, src *block)               { store8From(span, src, 0) }
 func store16(span []byte, src *block)              { store16From(span, src, 0) }
 
 func load8From(dst *block, span []byte, from int) (opaque bool) {
-	all := ^uint32(0)
-	for i := from; i < min(len(span)/4, blockSize); i++ {
-		p := binary.LittleEndian.Uint32(span[4*i:])
+	all, n := ^uint32(0), dst.count(len(span)/4)
+	for i := uint(from); i < uint(n); i++ {
+		p := binary.LittleEndian.Uint32(span[4*i : 4*i+4 : len(span)])
 		dst[0][i], dst[1][i], dst[2][i], dst[3][i] = levels[uint8(p)], levels[uint8(p>>8)], levels[uint8(p>>16)], levels[p>>24]
 		all &= p
 	}
@@ -76,10 +79,14 @@ func load16From(dst *block, span []byte, from int) (opaque bool) {
 }
 
 func store8From(span []byte, src *block, from int) {
-	level := func(v float32) uint8 { return uint8(min(max(int32(v+0.5), 0), 0xff)) }
-	for i := from; i < min(len(span)/4, blockSize); i++ {
-		p := span[4*i:][:3]
-		p[0], p[1], p[2] = level(src[0][i]), level(src[1][i]), level(src[2][i])
+	for i, n := uint(from), src.count(len(span)/4); i < uint(n); i++ {
+		r, g, b := int32(src[0][i]+0.5), int32(src[1][i]+0.5), int32(src[2][i]+0.5)
+		if uint32(r|g|b) > 0xff {
+			r, g, b = min(max(r, 0), 0xff), min(max(g, 0), 0xff), min(max(b, 0), 0xff)
+		}
+		p := span[4*i : 4*i+4 : len(span)]
+		binary.LittleEndian.PutUint16(p, uint16(r+g<<8))
+		p[2] = uint8(b)
 	}
 }
 
@@ -106,7 +113,8 @@ func luma(r, g, b float32) float32 { return float32(r*0.25) + float32(g*0.65) + 
 
 // accumulate adds a share of a row to the sums, weighted by the alpha in its fourth plane.
 func accumulate(sums *columnSums, src *block, share float32, n int) {
-	for i := range min(n, blockSize) {
+	_ = &sums[0]
+	for i := range src.count(n) {
 		r, g, b, alpha := src[0][i], src[1][i], src[2][i], float32(share*src[3][i])
 		sums[0][i] += float32(alpha * r)
 		sums[1][i] += float32(alpha * g)
@@ -149,13 +157,15 @@ func despeckle(base, src, left, right, up, down *block, amount float32, n int) {
 // soften moves base towards the local mean. The guide's rows above and below
 // hold w·mean and w, where w says how much of the local variation is grain.
 func soften(base, above, below *block, share float32, n int) {
-	for i := range min(n, blockSize) {
+	_, _ = &above[0], &below[0]
+	for i := range base.count(n) {
 		r, g, b, w := base[0][i], base[1][i], base[2][i], lerp(above[3][i], below[3][i], share)
 		dr := lerp(above[0][i], below[0][i], share) - float32(w*r)
 		dg := lerp(above[1][i], below[1][i], share) - float32(w*g)
 		db := lerp(above[2][i], below[2][i], share) - float32(w*b)
-		keep := positive(1 - float32(energy(dr, dg, db)*(1.0/maxGrain)))
-		base[0][i], base[1][i], base[2][i] = r+float32(keep*dr), g+float32(keep*dg), b+float32(keep*db)
+		if keep := 1 - float32(energy(dr, dg, db)*(1.0/maxGrain)); keep > 0 {
+			base[0][i], base[1][i], base[2][i] = r+float32(keep*dr), g+float32(keep*dg), b+float32(keep*db)
+		}
 	}
 }
 
@@ -174,32 +184,42 @@ func widen(dst *block, lines []line, cell, n int) {
 }
 
 // lookup interpolates the table tetrahedrally.
-func lookup(dst, src *block, t *Table, _ *[2]block, n int) {
-	scale, lastCell := t.scale, t.lastCell
-	split := func(v float32) (cell int, share float32) {
+func lookup(dst, src *block, t *Table, scratch *[2]block, n int) {
+	locate(&scratch[0], src, t, n)
+	interpolate(dst, src, t, scratch, n)
+}
+
+// locate sets dst to how far each colour is along each axis of its cell, and then to the bits
+// of an integer: eight times the number of the cell's dark corner, plus that of the [walk].
+// In a loop of its own it does not keep interpolate waiting.
+func locate(dst, src *block, t *Table, n int) {
+	scale, lastCell, size := t.scale, t.lastCell, int32(t.size)
+	split := func(v float32) (cell int32, share float32) {
 		v = float32(v * scale)
-		c := min(max(int32(v), 0), lastCell)
-		return int(c), v - float32(c)
+		if cell = int32(v); uint32(cell) > uint32(lastCell) {
+			cell = lastCell &^ (cell >> 31)
+		}
+		return cell, v - float32(cell)
 	}
-	nodes, stepG, stepB := t.nodes, t.size, t.size*t.size
-	for i := range min(n, blockSize) {
-		r, most := split(src[0][i])
-		g, middle := split(src[1][i])
-		b, least := split(src[2][i])
-		// Walk from the cell's dark corner to its light one, first along the
-		// axis with the largest share.
-		first, second, third := 1, stepG, stepB
-		if middle > most {
-			most, middle, first, second = middle, most, second, first
-		}
-		if least > middle {
-			middle, least, second = least, middle, third
-			if middle > most {
-				most, middle, first, second = middle, most, second, first
-			}
-		}
-		at := r + g*stepG + b*stepB
-		p, q, s, u := &nodes[at], &nodes[at+first], &nodes[at+first+second], &nodes[at+1+stepG+stepB]
+	// The order of the shares is as good as random, so no branch may depend on it.
+	less := func(a, b float32) uint32 { return math.Float32bits(a-b) >> 31 }
+	_ = &dst[0]
+	for i := range src.count(n) {
+		r, x := split(src[0][i])
+		g, y := split(src[1][i])
+		b, z := split(src[2][i])
+		dst[0][i], dst[1][i], dst[2][i] = x, y, z
+		dst[3][i] = math.Float32frombits(8*uint32((b*size+g)*size+r) + less(x, y) + 2*less(y, z) + 4*less(x, z))
+	}
+}
+
+func interpolate(dst, _ *block, t *Table, scratch *[2]block, n int) {
+	nodes, located := t.nodes, &scratch[0]
+	for i := range dst.count(n) {
+		place := math.Float32bits(located[3][i])
+		at, w := int(place/8), &t.walks[place%8]
+		most, middle, least := located[w.axes[0]&3][i], located[w.axes[1]&3][i], located[w.axes[2]&3][i]
+		p, q, s, u := &nodes[at], &nodes[at+w.corners[0]], &nodes[at+w.corners[1]], &nodes[at+w.corners[2]]
 		wp, wq, ws := 1-most, most-middle, middle-least
 		mix := func(ch int) float32 {
 			return (float32(wp*p[ch]) + float32(wq*q[ch])) + (float32(ws*s[ch]) + float32(least*u[ch]))
@@ -207,6 +227,7 @@ func lookup(dst, src *block, t *Table, _ *[2]block, n int) {
 		dst[0][i], dst[1][i], dst[2][i], dst[3][i] = mix(0), mix(1), mix(2), mix(3)
 	}
 }
+
 
 // finishing holds the settings of finish. The assembly knows its layout.
 type finishing struct {
@@ -219,24 +240,37 @@ type finishing struct {
 // finish puts the grain, src − base, back on out, which is base looked up, and
 // adds dither.
 func finish(out, src, base *block, noise *plane, f *finishing, n int) {
-	for i := range min(n, blockSize) {
-		r, g, b, stretch := out[0][i], out[1][i], out[2][i], out[3][i]
-		br, bg, bb := base[0][i], base[1][i], base[2][i]
-		dr, dg, db := src[0][i]-br, src[1][i]-bg, src[2][i]-bb
-
+	_, _, _, _ = &src[0], &base[0], &noise[0], &f.deband
+	for i := range out.count(n) {
 		// Colours that the table leaves alone, and areas of one colour, have
 		// no bands to hide.
-		changed := min(abs(r-br)+abs(g-bg)+abs(b-bb)+float32(abs(stretch-1)*2), f.deband)
-		uneven := min(float32((abs(dr)+abs(dg)+abs(db))*16), 1)
-		gap := positive(min(float32((stretch-1.25)*4), stretch, 4))
-		dither := float32(noise[i] * (float32(changed*uneven) + float32(f.fillGaps*gap)))
-
-		dr, dg, db = dr-float32(changed*rounding(dr)), dg-float32(changed*rounding(dg)), db-float32(changed*rounding(db))
-		gain := min(max(stretch, f.minGain), f.maxGain)
-		grey := float32((gain-f.chromaGain)*luma(dr, dg, db)) + dither
-		out[0][i] = r + (float32(f.chromaGain*dr) + grey)
-		out[1][i] = g + (float32(f.chromaGain*dg) + grey)
-		out[2][i] = b + (float32(f.chromaGain*db) + grey)
+		stretch, changed := out[3][i], f.deband
+		if moved := out[1][i] - base[1][i]; moved*moved < 1 {
+			changed = min(abs(out[0][i]-base[0][i])+abs(moved)+abs(out[2][i]-base[2][i])+float32(abs(stretch-1)*2), changed)
+		}
+		grain := func(ch int) (rest, size float32) {
+			d := src[ch][i] - base[ch][i]
+			return d - float32(changed*rounding(d)), float32(d * octaveOf(d).sign)
+		}
+		dr, sizeR := grain(0)
+		dg, sizeG := grain(1)
+		db, sizeB := grain(2)
+		dither := float32(changed * min(float32((sizeR+sizeG+sizeB)*16), 1))
+		if f.fillGaps > 0 {
+			dither += float32(f.fillGaps * positive(min(float32((stretch-1.25)*4), stretch, 4)))
+		}
+		// The stretch changes slowly, so these branches are well predicted.
+		gain := stretch
+		if gain < f.minGain {
+			gain = f.minGain
+		}
+		if gain > f.maxGain {
+			gain = f.maxGain
+		}
+		grey := float32((gain-f.chromaGain)*luma(dr, dg, db)) + float32(noise[i]*dither)
+		out[0][i] += float32(f.chromaGain*dr) + grey
+		out[1][i] += float32(f.chromaGain*dg) + grey
+		out[2][i] += float32(f.chromaGain*db) + grey
 	}
 }
 
@@ -252,9 +286,26 @@ func blend(out, src *block, weights *plane, n int) {
 // rounding returns the part of a difference that rounding to 8 bits explains:
 // all of it up to half a level, and none from one level on.
 func rounding(d float32) float32 {
-	limit := positive(1 - abs(d))
-	return min(max(d, -limit), limit)
+	o := octaveOf(d)
+	return o.slope*d + o.offset // exact, whether fused or not
 }
+
+// An octave is the floats of one sign and exponent. Within each, [rounding] is a straight line.
+type octave struct{ slope, offset, sign, _ float32 }
+
+func octaveOf(v float32) *octave { return &octaves[math.Float32bits(v)>>23] }
+
+var octaves = func() (table [512]octave) {
+	for i := range table {
+		o, first := &table[i], math.Float32frombits(uint32(i)<<23)
+		if o.sign = float32(1 - i>>8*2); abs(first) < 0.5 {
+			o.slope = 1
+		} else if abs(first) < 1 {
+			o.slope, o.offset = -1, o.sign
+		}
+	}
+	return table
+}()
 
 // positive is max(v, 0), without a branch or max's care for NaN.
 func positive(v float32) float32 {

@@ -146,7 +146,7 @@ func TestLookupIsTetrahedral(t *testing.T) {
 		return [3]float64{0.1 + 0.2*v[0] + 0.3*v[1] - 0.4*v[2], min(v[0], v[1], v[2]), max(v[0], v[2])}
 	}
 	b := newBench(rand.New(rand.NewPCG(3, 4)), newTable(t, 5, f), blockSize)
-	lookup(&b.out, &b.in[0], b.table, nil, blockSize)
+	lookup(&b.out, &b.in[0], b.table, &b.scratch, blockSize)
 	for i := range blockSize {
 		for ch, want := range f([3]float64{float64(b.in[0][0][i]) / 255, float64(b.in[0][1][i]) / 255, float64(b.in[0][2][i]) / 255}) {
 			if got := float64(b.out[ch][i]) / 255; math.Abs(got-want) > 1e-5 {

@@ -1,5 +1,10 @@
 package pixel
 
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
 // A quad holds the sums of four columns of 8-bit pixels, over at most 8 rows.
 // The assembly knows its layout.
 type quad struct {
@@ -9,15 +14,39 @@ type quad struct {
 
 // sumQuadsGo fills dst from so many rows and columns of pixels. The last quad may be narrow.
 func sumQuadsGo(dst []quad, pix []byte, stride, rows, width int) {
-	clear(dst)
-	for y := range rows {
-		row := pix[y*stride:][:4*width]
-		for x := range width {
-			p, q := (*[4]byte)(row[4*x:]), &dst[x/4]
-			r, g, b := uint32(p[0]), uint32(p[1]), uint32(p[2])
-			q.red, q.blue, q.green, q.alpha = q.red+uint16(r), q.blue+uint16(b), q.green+uint16(g), q.alpha+uint16(p[3])
-			q.energy += 4*(r*r+g*g+b*b) - (r+g+b)*(r+g+b)
+	for x := range width / 4 {
+		dst[x] = sumQuad(pix[16*x:], stride, rows)
+	}
+	if rest := width % 4; rest > 0 {
+		var padded [8 * 16]byte
+		for y := range rows {
+			copy(padded[16*y:][:4*rest], pix[y*stride+4*(width-rest):])
 		}
+		dst[width/4] = sumQuad(padded[:], 16, rows)
+	}
+}
+
+// sumQuad takes pixels two at a time, one in each half of a word.
+func sumQuad(pix []byte, stride, rows int) quad {
+	const alternate, first = 0x00ff00ff_00ff00ff, 0xff<<32 | 0xff
+	// The upper half of this product is the sum of the squares of v's halves.
+	squares := func(v uint64) uint64 { return v * bits.RotateLeft64(v, 32) }
+	var redBlue, greenAlpha, own, joint uint64
+	add := func(pair uint64) {
+		rb, ga := pair&alternate, pair>>8&alternate
+		r, g, b := rb&first, ga&first, rb>>16&first
+		redBlue, greenAlpha = redBlue+rb, greenAlpha+ga
+		own, joint = own+squares(r)+squares(g)+squares(b), joint+squares(r+g+b)
+	}
+	for at := 0; rows > 0; at, rows = at+stride, rows-1 {
+		row := pix[at : at+16]
+		add(binary.LittleEndian.Uint64(row))
+		add(binary.LittleEndian.Uint64(row[8:]))
+	}
+	redBlue, greenAlpha = redBlue+redBlue>>32, greenAlpha+greenAlpha>>32
+	return quad{
+		red: uint16(redBlue), blue: uint16(redBlue >> 16), green: uint16(greenAlpha), alpha: uint16(greenAlpha >> 16),
+		energy: uint32(4*(own>>32) - joint>>32),
 	}
 }
 
