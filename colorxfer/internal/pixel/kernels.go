@@ -25,6 +25,7 @@ type kernels struct {
 	load8, load16   func(dst *block, span []byte) (opaque bool)
 	store8, store16 func(span []byte, src *block)
 	accumulate      func(sums *columnSums, src *block, share float32, n int)
+	attract         func(pulls, src, neighbours *block, n int)
 	despeckle       func(base, src, left, right, up, down *block, amount float32, n int)
 	soften          func(base, above, below *block, share float32, n int)
 	widen           func(dst *block, lines []line, cell, n int)
@@ -37,7 +38,7 @@ type kernels struct {
 	blend       func(out, src *block, weights *plane, n int)
 }
 
-var goKernels = kernels{load8, load16, store8, store16, accumulate, despeckle, soften, widen, lookup, interpolate, relight, mix, finish, blend}
+var goKernels = kernels{load8, load16, store8, store16, accumulate, attract, despeckle, soften, widen, lookup, interpolate, relight, mix, finish, blend}
 
 // count limits n to a block. Ranging over it spares a loop its bounds checks, and those for nil.
 func (b *block) count(n int) int { return len(b[0][:min(n, blockSize)]) }
@@ -133,24 +134,32 @@ const (
 	maxGrain = 250
 )
 
+// attract sets pulls to the difference from each pixel of src to its neighbour
+// times a weight, and then that weight, which says how alike they are. The
+// neighbour feels the opposite pull, so each pair is weighed only once.
+func attract(pulls, src, neighbours *block, n int) {
+	_, _ = &src[0], &neighbours[0]
+	for i := range pulls.count(n) {
+		dr, dg, db := neighbours[0][i]-src[0][i], neighbours[1][i]-src[1][i], neighbours[2][i]-src[2][i]
+		like := min(energy(dr, dg, db)-maxSpeckle, 0)
+		weight := float32(float32(like*like) * float32(neighbours[3][i]*src[3][i]))
+		pulls[0][i], pulls[1][i], pulls[2][i], pulls[3][i] = weight*dr, weight*dg, weight*db, weight
+	}
+}
+
 // despeckle sets base to src moved, by amount, towards its mean with those
 // neighbours that are like it. It reaches the noise beside edges and in
-// texture, which soften must leave.
+// texture, which soften must leave. The pulls all point right or down.
 func despeckle(base, src, left, right, up, down *block, amount float32, n int) {
-	neighbours := [...]*block{left, right, up, down}
-	for i := range min(n, blockSize) {
-		r, g, b := src[0][i], src[1][i], src[2][i]
-		var pullR, pullG, pullB float32
-		total := float32(255)
-		for _, other := range &neighbours {
-			dr, dg, db := other[0][i]-r, other[1][i]-g, other[2][i]-b
-			like := positive(1 - float32(energy(dr, dg, db)*(1.0/maxSpeckle)))
-			weight := float32(float32(like*like) * other[3][i])
-			pullR, pullG, pullB = pullR+float32(weight*dr), pullG+float32(weight*dg), pullB+float32(weight*db)
-			total += weight
+	_, _, _, _, _ = &src[0], &left[0], &right[0], &up[0], &down[0]
+	for i := range base.count(n) {
+		// The 1 is lost in rounding, unless the pixel is transparent.
+		own := float32(src[3][i]*(maxSpeckle*maxSpeckle*255)) + 1
+		scale := amount / (own + ((left[3][i] + right[3][i]) + (up[3][i] + down[3][i])))
+		pulled := func(ch int) float32 {
+			return src[ch][i] + float32(scale*((right[ch][i]-left[ch][i])+(down[ch][i]-up[ch][i])))
 		}
-		scale := amount / total
-		base[0][i], base[1][i], base[2][i] = r+float32(scale*pullR), g+float32(scale*pullG), b+float32(scale*pullB)
+		base[0][i], base[1][i], base[2][i] = pulled(0), pulled(1), pulled(2)
 	}
 }
 
@@ -227,7 +236,6 @@ func interpolate(dst, _ *block, t *Table, scratch *[2]block, n int) {
 		dst[0][i], dst[1][i], dst[2][i], dst[3][i] = mix(0), mix(1), mix(2), mix(3)
 	}
 }
-
 
 // finishing holds the settings of finish. The assembly knows its layout.
 type finishing struct {

@@ -57,6 +57,7 @@ var avx2Kernels = kernels{
 	relight:    relightAVX2,
 	mix:        mixAVX2,
 	accumulate: accumulateAVX2,
+	attract:    attractAVX2,
 	despeckle:  despeckleAVX2,
 	soften:     softenAVX2,
 	finish:     finishAVX2,
@@ -80,6 +81,9 @@ func accumulateAVX2(sums *columnSums, src *block, share float32, n int)
 
 //go:noescape
 func widen8AVX2(dst *block, lines *line, n int)
+
+//go:noescape
+func attractAVX2(pulls, src, neighbours *block, n int)
 
 //go:noescape
 func despeckleAVX2(base, src, left, right, up, down *block, amount float32, n int)

@@ -446,6 +446,62 @@ DATA constant16<>+24(SB)/4, $0x3f500000
 DATA constant16<>+28(SB)/4, $0x3f700000
 GLOBL constant16<>(SB), RODATA|NOPTR, $32
 
+// func attractAVX2(pulls *byte, src *byte, neighbours *byte, n int)
+// Requires: AVX
+TEXT ·attractAVX2(SB), NOSPLIT, $0-32
+	MOVQ n+24(FP), CX
+	SHLQ $0x02, CX
+	XORQ AX, AX
+	MOVQ pulls+0(FP), DX
+	MOVQ src+8(FP), BX
+	MOVQ neighbours+16(FP), SI
+
+loop:
+	VMOVUPS (SI)(AX*1), Y0
+	VSUBPS  (BX)(AX*1), Y0, Y0
+	VMOVUPS 1024(SI)(AX*1), Y1
+	VSUBPS  1024(BX)(AX*1), Y1, Y1
+	VMOVUPS 2048(SI)(AX*1), Y2
+	VSUBPS  2048(BX)(AX*1), Y2, Y2
+	VADDPS  Y1, Y0, Y3
+	VADDPS  Y2, Y3, Y3
+	VMULPS  Y0, Y0, Y4
+	VMULPS  Y1, Y1, Y5
+	VADDPS  Y5, Y4, Y4
+	VMULPS  Y2, Y2, Y5
+	VADDPS  Y5, Y4, Y4
+	VMULPS  Y3, Y3, Y3
+	VMULPS  constant14<>+0(SB), Y3, Y3
+	VSUBPS  Y3, Y4, Y3
+	VSUBPS  constant17<>+0(SB), Y3, Y3
+	VMINPS  constant11<>+0(SB), Y3, Y3
+	VMULPS  Y3, Y3, Y3
+	VMOVUPS 3072(SI)(AX*1), Y4
+	VMULPS  3072(BX)(AX*1), Y4, Y4
+	VMULPS  Y4, Y3, Y3
+	VMULPS  Y0, Y3, Y0
+	VMOVUPS Y0, (DX)(AX*1)
+	VMULPS  Y1, Y3, Y0
+	VMOVUPS Y0, 1024(DX)(AX*1)
+	VMULPS  Y2, Y3, Y0
+	VMOVUPS Y0, 2048(DX)(AX*1)
+	VMOVUPS Y3, 3072(DX)(AX*1)
+	ADDQ    $0x20, AX
+	CMPQ    AX, CX
+	JLT     loop
+	VZEROUPPER
+	RET
+
+DATA constant17<>+0(SB)/4, $0x42480000
+DATA constant17<>+4(SB)/4, $0x42480000
+DATA constant17<>+8(SB)/4, $0x42480000
+DATA constant17<>+12(SB)/4, $0x42480000
+DATA constant17<>+16(SB)/4, $0x42480000
+DATA constant17<>+20(SB)/4, $0x42480000
+DATA constant17<>+24(SB)/4, $0x42480000
+DATA constant17<>+28(SB)/4, $0x42480000
+GLOBL constant17<>(SB), RODATA|NOPTR, $32
+
 // func despeckleAVX2(base *byte, src *byte, left *byte, right *byte, up *byte, down *byte, amount float32, n int)
 // Requires: AVX
 TEXT ·despeckleAVX2(SB), NOSPLIT, $0-64
@@ -461,131 +517,39 @@ TEXT ·despeckleAVX2(SB), NOSPLIT, $0-64
 	MOVQ         down+40(FP), R9
 
 loop:
-	VMOVUPS (BX)(AX*1), Y1
-	VMOVUPS 1024(BX)(AX*1), Y2
-	VMOVUPS 2048(BX)(AX*1), Y3
-	VMOVUPS (SI)(AX*1), Y4
-	VSUBPS  Y1, Y4, Y4
-	VMOVUPS 1024(SI)(AX*1), Y5
-	VSUBPS  Y2, Y5, Y5
-	VMOVUPS 2048(SI)(AX*1), Y6
-	VSUBPS  Y3, Y6, Y6
-	VADDPS  Y5, Y4, Y7
-	VADDPS  Y6, Y7, Y7
-	VMULPS  Y4, Y4, Y8
-	VMULPS  Y5, Y5, Y9
-	VADDPS  Y9, Y8, Y8
-	VMULPS  Y6, Y6, Y9
-	VADDPS  Y9, Y8, Y8
-	VMULPS  Y7, Y7, Y7
-	VMULPS  constant14<>+0(SB), Y7, Y7
-	VSUBPS  Y7, Y8, Y7
-	VMULPS  constant19<>+0(SB), Y7, Y7
-	VMOVUPS constant18<>+0(SB), Y8
-	VSUBPS  Y7, Y8, Y7
-	VMAXPS  constant11<>+0(SB), Y7, Y7
-	VMULPS  Y7, Y7, Y7
-	VMULPS  3072(SI)(AX*1), Y7, Y7
-	VMULPS  Y4, Y7, Y4
-	VMULPS  Y5, Y7, Y5
-	VMULPS  Y6, Y7, Y6
-	VADDPS  constant17<>+0(SB), Y7, Y7
-	VMOVUPS (DI)(AX*1), Y8
-	VSUBPS  Y1, Y8, Y8
-	VMOVUPS 1024(DI)(AX*1), Y9
-	VSUBPS  Y2, Y9, Y9
-	VMOVUPS 2048(DI)(AX*1), Y10
-	VSUBPS  Y3, Y10, Y10
-	VADDPS  Y9, Y8, Y11
-	VADDPS  Y10, Y11, Y11
-	VMULPS  Y8, Y8, Y12
-	VMULPS  Y9, Y9, Y13
-	VADDPS  Y13, Y12, Y12
-	VMULPS  Y10, Y10, Y13
-	VADDPS  Y13, Y12, Y12
-	VMULPS  Y11, Y11, Y11
-	VMULPS  constant14<>+0(SB), Y11, Y11
-	VSUBPS  Y11, Y12, Y11
-	VMULPS  constant19<>+0(SB), Y11, Y11
-	VMOVUPS constant18<>+0(SB), Y12
-	VSUBPS  Y11, Y12, Y11
-	VMAXPS  constant11<>+0(SB), Y11, Y11
-	VMULPS  Y11, Y11, Y11
-	VMULPS  3072(DI)(AX*1), Y11, Y11
-	VMULPS  Y8, Y11, Y8
-	VADDPS  Y8, Y4, Y4
-	VMULPS  Y9, Y11, Y8
-	VADDPS  Y8, Y5, Y5
-	VMULPS  Y10, Y11, Y8
-	VADDPS  Y8, Y6, Y6
-	VADDPS  Y7, Y11, Y7
-	VMOVUPS (R8)(AX*1), Y8
-	VSUBPS  Y1, Y8, Y8
-	VMOVUPS 1024(R8)(AX*1), Y9
-	VSUBPS  Y2, Y9, Y9
-	VMOVUPS 2048(R8)(AX*1), Y10
-	VSUBPS  Y3, Y10, Y10
-	VADDPS  Y9, Y8, Y11
-	VADDPS  Y10, Y11, Y11
-	VMULPS  Y8, Y8, Y12
-	VMULPS  Y9, Y9, Y13
-	VADDPS  Y13, Y12, Y12
-	VMULPS  Y10, Y10, Y13
-	VADDPS  Y13, Y12, Y12
-	VMULPS  Y11, Y11, Y11
-	VMULPS  constant14<>+0(SB), Y11, Y11
-	VSUBPS  Y11, Y12, Y11
-	VMULPS  constant19<>+0(SB), Y11, Y11
-	VMOVUPS constant18<>+0(SB), Y12
-	VSUBPS  Y11, Y12, Y11
-	VMAXPS  constant11<>+0(SB), Y11, Y11
-	VMULPS  Y11, Y11, Y11
-	VMULPS  3072(R8)(AX*1), Y11, Y11
-	VMULPS  Y8, Y11, Y8
-	VADDPS  Y8, Y4, Y4
-	VMULPS  Y9, Y11, Y8
-	VADDPS  Y8, Y5, Y5
-	VMULPS  Y10, Y11, Y8
-	VADDPS  Y8, Y6, Y6
-	VADDPS  Y7, Y11, Y7
-	VMOVUPS (R9)(AX*1), Y8
-	VSUBPS  Y1, Y8, Y8
-	VMOVUPS 1024(R9)(AX*1), Y9
-	VSUBPS  Y2, Y9, Y9
-	VMOVUPS 2048(R9)(AX*1), Y10
-	VSUBPS  Y3, Y10, Y10
-	VADDPS  Y9, Y8, Y11
-	VADDPS  Y10, Y11, Y11
-	VMULPS  Y8, Y8, Y12
-	VMULPS  Y9, Y9, Y13
-	VADDPS  Y13, Y12, Y12
-	VMULPS  Y10, Y10, Y13
-	VADDPS  Y13, Y12, Y12
-	VMULPS  Y11, Y11, Y11
-	VMULPS  constant14<>+0(SB), Y11, Y11
-	VSUBPS  Y11, Y12, Y11
-	VMULPS  constant19<>+0(SB), Y11, Y11
-	VMOVUPS constant18<>+0(SB), Y12
-	VSUBPS  Y11, Y12, Y11
-	VMAXPS  constant11<>+0(SB), Y11, Y11
-	VMULPS  Y11, Y11, Y11
-	VMULPS  3072(R9)(AX*1), Y11, Y11
-	VMULPS  Y8, Y11, Y8
-	VADDPS  Y8, Y4, Y4
-	VMULPS  Y9, Y11, Y8
-	VADDPS  Y8, Y5, Y5
-	VMULPS  Y10, Y11, Y8
-	VADDPS  Y8, Y6, Y6
-	VADDPS  Y7, Y11, Y7
-	VDIVPS  Y7, Y0, Y7
-	VMULPS  Y4, Y7, Y4
-	VADDPS  Y4, Y1, Y1
-	VMOVUPS Y1, (DX)(AX*1)
-	VMULPS  Y5, Y7, Y1
-	VADDPS  Y1, Y2, Y1
-	VMOVUPS Y1, 1024(DX)(AX*1)
-	VMULPS  Y6, Y7, Y1
-	VADDPS  Y1, Y3, Y1
+	VMOVUPS 3072(BX)(AX*1), Y1
+	VMULPS  constant18<>+0(SB), Y1, Y1
+	VADDPS  constant19<>+0(SB), Y1, Y1
+	VMOVUPS 3072(SI)(AX*1), Y2
+	VADDPS  3072(DI)(AX*1), Y2, Y2
+	VMOVUPS 3072(R8)(AX*1), Y3
+	VADDPS  3072(R9)(AX*1), Y3, Y3
+	VADDPS  Y3, Y2, Y2
+	VADDPS  Y2, Y1, Y1
+	VDIVPS  Y1, Y0, Y1
+	VMOVUPS (DI)(AX*1), Y2
+	VSUBPS  (SI)(AX*1), Y2, Y2
+	VMOVUPS (R9)(AX*1), Y3
+	VSUBPS  (R8)(AX*1), Y3, Y3
+	VADDPS  Y3, Y2, Y2
+	VMULPS  Y2, Y1, Y2
+	VADDPS  (BX)(AX*1), Y2, Y2
+	VMOVUPS Y2, (DX)(AX*1)
+	VMOVUPS 1024(DI)(AX*1), Y2
+	VSUBPS  1024(SI)(AX*1), Y2, Y2
+	VMOVUPS 1024(R9)(AX*1), Y3
+	VSUBPS  1024(R8)(AX*1), Y3, Y3
+	VADDPS  Y3, Y2, Y2
+	VMULPS  Y2, Y1, Y2
+	VADDPS  1024(BX)(AX*1), Y2, Y2
+	VMOVUPS Y2, 1024(DX)(AX*1)
+	VMOVUPS 2048(DI)(AX*1), Y2
+	VSUBPS  2048(SI)(AX*1), Y2, Y2
+	VMOVUPS 2048(R9)(AX*1), Y3
+	VSUBPS  2048(R8)(AX*1), Y3, Y3
+	VADDPS  Y3, Y2, Y2
+	VMULPS  Y2, Y1, Y1
+	VADDPS  2048(BX)(AX*1), Y1, Y1
 	VMOVUPS Y1, 2048(DX)(AX*1)
 	ADDQ    $0x20, AX
 	CMPQ    AX, CX
@@ -593,34 +557,24 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA constant17<>+0(SB)/4, $0x437f0000
-DATA constant17<>+4(SB)/4, $0x437f0000
-DATA constant17<>+8(SB)/4, $0x437f0000
-DATA constant17<>+12(SB)/4, $0x437f0000
-DATA constant17<>+16(SB)/4, $0x437f0000
-DATA constant17<>+20(SB)/4, $0x437f0000
-DATA constant17<>+24(SB)/4, $0x437f0000
-DATA constant17<>+28(SB)/4, $0x437f0000
-GLOBL constant17<>(SB), RODATA|NOPTR, $32
-
-DATA constant18<>+0(SB)/4, $0x3f800000
-DATA constant18<>+4(SB)/4, $0x3f800000
-DATA constant18<>+8(SB)/4, $0x3f800000
-DATA constant18<>+12(SB)/4, $0x3f800000
-DATA constant18<>+16(SB)/4, $0x3f800000
-DATA constant18<>+20(SB)/4, $0x3f800000
-DATA constant18<>+24(SB)/4, $0x3f800000
-DATA constant18<>+28(SB)/4, $0x3f800000
+DATA constant18<>+0(SB)/4, $0x491ba3c0
+DATA constant18<>+4(SB)/4, $0x491ba3c0
+DATA constant18<>+8(SB)/4, $0x491ba3c0
+DATA constant18<>+12(SB)/4, $0x491ba3c0
+DATA constant18<>+16(SB)/4, $0x491ba3c0
+DATA constant18<>+20(SB)/4, $0x491ba3c0
+DATA constant18<>+24(SB)/4, $0x491ba3c0
+DATA constant18<>+28(SB)/4, $0x491ba3c0
 GLOBL constant18<>(SB), RODATA|NOPTR, $32
 
-DATA constant19<>+0(SB)/4, $0x3ca3d70a
-DATA constant19<>+4(SB)/4, $0x3ca3d70a
-DATA constant19<>+8(SB)/4, $0x3ca3d70a
-DATA constant19<>+12(SB)/4, $0x3ca3d70a
-DATA constant19<>+16(SB)/4, $0x3ca3d70a
-DATA constant19<>+20(SB)/4, $0x3ca3d70a
-DATA constant19<>+24(SB)/4, $0x3ca3d70a
-DATA constant19<>+28(SB)/4, $0x3ca3d70a
+DATA constant19<>+0(SB)/4, $0x3f800000
+DATA constant19<>+4(SB)/4, $0x3f800000
+DATA constant19<>+8(SB)/4, $0x3f800000
+DATA constant19<>+12(SB)/4, $0x3f800000
+DATA constant19<>+16(SB)/4, $0x3f800000
+DATA constant19<>+20(SB)/4, $0x3f800000
+DATA constant19<>+24(SB)/4, $0x3f800000
+DATA constant19<>+28(SB)/4, $0x3f800000
 GLOBL constant19<>(SB), RODATA|NOPTR, $32
 
 // func softenAVX2(base *byte, above *byte, below *byte, share float32, n int)
@@ -675,7 +629,7 @@ loop:
 	VMULPS  constant14<>+0(SB), Y7, Y7
 	VSUBPS  Y7, Y8, Y7
 	VMULPS  constant20<>+0(SB), Y7, Y7
-	VMOVUPS constant18<>+0(SB), Y8
+	VMOVUPS constant19<>+0(SB), Y8
 	VSUBPS  Y7, Y8, Y7
 	VMAXPS  constant11<>+0(SB), Y7, Y7
 	VMULPS  Y5, Y7, Y5
@@ -765,7 +719,7 @@ loop:
 	VPSUBD     Y5, Y9, Y5
 	VMOVUPS    Y5, 2048(DX)(AX*1)
 	VMOVUPS    Y9, 3072(DX)(AX*1)
-	VMOVUPS    constant18<>+0(SB), Y5
+	VMOVUPS    constant19<>+0(SB), Y5
 	VSUBPS     Y11, Y5, Y5
 	VMOVUPS    Y5, (BX)(AX*1)
 	VSUBPS     Y8, Y11, Y5
@@ -1011,7 +965,7 @@ loop:
 	VADDPS  Y2, Y1, Y1
 	VADDPS  3072(BX)(AX*1), Y1, Y1
 	VMAXPS  constant11<>+0(SB), Y1, Y1
-	VMINPS  constant18<>+0(SB), Y1, Y1
+	VMINPS  constant19<>+0(SB), Y1, Y1
 	VMULPS  Y1, Y1, Y2
 	VADDPS  Y1, Y1, Y1
 	VMOVUPS constant22<>+0(SB), Y3
@@ -1113,7 +1067,7 @@ loop:
 	VADDPS  Y7, Y6, Y6
 	VANDPS  constant25<>+0(SB), Y8, Y7
 	VADDPS  Y7, Y6, Y6
-	VSUBPS  constant18<>+0(SB), Y5, Y7
+	VSUBPS  constant19<>+0(SB), Y5, Y7
 	VANDPS  constant25<>+0(SB), Y7, Y7
 	VMULPS  constant26<>+0(SB), Y7, Y7
 	VADDPS  Y7, Y6, Y6
@@ -1130,7 +1084,7 @@ loop:
 	VANDPS  constant25<>+0(SB), Y9, Y11
 	VADDPS  Y11, Y10, Y10
 	VMULPS  constant27<>+0(SB), Y10, Y10
-	VMINPS  constant18<>+0(SB), Y10, Y10
+	VMINPS  constant19<>+0(SB), Y10, Y10
 	VSUBPS  constant28<>+0(SB), Y5, Y11
 	VMULPS  constant29<>+0(SB), Y11, Y11
 	VMINPS  Y5, Y11, Y11
@@ -1141,7 +1095,7 @@ loop:
 	VADDPS  Y11, Y10, Y10
 	VMULPS  (DI)(AX*1), Y10, Y10
 	VANDPS  constant25<>+0(SB), Y7, Y11
-	VMOVUPS constant18<>+0(SB), Y12
+	VMOVUPS constant19<>+0(SB), Y12
 	VSUBPS  Y11, Y12, Y11
 	VMAXPS  constant11<>+0(SB), Y11, Y11
 	VXORPS  constant30<>+0(SB), Y11, Y12
@@ -1150,7 +1104,7 @@ loop:
 	VMULPS  Y11, Y6, Y11
 	VSUBPS  Y11, Y7, Y7
 	VANDPS  constant25<>+0(SB), Y8, Y11
-	VMOVUPS constant18<>+0(SB), Y12
+	VMOVUPS constant19<>+0(SB), Y12
 	VSUBPS  Y11, Y12, Y11
 	VMAXPS  constant11<>+0(SB), Y11, Y11
 	VXORPS  constant30<>+0(SB), Y11, Y12
@@ -1159,7 +1113,7 @@ loop:
 	VMULPS  Y11, Y6, Y11
 	VSUBPS  Y11, Y8, Y8
 	VANDPS  constant25<>+0(SB), Y9, Y11
-	VMOVUPS constant18<>+0(SB), Y12
+	VMOVUPS constant19<>+0(SB), Y12
 	VSUBPS  Y11, Y12, Y11
 	VMAXPS  constant11<>+0(SB), Y11, Y11
 	VXORPS  constant30<>+0(SB), Y11, Y12
@@ -1269,7 +1223,7 @@ loop:
 	VMOVUPS (SI)(AX*1), Y0
 	VMOVUPS (DX)(AX*1), Y1
 	VMAXPS  constant11<>+0(SB), Y1, Y1
-	VMINPS  constant17<>+0(SB), Y1, Y1
+	VMINPS  constant31<>+0(SB), Y1, Y1
 	VMOVUPS (BX)(AX*1), Y2
 	VSUBPS  Y2, Y1, Y1
 	VMULPS  Y1, Y0, Y1
@@ -1277,7 +1231,7 @@ loop:
 	VMOVUPS Y1, (DX)(AX*1)
 	VMOVUPS 1024(DX)(AX*1), Y1
 	VMAXPS  constant11<>+0(SB), Y1, Y1
-	VMINPS  constant17<>+0(SB), Y1, Y1
+	VMINPS  constant31<>+0(SB), Y1, Y1
 	VMOVUPS 1024(BX)(AX*1), Y2
 	VSUBPS  Y2, Y1, Y1
 	VMULPS  Y1, Y0, Y1
@@ -1285,7 +1239,7 @@ loop:
 	VMOVUPS Y1, 1024(DX)(AX*1)
 	VMOVUPS 2048(DX)(AX*1), Y1
 	VMAXPS  constant11<>+0(SB), Y1, Y1
-	VMINPS  constant17<>+0(SB), Y1, Y1
+	VMINPS  constant31<>+0(SB), Y1, Y1
 	VMOVUPS 2048(BX)(AX*1), Y2
 	VSUBPS  Y2, Y1, Y1
 	VMULPS  Y1, Y0, Y0
@@ -1296,3 +1250,13 @@ loop:
 	JLT     loop
 	VZEROUPPER
 	RET
+
+DATA constant31<>+0(SB)/4, $0x437f0000
+DATA constant31<>+4(SB)/4, $0x437f0000
+DATA constant31<>+8(SB)/4, $0x437f0000
+DATA constant31<>+12(SB)/4, $0x437f0000
+DATA constant31<>+16(SB)/4, $0x437f0000
+DATA constant31<>+20(SB)/4, $0x437f0000
+DATA constant31<>+24(SB)/4, $0x437f0000
+DATA constant31<>+28(SB)/4, $0x437f0000
+GLOBL constant31<>(SB), RODATA|NOPTR, $32

@@ -90,6 +90,7 @@ var stages = []struct {
 	{"store16", func(k *kernels, b *bench) { k.store16(b.pix[:8*b.n], &b.in[0]) }},
 	{"accumulate", func(k *kernels, b *bench) { k.accumulate(&b.sums, &b.in[0], 0.3, b.n) }},
 	{"widen", func(k *kernels, b *bench) { k.widen(&b.out, b.lines[:], 8, b.n) }},
+	{"attract", func(k *kernels, b *bench) { k.attract(&b.out, &b.in[0], &b.in[1], b.n) }},
 	{"despeckle", func(k *kernels, b *bench) {
 		k.despeckle(&b.out, &b.in[0], &b.in[1], &b.in[2], &b.in[3], &b.in[4], 0.7, b.n)
 	}},

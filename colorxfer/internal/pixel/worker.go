@@ -10,10 +10,15 @@ type worker struct {
 	known   []bool    // the cells of the table that are filled, unless all are
 	weights []float32 // nil without masks
 	before  []byte    // the row in hand, if it may have pixels without data
-	// Three rows of the picture as it was, and two rows of the guide at full
-	// width.
+	// Two rows each of the picture as it was, and of the guide at full width.
 	originals, widened rowCache
 	lighting, second   rowCache
+	// up holds the pulls between row upOf and the one above, and down is a block to spare.
+	up   []*block
+	down *block
+	upOf int
+	// across is the pull between the last block's last pixel and the next.
+	across [4]float32
 }
 
 // A rowCache holds a few consecutive rows of blocks.
@@ -49,7 +54,11 @@ func (j *job) newWorker() *worker {
 	if j.guide == nil {
 		w.originals = newRowCache(1, width)
 	} else {
-		w.originals, w.widened = newRowCache(3, width), newRowCache(2, width)
+		w.originals, w.widened = newRowCache(2, width), newRowCache(2, width)
+		w.up, w.down, w.upOf = make([]*block, ceilDiv(width, blockSize)), new(block), -1
+		for i := range w.up {
+			w.up[i] = new(block)
+		}
 	}
 	if j.byCells {
 		w.known = make([]bool, len(j.Table.nodes))
@@ -94,36 +103,48 @@ func (w *worker) guideRow(y int) []block {
 
 // surroundings is what regrain needs to know of the rows around one.
 type surroundings struct {
-	up, here, down []block
-	above, below   []block // of the guide
-	share          float32 // of below
+	here, down   []block
+	above, below []block // of the guide
+	share        float32 // of below
 }
 
 func (w *worker) surroundings(y int) surroundings {
+	if y != w.upOf {
+		up, here := w.original(max(y-1, 0)).blocks, w.original(y).blocks
+		for i, pulls := range w.up {
+			w.kernels.attract(pulls, &up[i], &here[i], min(blockSize, w.canvas.width-i*blockSize))
+		}
+	}
+	w.upOf = y + 1
 	above, below, share := w.guide.between(y)
 	return surroundings{
-		up:    w.original(max(y-1, 0)).blocks,
 		here:  w.original(y).blocks,
 		down:  w.original(min(y+1, w.canvas.height-1)).blocks,
 		above: w.guideRow(above), below: w.guideRow(below), share: share,
 	}
 }
 
-// removeGrain returns the base of block i of a row, which has n pixels.
+// removeGrain returns the base of block i of a row, which has n pixels. The blocks must come in order.
 func (w *worker) removeGrain(s *surroundings, i, n int) *block {
-	src, left, right := &s.here[i], &w.scratch[0], &w.scratch[1]
+	src, shifted, right := &s.here[i], &w.scratch[0], &w.scratch[1]
 	for ch := range src {
-		copy(left[ch][1:n], src[ch][:])
-		copy(right[ch][:], src[ch][1:n])
-		left[ch][0], right[ch][n-1] = src[ch][0], src[ch][n-1]
-		if i > 0 {
-			left[ch][0] = s.here[i-1][ch][blockSize-1]
-		}
-		if i+1 < len(s.here) {
-			right[ch][n-1] = s.here[i+1][ch][0]
+		copy(shifted[ch][:], src[ch][1:n])
+		if shifted[ch][n-1] = src[ch][n-1]; i+1 < len(s.here) {
+			shifted[ch][n-1] = s.here[i+1][ch][0]
 		}
 	}
-	w.kernels.despeckle(&w.base, src, left, right, &s.up[i], &s.down[i], float32(w.Regrain), n)
+	w.kernels.attract(right, src, shifted, n)
+	w.kernels.attract(w.down, src, &s.down[i], n)
+	if i == 0 { // at the picture's edges, a pixel is its own neighbour
+		w.kernels.attract(shifted, src, src, 1)
+		w.across = [4]float32{3: shifted[3][0]}
+	}
+	for ch := range right {
+		copy(shifted[ch][1:n], right[ch][:])
+		shifted[ch][0], w.across[ch] = w.across[ch], right[ch][n-1]
+	}
+	w.kernels.despeckle(&w.base, src, shifted, right, w.up[i], w.down, float32(w.Regrain), n)
+	w.up[i], w.down = w.down, w.up[i]
 	w.kernels.soften(&w.base, &s.above[i], &s.below[i], s.share, n)
 	return &w.base
 }

@@ -18,10 +18,6 @@ func energy(v rgb) op {
 	return sub(squares, mul(mul(sum, sum), number(brightnessDiscount)))
 }
 
-func likeness(d rgb, limit float32) op {
-	return positive(sub(number(1), mul(energy(d), number(1/limit))))
-}
-
 func luma(v rgb) op {
 	return add(add(mul(v[0], number(0.25)), mul(v[1], number(0.65))), mul(v[2], number(0.1)))
 }
@@ -59,29 +55,31 @@ func widen() {
 	endKernel()
 }
 
+func attract() {
+	kernel("attract", "(pulls, src, neighbours *block, n int)", func() func() {
+		pulls, src, neighbours := planesOf("pulls"), planesOf("src"), planesOf("neighbours")
+		return func() {
+			d := each(func(c int) op { return sub(neighbours.at(c), src.at(c)) })
+			like := lesser(sub(energy(d), number(maxSpeckle)), word(0))
+			weight := mul(mul(like, like), mul(neighbours.at(3), src.at(3)))
+			for c := range 3 {
+				pulls.set(c, mul(weight, d[c]))
+			}
+			pulls.set(3, weight)
+		}
+	})
+	endKernel()
+}
+
 func despeckle() {
 	kernel("despeckle", "(base, src, left, right, up, down *block, amount float32, n int)", func() func() {
 		base, src, amount := planesOf("base"), planesOf("src"), floatArgument("amount")
-		neighbours := []planes{planesOf("left"), planesOf("right"), planesOf("up"), planesOf("down")}
+		left, right, up, down := planesOf("left"), planesOf("right"), planesOf("up"), planesOf("down")
 		return func() {
-			v := src.colour()
-			var pull rgb
-			var total op = number(255)
-			for i, other := range neighbours {
-				d := each(func(c int) op { return sub(other.at(c), v[c]) })
-				like := likeness(d, maxSpeckle)
-				weight := mul(mul(like, like), other.at(3))
-				pull = each(func(c int) op {
-					if i == 0 {
-						return mul(weight, d[c])
-					}
-					return add(pull[c], mul(weight, d[c]))
-				})
-				total = add(weight, total)
-			}
-			scale := do(build.VDIVPS, total, amount)
+			own := add(mul(src.at(3), number(maxSpeckle*maxSpeckle*255)), number(1))
+			scale := do(build.VDIVPS, add(own, add(add(left.at(3), right.at(3)), add(up.at(3), down.at(3)))), amount)
 			for c := range 3 {
-				base.set(c, add(v[c], mul(scale, pull[c])))
+				base.set(c, add(mul(scale, add(sub(right.at(c), left.at(c)), sub(down.at(c), up.at(c)))), src.at(c)))
 			}
 		}
 	})
@@ -94,7 +92,7 @@ func soften() {
 		return func() {
 			v, w := base.colour(), lerp(above.at(3), below.at(3), share)
 			d := each(func(c int) op { return sub(lerp(above.at(c), below.at(c), share), mul(w, v[c])) })
-			keep := likeness(d, maxGrain)
+			keep := positive(sub(number(1), mul(energy(d), number(1.0/maxGrain))))
 			for c := range 3 {
 				base.set(c, add(v[c], mul(keep, d[c])))
 			}

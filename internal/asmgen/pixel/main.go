@@ -34,6 +34,7 @@ func main() {
 	store16()
 	accumulate()
 	widen()
+	attract()
 	despeckle()
 	soften()
 	lookup()
