@@ -258,12 +258,15 @@ func finish(out, src, base *block, noise *plane, f *finishing, n int) {
 		}
 		grain := func(ch int) (rest, size float32) {
 			d := src[ch][i] - base[ch][i]
-			return d - float32(changed*rounding(d)), float32(d * octaveOf(d).sign)
+			return d - float32(changed*rounding(d)), float32(d * octaves.sign[octave(d)])
 		}
 		dr, sizeR := grain(0)
 		dg, sizeG := grain(1)
 		db, sizeB := grain(2)
-		dither := float32(changed * min(float32((sizeR+sizeG+sizeB)*16), 1))
+		dither := changed
+		if size := sizeR + sizeG + sizeB; size < 1.0/16 {
+			dither = float32(changed * float32(size*16))
+		}
 		if f.fillGaps > 0 {
 			dither += float32(f.fillGaps * positive(min(float32((stretch-1.25)*4), stretch, 4)))
 		}
@@ -294,25 +297,23 @@ func blend(out, src *block, weights *plane, n int) {
 // rounding returns the part of a difference that rounding to 8 bits explains:
 // all of it up to half a level, and none from one level on.
 func rounding(d float32) float32 {
-	o := octaveOf(d)
-	return o.slope*d + o.offset // exact, whether fused or not
+	return octaves.slope[octave(d)]*d + octaves.offset[octave(d)] // exact, whether fused or not
 }
 
-// An octave is the floats of one sign and exponent. Within each, [rounding] is a straight line.
-type octave struct{ slope, offset, sign, _ float32 }
+// octave returns a float's sign and exponent.
+func octave(v float32) uint32 { return math.Float32bits(v) >> 23 }
 
-func octaveOf(v float32) *octave { return &octaves[math.Float32bits(v)>>23] }
-
-var octaves = func() (table [512]octave) {
-	for i := range table {
-		o, first := &table[i], math.Float32frombits(uint32(i)<<23)
-		if o.sign = float32(1 - i>>8*2); abs(first) < 0.5 {
-			o.slope = 1
-		} else if abs(first) < 1 {
-			o.slope, o.offset = -1, o.sign
+// octaves holds the straight line that [rounding] is within each octave, and the sign.
+var octaves = func() (t struct{ slope, offset, sign [512]float32 }) {
+	for i := range t.sign {
+		t.sign[i] = float32(1 - i>>8*2)
+		if size := abs(math.Float32frombits(uint32(i) << 23)); size < 0.5 {
+			t.slope[i] = 1
+		} else if size < 1 {
+			t.slope[i], t.offset[i] = -1, t.sign[i]
 		}
 	}
-	return table
+	return t
 }()
 
 // positive is max(v, 0), without a branch or max's care for NaN.
