@@ -6,19 +6,25 @@ import "encoding/binary"
 // both across and down. near and far have one more sample at either end, and the
 // biases, in sixteenths, round alternate samples.
 func upsampleGo(dst, near, far []byte, evenBias, oddBias int) {
-	// Four 16-bit lanes to a word.
-	const lanes = 0x0001_0001_0001_0001
-	spread := func(b []byte) uint64 {
-		v := uint64(binary.LittleEndian.Uint32(b))
-		v = (v | v<<16) & 0x0000ffff_0000ffff
-		return (v | v<<8) & (0xff * lanes)
+	// Four 16-bit lanes to a word, so eight samples make a word of even ones and a word of odd ones.
+	const lanes, low, halves = 0x0001_0001_0001_0001, 0x00ff_00ff_00ff_00ff, 0x0000ffff_0000ffff
+	first, second := uint64(evenBias)*lanes, uint64(oddBias)*lanes
+	double := func(left, centre, right uint64) uint64 {
+		return (3*centre+left+first)>>4&low | (3*centre+right+second)>>4&low<<8
 	}
-	even, odd := uint64(evenBias)*lanes, uint64(oddBias)*lanes
-	for x := 0; 2*x+8 <= len(dst); x += 4 {
-		n, f := near[x:x+6], far[x:x+6]
-		left, right := 3*spread(n)+spread(f), 3*spread(n[2:])+spread(f[2:])
-		centre := 3 * (left>>16 | right<<16)
-		binary.LittleEndian.PutUint64(dst[2*x:], (centre+left+even)>>4&(0xff*lanes)|(centre+right+odd)<<4&(0xff00*lanes))
+	n := len(dst) / 2
+	lastEven, lastOdd := 3*uint64(near[0])+uint64(far[0]), 3*uint64(near[1])+uint64(far[1])
+	near, far = near[2:n+2:n+2], far[2:n+2:n+2]
+	for x := 0; x < n-7; x += 8 {
+		a, b := binary.LittleEndian.Uint64(near[x:x+8]), binary.LittleEndian.Uint64(far[x:x+8])
+		even, odd := 3*(a&low)+b&low, 3*(a>>8&low)+b>>8&low
+		oddBefore := odd<<16 | lastOdd
+		p, q := double(even<<16|lastEven, oddBefore, even), double(oddBefore, even, odd)
+		p, q = p&halves|q&halves<<16, p>>16&halves|q&^halves
+		out := (*[16]byte)(dst[2*x : 2*x+16])
+		binary.LittleEndian.PutUint64(out[:], p&(1<<32-1)|q<<32)
+		binary.LittleEndian.PutUint64(out[8:], p>>32|q>>32<<32)
+		lastEven, lastOdd = even>>48, odd>>48
 	}
 }
 
@@ -35,31 +41,57 @@ func blendRows(dst, near, far []byte, bias int) {
 // The decoder adds up a pixel's three channels in one word. Each is held 256 too
 // high, so that it is never negative, and green has 16 bits of fraction below it.
 const (
-	redShift, blueShift, greenShift = 0, 16, 48
+	redShift, blueShift, greenShift = 0, 16, 54
 	eachChannel                     = 1<<redShift | 1<<blueShift | 1<<greenShift
 )
 
-// chromaTerms holds what each Cb and each Cr adds, by the JFIF matrix in 16-bit fractions.
-var chromaTerms = func() (t [2][256]int64) {
+type yccTables struct {
+	// What each Y, Cb and Cr adds, by the JFIF matrix in 16-bit fractions.
+	y, cb, cr [256]uint64
+	// Each sum, clamped and in its place in a pixel. Red brings the alpha.
+	red, green, blue [1024]uint32
+}
+
+var ycc = func() *yccTables {
+	t := new(yccTables)
 	for i := range 256 {
 		c := int64(i - 128)
-		t[0][i] = (116130*c+1<<15)>>16<<blueShift + (1<<15-22554*c)<<(greenShift-16) + 256*eachChannel
-		t[1][i] = (91881*c+1<<15)>>16<<redShift - 46802*c<<(greenShift-16)
+		t.y[i] = uint64(i+256) * eachChannel
+		t.cb[i] = uint64((116130*c+1<<15)>>16<<blueShift + (1<<15-22554*c)<<(greenShift-16))
+		t.cr[i] = uint64((91881*c+1<<15)>>16<<redShift - 46802*c<<(greenShift-16))
+	}
+	for i := range t.red {
+		level := uint32(min(max(i-256, 0), 255))
+		t.red[i], t.green[i], t.blue[i] = level|0xff<<24, level<<8, level<<16
 	}
 	return t
 }()
 
+func (t *yccTables) rgba(y, cb, cr byte) uint32 {
+	v := t.y[y] + t.cb[cb] + t.cr[cr]
+	return t.red[v>>redShift&1023] | t.green[v>>greenShift] | t.blue[v>>blueShift&1023]
+}
+
 // toRGBAGo fills dst with opaque pixels.
 func toRGBAGo(dst, y, cb, cr []byte) {
-	pixels := len(dst) / 4
-	y, cb, cr = y[:pixels], cb[:pixels], cr[:pixels]
-	for x := range y {
-		v := int64(y[x])*eachChannel + chromaTerms[0][cb[x]] + chromaTerms[1][cr[x]]
-		if v&(256*eachChannel) != 256*eachChannel {
-			inside, above := v>>8&eachChannel, v>>9&eachChannel
-			v = v&(255*inside) | 255*above
-		}
-		binary.LittleEndian.PutUint32(dst[4*x:4*x+4], uint32(v)&0xff00ff|uint32(v>>(greenShift-8))&0xff00|0xff<<24)
+	x, pixels := 0, len(dst)/4
+	for ; x+kernelPixels <= pixels; x += kernelPixels {
+		ycc.convert((*[4 * kernelPixels]byte)(dst[4*x:]), (*[kernelPixels]byte)(y[x:]), (*[kernelPixels]byte)(cb[x:]), (*[kernelPixels]byte)(cr[x:]))
+	}
+	for ; x < pixels; x++ {
+		binary.LittleEndian.PutUint32(dst[4*x:], ycc.rgba(y[x], cb[x], cr[x]))
+	}
+}
+
+// convert takes arrays, which need no bounds checks.
+func (t *yccTables) convert(dst *[4 * kernelPixels]byte, y, cb, cr *[kernelPixels]byte) {
+	_, _, _, _, _ = &t.y, &dst[0], &y[0], &cb[0], &cr[0]
+	for x := 0; x < kernelPixels-3; x += 4 {
+		put := func(x int) { binary.LittleEndian.PutUint32(dst[4*x:], t.rgba(y[x], cb[x], cr[x])) }
+		put(x)
+		put(x + 1)
+		put(x + 2)
+		put(x + 3)
 	}
 }
 
