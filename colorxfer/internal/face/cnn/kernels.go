@@ -25,33 +25,49 @@ type mixArgs struct {
 
 // mixGo sets dst[c][i] to max(floor, bias[c] + Σ weights[c][k]·src[taps[k]+i] + skip[c][i]).
 func mixGo(a *mixArgs) {
-	src, taps, depth := a.src, a.taps, len(a.taps)
-	for c := 0; c < group; c += 2 {
-		first, second := a.weights[c*depth:][:depth], a.weights[(c+1)*depth:][:depth]
-		for i := 0; i < a.n; i += 4 {
-			p, q := a.bias[c], a.bias[c+1]
-			p0, p1, p2, p3, q0, q1, q2, q3 := p, p, p, p, q, q, q, q
-			for k, tap := range taps {
-				at := int(tap) + i
-				x, u, v := src[at:at+4:at+4], first[k], second[k]
-				p0, q0 = p0+float32(u*x[0]), q0+float32(v*x[0])
-				p1, q1 = p1+float32(u*x[1]), q1+float32(v*x[1])
-				p2, q2 = p2+float32(u*x[2]), q2+float32(v*x[2])
-				p3, q3 = p3+float32(u*x[3]), q3+float32(v*x[3])
+	var buffer [256]float32
+	for at := 0; at < a.n; at += len(buffer) {
+		sums := buffer[:min(len(buffer), a.n-at)]
+		for c, bias := range a.bias[:group] {
+			for i := range sums {
+				sums[i] = bias
 			}
-			a.store(c*a.stride+i, p0, p1, p2, p3)
-			a.store((c+1)*a.stride+i, q0, q1, q2, q3)
+			addTerms(sums, a.src[at:], a.taps, a.weights[c*len(a.taps):])
+			if a.skip != nil {
+				for i, v := range a.skip[c*a.stride+at:][:len(sums)] {
+					sums[i] += v
+				}
+			}
+			dst, floor := a.dst[c*a.stride+at:][:len(sums)], a.floor
+			for i, sum := range sums {
+				dst[i] = max(sum, floor)
+			}
 		}
 	}
 }
 
-func (a *mixArgs) store(at int, s0, s1, s2, s3 float32) {
-	if a.skip != nil {
-		x := a.skip[at : at+4]
-		s0, s1, s2, s3 = s0+x[0], s1+x[1], s2+x[2], s3+x[3]
+// addTerms adds weights[k]·src[taps[k]+i] to each sums[i], in order.
+func addTerms(sums, src []float32, taps []int32, weights []float32) {
+	for ; len(taps) >= 8; taps, weights = taps[8:], weights[8:] {
+		addEight(sums, src, (*[8]int32)(taps), (*[8]float32)(weights))
 	}
-	dst := a.dst[at : at+4]
-	dst[0], dst[1], dst[2], dst[3] = max(s0, a.floor), max(s1, a.floor), max(s2, a.floor), max(s3, a.floor)
+	for k, tap := range taps {
+		w := weights[k]
+		for i, x := range src[tap:][:len(sums)] {
+			sums[i] += float32(w * x)
+		}
+	}
+}
+
+// addEight is addTerms for as many terms as fit in registers.
+func addEight(sums, src []float32, taps *[8]int32, w *[8]float32) {
+	run := func(k int) []float32 { return src[taps[k] : int(taps[k])+len(sums)][:len(sums)] }
+	x0, x1, x2, x3, x4, x5, x6, x7 := run(0), run(1), run(2), run(3), run(4), run(5), run(6), run(7)
+	w0, w1, w2, w3, w4, w5, w6, w7 := w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]
+	for i, sum := range sums {
+		sum = sum + float32(w0*x0[i]) + float32(w1*x1[i]) + float32(w2*x2[i]) + float32(w3*x3[i])
+		sums[i] = sum + float32(w4*x4[i]) + float32(w5*x5[i]) + float32(w6*x6[i]) + float32(w7*x7[i])
+	}
 }
 
 type filterArgs struct {
