@@ -3,7 +3,6 @@ package jpeg
 import (
 	"encoding/binary"
 	"math"
-	"math/bits"
 )
 
 // Both transforms use the matrix 8192·√2·cos((2x+1)kπ/16). Its entries are those
@@ -125,45 +124,45 @@ var columnZigzag = func() (t [64]uint8) {
 // and leaves the coefficients in zigzag order, with a bit in nonzero for each
 // that is not zero.
 func forwardDCTGo(blocks []block, nonzero []uint64, src []int16, pitch int, scales *[64]float32) {
-	// Most coefficients round to zero, and a limit finds those for less than rounding costs.
-	var limits [64]int64
-	var places [64]uint8
+	var quantisers [64]quantiser
 	for k, at := range zigzag {
-		limits[at], places[at] = int64(0.499/scales[columnZigzag[k]])*bothHalves, uint8(k)
+		scale := scales[columnZigzag[k]]
+		quantisers[k] = quantiser{at, scale, int64(0.499/scale) * bothHalves}
 	}
-	var mid, out [8][8]int64
+	var mid, out [64]int64
 	for i := 0; i+1 < len(blocks); i += 2 {
-		for y := range out {
-			pairUp(&out[y], (*[16]int16)(src[y*pitch+8*i:]))
+		for y := range 8 {
+			pairUp((*[8]int64)(out[8*y:]), (*[16]int16)(src[y*pitch+8*i:]))
 		}
 		forwardColumns(&mid, &out, true)
 		forwardColumns(&out, &mid, false)
-		first, second := &blocks[i], &blocks[i+1]
-		*first = block{}
-		*second = block{}
-		var firstFound, secondFound uint64
-		for large := beyond(&out, &limits); large != 0; large &= large - 1 {
-			at := bits.TrailingZeros64(large)
-			k, sum, scale := places[at]&63, out[at/8][at%8], scales[at%8*8+at/8]
-			a, b := quantise(int32(sum), scale), quantise(int32((sum+1<<31)>>32), scale)
-			first[k], second[k] = int16(a), int16(b)
-			firstFound, secondFound = firstFound|-uint64(a)>>63<<k, secondFound|-uint64(b)>>63<<k
-		}
-		nonzero[i], nonzero[i+1] = firstFound, secondFound
+		nonzero[i], nonzero[i+1] = quantisePair((*[2]block)(blocks[i:]), &out, &quantisers)
 	}
 }
 
-// beyond returns a bit for each sum that is larger than its limit in either half.
-func beyond(sums *[8][8]int64, limits *[64]int64) (set uint64) {
-	for y := 7; y >= 0; y-- {
-		row, limit := &sums[y], (*[8]int64)(limits[8*y:])
-		signs := func(x int) uint64 {
-			return uint64((limit[x]+row[x])|(limit[x]-row[x])) >> 31 & bothHalves << x
+type quantiser struct {
+	at    uint8
+	scale float32
+	limit int64 // a sum no larger than this, in each half, is sure to round to zero
+}
+
+func quantisePair(dst *[2]block, sums *[64]int64, quantisers *[64]quantiser) (firstFound, secondFound uint64) {
+	*dst = [2]block{}
+	_, _ = &sums[0], &quantisers[0]
+	k := 63
+	for ; k > 0; k-- {
+		q := &quantisers[k]
+		if sum := sums[q.at&63]; uint64((q.limit+sum)|(q.limit-sum))&(bothHalves<<31) != 0 {
+			break
 		}
-		found := signs(0) | signs(1) | signs(2) | signs(3) | signs(4) | signs(5) | signs(6) | signs(7)
-		set = set<<8 | (found|found>>32)&0xff
 	}
-	return set
+	for ; k >= 0; k-- {
+		sum, scale := sums[quantisers[k&63].at&63], quantisers[k&63].scale
+		a, b := quantise(int32(sum), scale), quantise(int32((sum+1<<31)>>32), scale)
+		dst[0][k&63], dst[1][k&63] = int16(a), int16(b)
+		firstFound, secondFound = 2*firstFound+(-uint64(a)>>63), 2*secondFound+(-uint64(b)>>63)
+	}
+	return firstFound, secondFound
 }
 
 // quantise rounds to even by adding 1.5·2²³, which leaves the integer in the low
@@ -182,19 +181,19 @@ func pairUp(dst *[8]int64, row *[16]int16) {
 }
 
 // forwardColumns transforms the columns of src into the rows of dst. The first pass rounds off 10 bits.
-func forwardColumns(dst, src *[8][8]int64, first bool) {
+func forwardColumns(dst, src *[64]int64, first bool) {
 	round := func(v int64) int64 { return (v+(1<<30+1<<9)*bothHalves)>>10&((1<<22-1)*bothHalves) - 1<<20*bothHalves }
 	_, _ = &dst[0], &src[0]
 	for x := range 8 {
 		fold := func(y int) (sum, difference int64) {
-			a, b := src[y][x], src[7-y][x]
+			a, b := src[8*y+x], src[56-8*y+x]
 			return a + b, a - b
 		}
 		s0, d0 := fold(0)
 		s1, d1 := fold(1)
 		s2, d2 := fold(2)
 		s3, d3 := fold(3)
-		row := &dst[x]
+		row := (*[8]int64)(dst[8*x:])
 		outer, inner := s0+s3, s1+s2
 		row[0], row[4] = (outer+inner)<<13, (outer-inner)<<13
 		row[2], row[6] = rotate(s0-s3, s1-s2)
