@@ -56,9 +56,9 @@ type Lighting struct {
 // relight sets dst to src under a [Lighting].
 func relight(dst, src, above, below *block, share, offset, toe float32, n int) {
 	for ch := range 3 {
-		for i := range min(n, blockSize) {
-			v := src[ch][i]
-			dst[ch][i] = positive(v + float32(lerp(above[ch][i], below[ch][i], share)*min(v+offset, float32(v*toe))))
+		d, p, q := &dst[ch], &above[ch], &below[ch]
+		for i, v := range src[ch][:min(n, blockSize)] {
+			d[i] = positive(v + float32(lerp(p[i], q[i], share)*min(v+offset, float32(v*toe))))
 		}
 	}
 }

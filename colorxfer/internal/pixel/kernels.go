@@ -3,6 +3,7 @@ package pixel
 import (
 	"encoding/binary"
 	"math"
+	"runtime"
 )
 
 // blockSize is the number of pixels that a kernel handles in one call.
@@ -19,8 +20,9 @@ type (
 // kernels is one form of every stage. A kernel that takes a count n may also
 // work on the pixels after it, up to the end of the block.
 //
-// In the Go forms every product is converted to float32, which stops the
-// compiler from fusing it with a sum and so keeps the bits equal everywhere.
+// The Go forms branch only where neighbouring pixels go the same way. In them
+// every product is converted to float32, which stops the compiler from fusing
+// it with a sum and so keeps the bits equal everywhere.
 type kernels struct {
 	load8, load16   func(dst *block, span []byte) (opaque bool)
 	store8, store16 func(span []byte, src *block)
@@ -40,8 +42,11 @@ type kernels struct {
 
 var goKernels = kernels{load8, load16, store8, store16, accumulate, attract, despeckle, soften, widen, lookup, interpolate, relight, mix, finish, blend}
 
-// count limits n to a block. Ranging over it spares a loop its bounds checks, and those for nil.
-func (b *block) count(n int) int { return len(b[0][:min(n, blockSize)]) }
+// planes point into a block. A loop that is given them has no nil to check, and
+// on arm64 no offset to add for each value.
+type planes struct{ r, g, b, w *plane }
+
+func (b *block) planes() planes { return planes{&b[0], &b[1], &b[2], &b[3]} }
 
 func load8(dst *block, span []byte) (opaque bool)  { return load8From(dst, span, 0) }
 func load16(dst *block, span []byte) (opaque bool) { return load16From(dst, span, 0) }
@@ -49,10 +54,10 @@ func store8(span []byte, src *block)               { store8From(span, src, 0) }
 func store16(span []byte, src *block)              { store16From(span, src, 0) }
 
 func load8From(dst *block, span []byte, from int) (opaque bool) {
-	all, n := ^uint32(0), dst.count(len(span)/4)
-	for i := uint(from); i < uint(n); i++ {
+	all, d := ^uint32(0), dst.planes()
+	for i, n := uint(from), min(uint(len(span))/4, blockSize); i < n; i++ {
 		p := binary.LittleEndian.Uint32(span[4*i : 4*i+4 : len(span)])
-		dst[0][i], dst[1][i], dst[2][i], dst[3][i] = levels[uint8(p)], levels[uint8(p>>8)], levels[uint8(p>>16)], levels[p>>24]
+		d.r[i], d.g[i], d.b[i], d.w[i] = levels[p&0xff], levels[p>>8&0xff], levels[p>>16&0xff], levels[p>>24]
 		all &= p
 	}
 	return all>>24 == 0xff
@@ -80,8 +85,9 @@ func load16From(dst *block, span []byte, from int) (opaque bool) {
 }
 
 func store8From(span []byte, src *block, from int) {
-	for i, n := uint(from), src.count(len(span)/4); i < uint(n); i++ {
-		r, g, b := int32(src[0][i]+0.5), int32(src[1][i]+0.5), int32(src[2][i]+0.5)
+	s := src.planes()
+	for i, n := uint(from), min(uint(len(span))/4, blockSize); i < n; i++ {
+		r, g, b := int32(s.r[i]+0.5), int32(s.g[i]+0.5), int32(s.b[i]+0.5)
 		if uint32(r|g|b) > 0xff {
 			r, g, b = min(max(r, 0), 0xff), min(max(g, 0), 0xff), min(max(b, 0), 0xff)
 		}
@@ -114,14 +120,14 @@ func luma(r, g, b float32) float32 { return float32(r*0.25) + float32(g*0.65) + 
 
 // accumulate adds a share of a row to the sums, weighted by the alpha in its fourth plane.
 func accumulate(sums *columnSums, src *block, share float32, n int) {
-	_ = &sums[0]
-	for i := range src.count(n) {
-		r, g, b, alpha := src[0][i], src[1][i], src[2][i], float32(share*src[3][i])
-		sums[0][i] += float32(alpha * r)
-		sums[1][i] += float32(alpha * g)
-		sums[2][i] += float32(alpha * b)
-		sums[3][i] += alpha
-		sums[4][i] += float32(alpha * energy(r, g, b))
+	s, sum, energies := src.planes(), (*block)(sums[:]).planes(), &sums[4]
+	for i := range min(n, blockSize) {
+		r, g, b, alpha := s.r[i], s.g[i], s.b[i], float32(share*s.w[i])
+		sum.r[i] += float32(alpha * r)
+		sum.g[i] += float32(alpha * g)
+		sum.b[i] += float32(alpha * b)
+		sum.w[i] += alpha
+		energies[i] += float32(alpha * energy(r, g, b))
 	}
 }
 
@@ -138,12 +144,12 @@ const (
 // times a weight, and then that weight, which says how alike they are. The
 // neighbour feels the opposite pull, so each pair is weighed only once.
 func attract(pulls, src, neighbours *block, n int) {
-	_, _ = &src[0], &neighbours[0]
-	for i := range pulls.count(n) {
-		dr, dg, db := neighbours[0][i]-src[0][i], neighbours[1][i]-src[1][i], neighbours[2][i]-src[2][i]
+	p, s, other := pulls.planes(), src.planes(), neighbours.planes()
+	for i := range min(n, blockSize) {
+		dr, dg, db := other.r[i]-s.r[i], other.g[i]-s.g[i], other.b[i]-s.b[i]
 		like := min(energy(dr, dg, db)-maxSpeckle, 0)
-		weight := float32(float32(like*like) * float32(neighbours[3][i]*src[3][i]))
-		pulls[0][i], pulls[1][i], pulls[2][i], pulls[3][i] = weight*dr, weight*dg, weight*db, weight
+		weight := float32(float32(like*like) * float32(other.w[i]*s.w[i]))
+		p.r[i], p.g[i], p.b[i], p.w[i] = weight*dr, weight*dg, weight*db, weight
 	}
 }
 
@@ -151,29 +157,28 @@ func attract(pulls, src, neighbours *block, n int) {
 // neighbours that are like it. It reaches the noise beside edges and in
 // texture, which soften must leave. The pulls all point right or down.
 func despeckle(base, src, left, right, up, down *block, amount float32, n int) {
-	_, _, _, _, _ = &src[0], &left[0], &right[0], &up[0], &down[0]
-	for i := range base.count(n) {
+	out, s, l, r, u, d := base.planes(), src.planes(), left.planes(), right.planes(), up.planes(), down.planes()
+	for i := range min(n, blockSize) {
 		// The 1 is lost in rounding, unless the pixel is transparent.
-		own := float32(src[3][i]*(maxSpeckle*maxSpeckle*255)) + 1
-		scale := amount / (own + ((left[3][i] + right[3][i]) + (up[3][i] + down[3][i])))
-		pulled := func(ch int) float32 {
-			return src[ch][i] + float32(scale*((right[ch][i]-left[ch][i])+(down[ch][i]-up[ch][i])))
-		}
-		base[0][i], base[1][i], base[2][i] = pulled(0), pulled(1), pulled(2)
+		own := float32(s.w[i]*(maxSpeckle*maxSpeckle*255)) + 1
+		scale := amount / (own + ((l.w[i] + r.w[i]) + (u.w[i] + d.w[i])))
+		out.r[i] = s.r[i] + float32(scale*((r.r[i]-l.r[i])+(d.r[i]-u.r[i])))
+		out.g[i] = s.g[i] + float32(scale*((r.g[i]-l.g[i])+(d.g[i]-u.g[i])))
+		out.b[i] = s.b[i] + float32(scale*((r.b[i]-l.b[i])+(d.b[i]-u.b[i])))
 	}
 }
 
 // soften moves base towards the local mean. The guide's rows above and below
 // hold w·mean and w, where w says how much of the local variation is grain.
 func soften(base, above, below *block, share float32, n int) {
-	_, _ = &above[0], &below[0]
-	for i := range base.count(n) {
-		r, g, b, w := base[0][i], base[1][i], base[2][i], lerp(above[3][i], below[3][i], share)
-		dr := lerp(above[0][i], below[0][i], share) - float32(w*r)
-		dg := lerp(above[1][i], below[1][i], share) - float32(w*g)
-		db := lerp(above[2][i], below[2][i], share) - float32(w*b)
+	out, p, q := base.planes(), above.planes(), below.planes()
+	for i := range min(n, blockSize) {
+		r, g, b, w := out.r[i], out.g[i], out.b[i], lerp(p.w[i], q.w[i], share)
+		dr := lerp(p.r[i], q.r[i], share) - float32(w*r)
+		dg := lerp(p.g[i], q.g[i], share) - float32(w*g)
+		db := lerp(p.b[i], q.b[i], share) - float32(w*b)
 		if keep := 1 - float32(energy(dr, dg, db)*(1.0/maxGrain)); keep > 0 {
-			base[0][i], base[1][i], base[2][i] = r+float32(keep*dr), g+float32(keep*dg), b+float32(keep*db)
+			out.r[i], out.g[i], out.b[i] = r+float32(keep*dr), g+float32(keep*dg), b+float32(keep*db)
 		}
 	}
 }
@@ -181,13 +186,14 @@ func soften(base, above, below *block, share float32, n int) {
 // widen interpolates a row of the guide to every column of pixels. lines[0] is
 // the cell before the block's first, and one follows its last.
 func widen(dst *block, lines []line, cell, n int) {
-	step := 1 / float32(cell)
+	d, step := dst.planes(), 1/float32(cell)
 	for start := -cell / 2; start < n; start, lines = start+cell, lines[1:] {
 		p, q := &lines[0], &lines[1]
-		for i := max(start, 0); i < min(start+cell, n, blockSize); i++ {
+		r, g, b, w := p[0], p[1], p[2], p[3]
+		dr, dg, db, dw := q[0]-r, q[1]-g, q[2]-b, q[3]-w
+		for i, end := max(start, 0), min(start+cell, n, blockSize); i < end; i++ {
 			share := float32((float32(i-start) + 0.5) * step)
-			dst[0][i], dst[1][i] = lerp(p[0], q[0], share), lerp(p[1], q[1], share)
-			dst[2][i], dst[3][i] = lerp(p[2], q[2], share), lerp(p[3], q[3], share)
+			d.r[i], d.g[i], d.b[i], d.w[i] = r+float32(share*dr), g+float32(share*dg), b+float32(share*db), w+float32(share*dw)
 		}
 	}
 }
@@ -208,24 +214,25 @@ func locate(dst, src *block, t *Table, n int) {
 		if cell = int32(v); uint32(cell) > uint32(lastCell) {
 			cell = lastCell &^ (cell >> 31)
 		}
-		return cell, v - float32(cell)
+		return cell, v - levels[uint8(cell)]
 	}
 	// The order of the shares is as good as random, so no branch may depend on it.
 	less := func(a, b float32) uint32 { return math.Float32bits(a-b) >> 31 }
-	_ = &dst[0]
-	for i := range src.count(n) {
-		r, x := split(src[0][i])
-		g, y := split(src[1][i])
-		b, z := split(src[2][i])
-		dst[0][i], dst[1][i], dst[2][i] = x, y, z
-		dst[3][i] = math.Float32frombits(8*uint32((b*size+g)*size+r) + less(x, y) + 2*less(y, z) + 4*less(x, z))
+	d, s := dst.planes(), src.planes()
+	for i := range min(n, blockSize) {
+		r, x := split(s.r[i])
+		g, y := split(s.g[i])
+		b, z := split(s.b[i])
+		d.r[i], d.g[i], d.b[i] = x, y, z
+		d.w[i] = math.Float32frombits(8*uint32((b*size+g)*size+r) + less(x, y) + 2*less(y, z) + 4*less(x, z))
 	}
 }
 
+// interpolate is the rest of lookup, after locate.
 func interpolate(dst, _ *block, t *Table, scratch *[2]block, n int) {
-	nodes, located := t.nodes, &scratch[0]
-	for i := range dst.count(n) {
-		place := math.Float32bits(located[3][i])
+	d, nodes, located, places := dst.planes(), t.nodes, &scratch[0], &scratch[0][3]
+	for i := range min(n, blockSize) {
+		place := math.Float32bits(places[i])
 		at, w := int(place/8), &t.walks[place%8]
 		most, middle, least := located[w.axes[0]&3][i], located[w.axes[1]&3][i], located[w.axes[2]&3][i]
 		p, q, s, u := &nodes[at], &nodes[at+w.corners[0]], &nodes[at+w.corners[1]], &nodes[at+w.corners[2]]
@@ -233,7 +240,7 @@ func interpolate(dst, _ *block, t *Table, scratch *[2]block, n int) {
 		mix := func(ch int) float32 {
 			return (float32(wp*p[ch]) + float32(wq*q[ch])) + (float32(ws*s[ch]) + float32(least*u[ch]))
 		}
-		dst[0][i], dst[1][i], dst[2][i], dst[3][i] = mix(0), mix(1), mix(2), mix(3)
+		d.r[i], d.g[i], d.b[i], d.w[i] = mix(0), mix(1), mix(2), mix(3)
 	}
 }
 
@@ -248,40 +255,29 @@ type finishing struct {
 // finish puts the grain, src − base, back on out, which is base looked up, and
 // adds dither.
 func finish(out, src, base *block, noise *plane, f *finishing, n int) {
-	_, _, _, _ = &src[0], &base[0], &noise[0], &f.deband
-	for i := range out.count(n) {
+	o, s, b, noises := out.planes(), src.planes(), base.planes(), noise[:min(n, blockSize)]
+	// Positive floats are in the order of their bits, which are clamped without a branch.
+	bits := func(v float32) int32 { return int32(math.Float32bits(v)) }
+	minGain, maxGain, chromaGain, deband, fillGaps := bits(f.minGain), bits(f.maxGain), f.chromaGain, f.deband, f.fillGaps
+	for i, noise := range noises {
 		// Colours that the table leaves alone, and areas of one colour, have
-		// no bands to hide.
-		stretch, changed := out[3][i], f.deband
-		if moved := out[1][i] - base[1][i]; moved*moved < 1 {
-			changed = min(abs(out[0][i]-base[0][i])+abs(moved)+abs(out[2][i]-base[2][i])+float32(abs(stretch-1)*2), changed)
+		// no bands to hide. Mostly green alone shows that a colour has changed.
+		changed := deband
+		if green := o.g[i] - b.g[i]; green*green < 1 {
+			changed = min(abs(o.r[i]-b.r[i])+abs(green)+abs(o.b[i]-b.b[i])+float32(abs(o.w[i]-1)*2), deband)
 		}
-		grain := func(ch int) (rest, size float32) {
-			d := src[ch][i] - base[ch][i]
-			return d - float32(changed*rounding(d)), float32(d * octaves.sign[octave(d)])
+		dr, dg, db := s.r[i]-b.r[i], s.g[i]-b.g[i], s.b[i]-b.b[i]
+		dither := float32(changed * min(unevenness(dr)+unevenness(dg)+unevenness(db), 1))
+		if bits(fillGaps) != 0 {
+			dither += float32(fillGaps * positive(min(float32((o.w[i]-1.25)*4), o.w[i], 4)))
 		}
-		dr, sizeR := grain(0)
-		dg, sizeG := grain(1)
-		db, sizeB := grain(2)
-		dither := changed
-		if size := sizeR + sizeG + sizeB; size < 1.0/16 {
-			dither = float32(changed * float32(size*16))
-		}
-		if f.fillGaps > 0 {
-			dither += float32(f.fillGaps * positive(min(float32((stretch-1.25)*4), stretch, 4)))
-		}
-		// The stretch changes slowly, so these branches are well predicted.
-		gain := stretch
-		if gain < f.minGain {
-			gain = f.minGain
-		}
-		if gain > f.maxGain {
-			gain = f.maxGain
-		}
-		grey := float32((gain-f.chromaGain)*luma(dr, dg, db)) + float32(noise[i]*dither)
-		out[0][i] += float32(f.chromaGain*dr) + grey
-		out[1][i] += float32(f.chromaGain*dg) + grey
-		out[2][i] += float32(f.chromaGain*db) + grey
+
+		dr, dg, db = dr-float32(changed*rounding(dr)), dg-float32(changed*rounding(dg)), db-float32(changed*rounding(db))
+		gain := math.Float32frombits(uint32(min(max(bits(o.w[i]), minGain), maxGain)))
+		grey := float32((gain-chromaGain)*luma(dr, dg, db)) + float32(noise*dither)
+		o.r[i] += float32(chromaGain*dr) + grey
+		o.g[i] += float32(chromaGain*dg) + grey
+		o.b[i] += float32(chromaGain*db) + grey
 	}
 }
 
@@ -296,21 +292,24 @@ func blend(out, src *block, weights *plane, n int) {
 
 // rounding returns the part of a difference that rounding to 8 bits explains:
 // all of it up to half a level, and none from one level on.
-func rounding(d float32) float32 {
-	return octaves.slope[octave(d)]*d + octaves.offset[octave(d)] // exact, whether fused or not
-}
+func rounding(d float32) float32 { return octaves.slope[octave(d)]*d + octaves.offset[octave(d)] }
+
+// unevenness is 16·|d|.
+func unevenness(d float32) float32 { return octaves.uneven[octave(d)] * d }
 
 // octave returns a float's sign and exponent.
 func octave(v float32) uint32 { return math.Float32bits(v) >> 23 }
 
-// octaves holds the straight line that [rounding] is within each octave, and the sign.
-var octaves = func() (t struct{ slope, offset, sign [512]float32 }) {
-	for i := range t.sign {
-		t.sign[i] = float32(1 - i>>8*2)
+// octaves holds the straight lines that [rounding] and [unevenness] are within
+// each octave. Their products are exact, so the compiler may fuse them.
+var octaves = func() (t struct{ slope, offset, uneven [512]float32 }) {
+	for i := range t.slope {
+		sign := float32(1 - i>>8*2)
+		t.uneven[i] = 16 * sign
 		if size := abs(math.Float32frombits(uint32(i) << 23)); size < 0.5 {
 			t.slope[i] = 1
 		} else if size < 1 {
-			t.slope[i], t.offset[i] = -1, t.sign[i]
+			t.slope[i], t.offset[i] = -1, sign
 		}
 	}
 	return t
@@ -318,6 +317,9 @@ var octaves = func() (t struct{ slope, offset, sign [512]float32 }) {
 
 // positive is max(v, 0), without a branch or max's care for NaN.
 func positive(v float32) float32 {
+	if runtime.GOARCH == "arm64" {
+		return max(v, 0) // one instruction there
+	}
 	bits := int32(math.Float32bits(v))
 	return math.Float32frombits(uint32(bits &^ (bits >> 31)))
 }

@@ -33,14 +33,19 @@ func (s *Second) reaches(row int) bool {
 
 // mix moves out towards other, as [Second] describes.
 func mix(out, other, above, below *block, share float32, n int) {
+	o, s, p, q := out.planes(), other.planes(), above.planes(), below.planes()
 	for i := range min(n, blockSize) {
-		at := func(ch int) float32 { return lerp(above[ch][i], below[ch][i], share) }
-		vote := min(positive(other[3][i]+at(0)), 1)
-		weight := float32(float32(vote*vote) * (3 - float32(2*vote)))
-		dr, dg, db := other[0][i]-out[0][i], other[1][i]-out[1][i], other[2][i]-out[2][i]
-		grey := float32((at(1) - weight) * luma(dr, dg, db))
-		out[0][i] += float32(weight*dr) + grey
-		out[1][i] += float32(weight*dg) + grey
-		out[2][i] += float32(weight*db) + grey
+		vote, brightness := s.w[i]+lerp(p.r[i], q.r[i], share), lerp(p.g[i], q.g[i], share)
+		var weight float32
+		if vote >= 1 {
+			weight = 1
+		} else if vote > 0 {
+			weight = float32(float32(vote*vote) * (3 - float32(2*vote)))
+		}
+		dr, dg, db := s.r[i]-o.r[i], s.g[i]-o.g[i], s.b[i]-o.b[i]
+		grey := float32((brightness - weight) * luma(dr, dg, db))
+		o.r[i] += float32(weight*dr) + grey
+		o.g[i] += float32(weight*dg) + grey
+		o.b[i] += float32(weight*db) + grey
 	}
 }
