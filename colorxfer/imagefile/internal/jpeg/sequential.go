@@ -27,8 +27,11 @@ func decodeBlock(b *block, at *cursor, data []byte, dc, ac *huffmanTable) bool {
 	b[0] = t.value()
 	k := 1
 	for ; k < 64 && t != 0; k++ {
-		r = r.refill(data)
-		t = ac.peek(r.bits)
+		// Enough bits are left for the table, which therefore need not wait for more.
+		t = ac.tokens[r.bits>>(64-lookupBits)]
+		if r = r.refill(data); t.length() == 0 {
+			t = ac.peekLong(r.bits)
+		}
 		r = r.skip(t.length())
 		if t.ends() {
 			break
