@@ -2,6 +2,7 @@ package pixel
 
 import (
 	"bytes"
+	"hash/crc32"
 	"image"
 	"math"
 	"math/rand/v2"
@@ -185,6 +186,32 @@ func TestEveryLevelGivesTheSameBytes(t *testing.T) {
 		if !bytes.Equal(graded(t, g, img, simd.Go).Pix, graded(t, g, img, simd.Best()).Pix) {
 			t.Errorf("%v: Go and %v differ", size, simd.Best())
 		}
+	}
+}
+
+// Where there is no assembly to compare with, this finds a product that the compiler has fused.
+func TestEveryProcessorGivesTheSameBytes(t *testing.T) {
+	const want = 0xc29659ca // as the assembly gives
+	nodes := func(f func([3]float64) [3]float64) *Table {
+		return TableOf(17, func(node int) [3]float64 { return f(NodeColour(node, 17)) })
+	}
+	first := nodes(func(v [3]float64) [3]float64 { return [3]float64{math.Sqrt(v[0]), v[1] * v[2], v[2]} })
+	second := nodes(func(v [3]float64) [3]float64 { return [3]float64{v[1], v[0] * v[0], v[2]} })
+	field := Field{Cover: Cover{Width: 1, Height: 1}, Cols: 2, Rows: 2, Nodes: [][4]float32{{-0.3, 0.1}, {0.2, 0, 0.1}, {0.1}, {0.9, 0.3}}}
+	g := Grade{
+		Table: first, Second: NewSecond(first, second, make([]float32, 17*17*17), field),
+		Lighting: &Lighting{Field: field, Offset: 14, Toe: 2.4}, Regrain: 0.9, MaxGain: 1.5, ChromaGain: 0.8,
+	}
+	src, img := grainy(256, 256), image.NewNRGBA64(image.Rect(0, 0, 256, 256))
+	for i, level := range src.Pix {
+		img.Pix[2*i], img.Pix[2*i+1] = level, level
+	}
+	c, _ := Wrap(img)
+	if err := g.Apply(t.Context(), c); err != nil {
+		t.Fatal(err)
+	}
+	if got := crc32.ChecksumIEEE(append(img.Pix, graded(t, g, src, simd.Best()).Pix...)); got != want {
+		t.Errorf("the checksum is %#x, want %#x", got, want)
 	}
 }
 
