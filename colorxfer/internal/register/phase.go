@@ -4,8 +4,6 @@ import (
 	"image"
 	"math"
 	"math/cmplx"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 // shifts returns the moves that might lay one view over another of its scale, by
@@ -35,8 +33,10 @@ func (t texture) size() image.Point { return image.Pt(t.width, len(t.pix)/t.widt
 func (t texture) turned() texture {
 	height := t.size().Y
 	out := texture{height, make([]int16, len(t.pix))}
-	for i, v := range t.pix {
-		out.pix[i%t.width*height+height-1-i/t.width] = v
+	for y := range height {
+		for x, v := range t.pix[y*t.width:][:t.width] {
+			out.pix[x*height+height-1-y] = v
+		}
 	}
 	return out
 }
@@ -51,13 +51,13 @@ func bestShifts(from, to texture) (shifts []image.Point) {
 		squares += real(v) * real(v)
 	}
 	for range peaks {
-		best := 0
+		best, highest := 0, 0.0
 		for i, v := range surface {
-			if real(v) > real(surface[best]) {
-				best = i
+			if real(v) > highest {
+				best, highest = i, real(v)
 			}
 		}
-		if !(real(surface[best]) > chance*math.Sqrt(squares/float64(len(surface)))) {
+		if !(highest > chance*math.Sqrt(squares/float64(len(surface)))) {
 			break
 		}
 		x, y := best%width, best/width
@@ -78,42 +78,28 @@ func phaseCorrelation(from, to texture) (surface []complex128, width, height int
 	width, height = (max(from.width, to.width)+step-1)/step*step, (max(from.size().Y, to.size().Y)+step-1)/step*step
 	// One transform serves both, as the real and the imaginary part.
 	both := make([]complex128, width*height)
-	for i, v := range from.pix {
-		both[i/from.width*width+i%from.width] = complex(float64(v), 0)
-	}
-	for i, v := range to.pix {
-		both[i/to.width*width+i%to.width] += complex(0, float64(v))
-	}
-	fft2(both, width, height)
-	surface = make([]complex128, len(both))
-	for y := range height {
-		for x := range width {
-			here, opposite := both[y*width+x], cmplx.Conj(both[(height-y)%height*width+(width-x)%width])
-			// This is the conjugate of the usual product, so a forward transform inverts it.
-			product := (here + opposite) * cmplx.Conj(here-opposite) * 1i
-			// The finest detail is mostly noise, and does not survive a shift of half a pixel.
-			u, v := float64(min(x, width-x))/float64(width), float64(min(y, height-y))/float64(height)
-			weight := max(1-5*(u*u+v*v), 0) / math.Sqrt(real(product)*real(product)+imag(product)*imag(product)+1)
-			surface[y*width+x] = complex(weight*real(product), weight*imag(product))
+	for i, t := range [...]texture{from, to} {
+		part := [...]complex128{1, 1i}[i]
+		for y := range t.size().Y {
+			for x, v := range t.pix[y*t.width:][:t.width] {
+				both[y*width+x] += part * complex(float64(v), 0)
+			}
 		}
 	}
-	fft2(surface, width, height)
-	return surface, width, height
-}
-
-// fft2 replaces a grid by its Fourier transform.
-func fft2(grid []complex128, width, height int) {
-	across, down, column := fourier.NewCmplxFFT(width), fourier.NewCmplxFFT(height), make([]complex128, height)
-	for y := range height {
-		row := grid[y*width:][:width]
-		across.Coefficients(row, row)
-	}
+	spectrum, product := fft2(both, make([]complex128, len(both)), width, height)
 	for x := range width {
-		for y := range column {
-			column[y] = grid[y*width+x]
-		}
-		for y, v := range down.Coefficients(column, column) {
-			grid[y*width+x] = v
+		column, opposites := spectrum[x*height:][:height], spectrum[(width-x)%width*height:][:height]
+		u := float64(min(x, width-x)) / float64(width)
+		for y, here := range column {
+			opposite := cmplx.Conj(opposites[min(y, 1)*(height-y)])
+			// This is the conjugate of the usual product, so a forward transform inverts it.
+			p := (here + opposite) * cmplx.Conj(here-opposite) * 1i
+			// The finest detail is mostly noise, and does not survive a shift of half a pixel.
+			v := float64(min(y, height-y)) / float64(height)
+			weight := max(1-5*(u*u+v*v), 0) / math.Sqrt(real(p)*real(p)+imag(p)*imag(p)+1)
+			product[x*height+y] = complex(weight*real(p), weight*imag(p))
 		}
 	}
+	surface, _ = fft2(product, spectrum, height, width)
+	return surface, width, height
 }

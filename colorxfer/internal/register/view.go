@@ -6,7 +6,7 @@
 // block matching (blocks.go) must confirm either (evidence.go) before pairs.go samples it.
 // The fallbacks are for smooth backdrops (smooth.go), colour charts (chart.go, patches.go)
 // and small objects (small.go). Clips use follow.go and resume.go. Sets use reduced views
-// (sketch.go), a ranking by votes (shortlist.go) and phase correlation (phase.go).
+// (sketch.go), a ranking by votes (shortlist.go) and phase correlation (phase.go, fft.go).
 package register
 
 import (
