@@ -57,14 +57,21 @@ func (p problem) matchLook(ctx context.Context) (s solution, err error) {
 	s.report.People, s.report.Subject = sitter.People, sitter.Trust
 
 	var ground, sky *colormap.Model
-	switch {
-	case from.skyAlone:
-		ground, err = look.SkyAlone(ctx, from.Sample, to.Sample, o)
-	case p.Local == 0 || from.sky == nil:
-		ground, err = look.Look(ctx, from.Sample, to.Sample, o)
-	default:
-		ground, sky, err = look.WithSky(ctx, from.Sample, to.Sample, o)
-	}
+	err = parallel.For(ctx, 2, func(_, task int) (err error) {
+		switch {
+		case task == 1:
+			if o.Repaint < 1 { // the look will need the light in its last stage
+				sitter.light()
+			}
+		case from.skyAlone:
+			ground, err = look.SkyAlone(ctx, from.Sample, to.Sample, o)
+		case p.Local == 0 || from.sky == nil:
+			ground, err = look.Look(ctx, from.Sample, to.Sample, o)
+		default:
+			ground, sky, err = look.WithSky(ctx, from.Sample, to.Sample, o)
+		}
+		return err
+	})
 	if err != nil {
 		return s, err
 	}

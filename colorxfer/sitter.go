@@ -15,7 +15,8 @@ import (
 // first given the light that they tell of, and the look that follows leaves their skin alone.
 type sitter struct {
 	subject.Match
-	light *colormap.Model
+	// light is fitted when it is first called for, since a look that repaints needs none.
+	light func() *colormap.Model
 	// share is how much of the light comes before the look. It is 0 between strangers.
 	share float64
 }
@@ -26,18 +27,16 @@ func (p problem) sitter(ctx context.Context) (s sitter, err error) {
 			return s, err
 		}
 	}
-	// The light is fitted when it is first used, since a look that repaints needs none. That
-	// cannot fail once the faces have been found, and the context is kept from ending it.
-	lit := sync.OnceValue(func() *colormap.Model {
-		fit, _ := p.estimateLight(context.WithoutCancel(ctx), s.Anchor)
+	s.share = s.Trust * p.skin
+	s.light = sync.OnceValue(func() *colormap.Model {
+		fit, _ := p.estimateLight(context.WithoutCancel(ctx), s.Anchor) // with the faces found, only a context could fail it
 		return fit.model()
 	})
-	s.light, s.share = &colormap.Model{Map: func(c colorspace.Lab) colorspace.Lab { return lit().Map(c) }}, s.Trust*p.skin
 	return s, nil
 }
 
 func (s sitter) relight(c colorspace.Lab) colorspace.Lab {
-	return colormap.Blend(c, s.light.Map(c), s.share, s.share)
+	return colormap.Blend(c, s.light().Map(c), s.share, s.share)
 }
 
 func (s sitter) relit(sample look.Sample) look.Sample {
@@ -59,7 +58,8 @@ func (s sitter) relit(sample look.Sample) look.Sample {
 
 // lightLeft is the change of light that a relit source still lacks.
 func (s sitter) lightLeft() *colormap.Model {
-	return colormap.Between(s.light, colormap.Identity(), s.share)
+	whole := &colormap.Model{Map: func(c colorspace.Lab) colorspace.Lab { return s.light().Map(c) }}
+	return colormap.Between(whole, colormap.Identity(), s.share)
 }
 
 // holding returns the map for the source, given the look for the relit one.
