@@ -12,22 +12,11 @@ read -ra flags <<<"${FLAGS:-}"
 
 if [[ -f $1 && -x $1 ]]; then
 	cp -- "$1" "$work/then"
+	go build -C "$top" -o "$work/now" ./cmd/otcolor
 else
-	mkdir "$work/source"
-	git -C "$top" archive "$1" | tar -x -C "$work/source"
-	go build -C "$work/source" -o "$work/then" ./cmd/otcolor
+	build "$1"
 fi
-go build -C "$top" -o "$work/now" ./cmd/otcolor
 shift
-
-# round SRC REF
-round() {
-	local program output=out.jpg
-	[[ ! -d $1 ]] || output+=/
-	for program in then now; do
-		measure "$program" "./$program" "$1" --ref "$2" -o "$output" "${flags[@]}"
-	done
-}
 
 # against LABEL UNIT FIGURE
 against() {
@@ -40,7 +29,7 @@ while (($# > 0)); do
 	source=$(realpath -- "$1") reference=$(realpath -- "$2")
 	(
 		cd "$work"
-		repeat round "$source" "$reference"
+		repeat in_turns "$source" "$reference" "${flags[@]}"
 		against time ms milliseconds
 		against CPU ms cpu_milliseconds
 		against 'peak memory' MB megabytes

@@ -1,5 +1,6 @@
 # What the scripts that time whole commands share. They set $runs first, and measure inside $work.
 export LC_ALL=C
+unset GOGC GOMEMLIMIT # the command tunes its own heap, unless they are set
 
 fail() {
 	echo "${0##*/}: $*" >&2
@@ -43,3 +44,22 @@ median() {
 milliseconds() { median 1 "$1"; }
 megabytes() { median 2 "$1"; }
 cpu_milliseconds() { median 3 "$1"; }
+
+# build COMMIT [FLAG...] makes the programs `then`, from a commit, and `now`, from this checkout.
+build() {
+	if [[ ! -d $work/source ]]; then
+		mkdir "$work/source"
+		git -C "$top" archive "$1" | tar -x -C "$work/source"
+	fi
+	go build -C "$work/source" -trimpath "${@:2}" -o "$work/then" ./cmd/otcolor
+	go build -C "$top" -trimpath "${@:2}" -o "$work/now" ./cmd/otcolor
+}
+
+# in_turns SRC REF [FLAG...] measures `then` and `now` once each. SRC is a picture or a folder.
+in_turns() {
+	local program output=out.jpg
+	[[ ! -d $1 ]] || output+=/
+	for program in then now; do
+		measure "$program" "./$program" "$1" --ref "$2" -o "$output" "${@:3}"
+	done
+}
