@@ -23,6 +23,7 @@ var lookLimits = transport.Limits{
 
 const (
 	lookSamples                           = 8192         // enough for a map as smooth as a look's
+	restrainedGap                         = 0.2          // goals that are to be bounded and smoothed again need a less exact plan
 	narrowSlope                           = 4            // a source of few L* may go further, as it has little contrast to overdo
 	endMarginDivisor, gapMarginDivisor    = 80, 3        // regrain and the gamut take a little off a stretched black or white point
 	skyMinSlope, skyDimming               = 0.38, 7      // a sky has no texture to lose, and its white may fall by so many L*
@@ -61,6 +62,7 @@ func newFitter(src, ref Sample, o Options) (_ *fitter, err error) {
 	f.whole.Grid -= f.whole.Grid / 6 // a look is smoother than a palette, and finer bins only add time
 	if o.Repaint < 1 {
 		f.whole.Restraint = restraint(f.casts, o.Repaint)
+		f.whole.Gap = num.Lerp(restrainedGap, f.whole.Gap, o.Repaint)
 	}
 	contrast := 1 + src.stretch
 	f.whole.MaxSlope = num.Clamp(100*contrast/(f.srcEnds[1]-f.srcEnds[0]), lookLimits.MaxSlope, narrowSlope) / contrast
