@@ -21,12 +21,12 @@ func (p *picture) findBlack() black {
 		// channels must come near the floor, and the picture must rise well above it.
 		coloured, neutral, plain, deep = 0.2, 0.1, 0.1, 0.25
 	)
-	darkest := func(s probe) float64 { return max(least(s.color), 0) }
-	lightest := func(s probe) float64 { return peak(s.color) }
-	floor, above := num.QuantileOf(p.probes, floorShare, darkest), num.QuantileOf(p.probes, aboveShare, darkest)
-	isBlack := num.Ramp(num.QuantileOf(p.probes, floorShare, lightest)-floor, coloured, neutral) * num.Ramp(num.QuantileOf(p.probes, topShare, lightest)-floor, plain, deep)
+	darkest := func(s Spot) float64 { return max(least(s.Color), 0) }
+	lightest := func(s Spot) float64 { return peak(s.Color) }
+	floor, above := num.QuantileOf(p.spots, floorShare, darkest), num.QuantileOf(p.spots, aboveShare, darkest)
+	isBlack := num.Ramp(num.QuantileOf(p.spots, floorShare, lightest)-floor, coloured, neutral) * num.Ramp(num.QuantileOf(p.spots, topShare, lightest)-floor, plain, deep)
 	b := black{floor, isBlack * (floor - (above - floor))}
-	if !slices.ContainsFunc(p.probes, func(s probe) bool { return !s.inFace && darkest(s) <= above }) {
+	if !slices.ContainsFunc(p.spots, func(s Spot) bool { return !s.InFace && darkest(s) <= above }) {
 		b.sure = 0 // it is a complexion
 	}
 	return b

@@ -38,9 +38,9 @@ type Sample struct {
 	cache *memo.Cache
 }
 
-// A Spot is the colour at one place, and right beside it.
+// A Spot is the colour at one place, and right beside it, in sRGB's values.
 type Spot struct {
-	Color, Beside colorspace.Lab
+	Color, Beside rgb
 	InFace        bool
 }
 

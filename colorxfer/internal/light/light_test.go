@@ -38,7 +38,7 @@ func shot(seed uint64, lamp rgb, materials ...rgb) (s Sample) {
 			if m == sky {
 				beside = c
 			}
-			s.Spots = append(s.Spots, Spot{Color: seen(c), Beside: seen(beside)})
+			s.Spots = append(s.Spots, Spot{Color: srgb.FromLab(seen(c)), Beside: srgb.FromLab(seen(beside))})
 		}
 	}
 	return s
@@ -50,18 +50,17 @@ func portrait(seed uint64, lamp, skin rgb, rest ...rgb) Sample {
 	s.Faces = make([][]colorspace.Lab, 1)
 	for i, spot := range shot(seed, lamp, skin).Spots {
 		if i%50 == 0 { // pupils and lashes
-			spot.Color = colorspace.Lab{L: 3}
+			spot.Color = srgb.FromLab(colorspace.Lab{L: 3})
 		}
 		spot.InFace = true
-		s.Spots, s.Faces[0] = append(s.Spots, spot), append(s.Faces[0], spot.Color)
+		s.Spots, s.Faces[0] = append(s.Spots, spot), append(s.Faces[0], srgb.ToLab(spot.Color))
 	}
 	return s
 }
 
 func graded(s Sample, f func(rgb) rgb) (out Sample) {
-	through := func(c colorspace.Lab) colorspace.Lab { return srgb.ToLab(f(srgb.FromLab(c))) }
 	for _, spot := range s.Spots {
-		out.Spots = append(out.Spots, Spot{Color: through(spot.Color), Beside: through(spot.Beside)})
+		out.Spots = append(out.Spots, Spot{Color: f(spot.Color), Beside: f(spot.Beside)})
 	}
 	return out
 }
@@ -69,7 +68,7 @@ func graded(s Sample, f func(rgb) rgb) (out Sample) {
 // miss is the mean distance of the mapped spots from those wanted.
 func miss(m *colormap.Model, from, want Sample) (mean float64) {
 	for i, spot := range from.Spots {
-		mean += m.Map(spot.Color).Distance(want.Spots[i].Color) / float64(len(from.Spots))
+		mean += m.Map(srgb.ToLab(spot.Color)).Distance(srgb.ToLab(want.Spots[i].Color)) / float64(len(from.Spots))
 	}
 	return mean
 }
@@ -220,7 +219,7 @@ func TestAnySampleGivesAFiniteMap(t *testing.T) {
 	}
 	sample := func() (s Sample) {
 		for range random.IntN(1 << random.IntN(7)) {
-			s.Spots = append(s.Spots, Spot{colour(), colour(), random.IntN(4) == 0})
+			s.Spots = append(s.Spots, Spot{srgb.FromLab(colour()), srgb.FromLab(colour()), random.IntN(4) == 0})
 		}
 		s.Faces = [][]colorspace.Lab{nil, {colour()}}[:random.IntN(3)]
 		return s

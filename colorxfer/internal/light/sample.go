@@ -33,6 +33,10 @@ func SampleOf(ctx context.Context, p *analysis.Palette, keepBlank bool, cache *m
 func appendSpots(spots []Spot, s *analysis.Image, n int, shift colormap.RangeShift, keepBlank bool) []Spot {
 	t, first := s.Thumbnail, len(spots)
 	faces, _ := s.Faces()
+	colour := t.Colour
+	if shift != 0 || s.Space != nil && s.Space != srgb {
+		colour = func(i int) rgb { return srgb.FromLab(shift.Up(s.Lab(i))) }
+	}
 	s.Spread(n, keepBlank, func(i int) {
 		// Neighbours are to the right and below by turns.
 		beside := i + 2*t.Width
@@ -43,7 +47,7 @@ func appendSpots(spots []Spot, s *analysis.Image, n int, shift colormap.RangeShi
 			beside = i
 		}
 		inFace := slices.ContainsFunc(faces, func(f analysis.Face) bool { return s.InPicture(float64(i%t.Width), float64(i/t.Width)).In(f.Box) })
-		spots = append(spots, Spot{Color: shift.Up(s.Lab(i)), Beside: shift.Up(s.Lab(beside)), InFace: inFace})
+		spots = append(spots, Spot{Color: colour(i), Beside: colour(beside), InFace: inFace})
 	})
 	return spots
 }

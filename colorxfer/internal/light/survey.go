@@ -10,9 +10,9 @@ import (
 	"github.com/otcolor/otcolor/colorxfer/internal/num"
 )
 
-// A picture is a sample in sRGB's values.
+// A picture is a sample made ready to survey.
 type picture struct {
-	probes []probe
+	spots []Spot
 	// faces has the median colour of each.
 	faces []rgb
 	// grey says that the colour was taken out.
@@ -23,22 +23,17 @@ type picture struct {
 	usual func() *survey
 }
 
-type probe struct {
-	color, beside rgb
-	inFace        bool
-}
-
 func read(s Sample, grey bool) *picture {
-	values := func(c colorspace.Lab) rgb {
-		if grey {
-			v := srgb.FromLab(colorspace.Lab{L: c.L})[1]
+	p := &picture{grey: grey, spots: s.Spots}
+	if grey {
+		greyOf := func(c rgb) rgb {
+			v := srgb.FromLab(colorspace.Lab{L: srgb.ToLab(c).L})[1]
 			return rgb{v, v, v}
 		}
-		return srgb.FromLab(c)
-	}
-	p := &picture{grey: grey, probes: make([]probe, len(s.Spots))}
-	for i, spot := range s.Spots {
-		p.probes[i] = probe{values(spot.Color), values(spot.Beside), spot.InFace}
+		p.spots = make([]Spot, len(s.Spots))
+		for i, spot := range s.Spots {
+			p.spots[i] = Spot{greyOf(spot.Color), greyOf(spot.Beside), spot.InFace}
+		}
 	}
 	for _, colors := range s.Faces {
 		if len(colors) == 0 || grey {
@@ -46,7 +41,7 @@ func read(s Sample, grey bool) *picture {
 		}
 		face := make([]rgb, len(colors))
 		for i, c := range colors {
-			face[i] = values(c)
+			face[i] = srgb.FromLab(c)
 		}
 		p.faces = append(p.faces, eachQuantile(face, 0.5))
 	}
@@ -98,7 +93,12 @@ type survey struct {
 	selfOverlap float64
 }
 
-func (p *picture) logColorOf(c rgb) logColor { return logColorOf(srgb.ToLinear(unveiled(c, p.veil))) }
+func (p *picture) logColorOf(c rgb) logColor {
+	if p.veil != 0 {
+		c = unveiled(c, p.veil)
+	}
+	return logColorOf(srgb.ToLinear(c))
+}
 
 func newSurvey(p *picture) *survey {
 	const (
@@ -109,23 +109,24 @@ func newSurvey(p *picture) *survey {
 		oneHue, manyHues                     = 0.05, 0.17 // spreads
 		coarseLevelStep, coarseHueStep       = 0.35, 0.18 // these leave a few hundred bins
 	)
-	s := &survey{picture: p, surfaces: make([]surface, 0, len(p.probes))}
+	s := &survey{picture: p, surfaces: make([]surface, 0, len(p.spots))}
 	for _, face := range p.faces {
 		s.skins = append(s.skins, p.logColorOf(face).hue)
 	}
-	all, bare := make([]rgb, 0, len(p.probes)), make([]rgb, 0, len(p.probes))
+	all, bare := make([]rgb, 0, len(p.spots)), make([]rgb, 0, len(p.spots))
 	var shown, textured float64
-	for _, sh := range p.probes {
-		at := p.logColorOf(sh.color)
-		all = append(all, sh.color)
+	for i := range p.spots {
+		spot := &p.spots[i]
+		at := p.logColorOf(spot.Color)
+		all = append(all, spot.Color)
 		notSkin := 1 - s.likeSkin(at.hue)
-		if sh.inFace || notSkin == 0 {
+		if spot.InFace || notSkin == 0 {
 			continue
 		}
 		if notSkin > 0.5 {
-			bare = append(bare, sh.color)
+			bare = append(bare, spot.Color)
 		}
-		t := surfaceAt(at, p.logColorOf(sh.beside), peak(sh.color))
+		t := surfaceAt(at, p.logColorOf(spot.Beside), peak(spot.Color))
 		if t.weight *= notSkin; t.weight > 0 {
 			s.surfaces = append(s.surfaces, t)
 		}

@@ -18,15 +18,20 @@ func toningOf(spots []Spot) *toning {
 	// These are in L*: the width of the smoothing, and the range that a toned and a neutral picture must span.
 	const bandwidth, tonedSpan, neutralSpan = 1.5, 55, 25
 	const most, nearlyAll, allButEdges = 0.9, 0.99, 0.998 // quantiles
-	chroma := num.QuantileOf(spots, nearlyAll, func(s Spot) float64 { return colormap.ChromaOf(s.Color).Length() })
-	if chroma >= richest {
-		return nil
+	colors, rich := make([]colorspace.Lab, 0, len(spots)), 0.0
+	for _, s := range spots {
+		colors = append(colors, srgb.ToLab(s.Color))
+		if colormap.ChromaOf(colors[len(colors)-1]).Length() >= richest {
+			if rich++; rich >= (1-nearlyAll)*float64(len(spots)) {
+				return nil // as for most pictures, early on
+			}
+		}
 	}
 	var sums toning
 	var counts [len(sums)]float64
-	for _, s := range spots {
-		l := int(num.Clamp(s.Color.L, 0, 100) + 0.5)
-		sums[l], counts[l] = sums[l].Plus(colormap.ChromaOf(s.Color)), counts[l]+1
+	for _, c := range colors {
+		l := int(num.Clamp(c.L, 0, 100) + 0.5)
+		sums[l], counts[l] = sums[l].Plus(colormap.ChromaOf(c)), counts[l]+1
 	}
 	t := new(toning)
 	for l := range t {
@@ -38,10 +43,11 @@ func toningOf(spots []Spot) *toning {
 		}
 		t[l] = t[l].Times(1 / total)
 	}
-	lightness := func(s Spot) float64 { return s.Color.L }
-	span := num.QuantileOf(spots, nearlyAll, lightness) - num.QuantileOf(spots, 1-nearlyAll, lightness)
-	off := func(s Spot) float64 { return colormap.ChromaOf(s.Color).Minus(t.at(s.Color.L)).Length() }
-	follows := num.QuantileOf(spots, most, off) < stray && num.QuantileOf(spots, allButEdges, off) < edgeStray
+	lightness := func(c colorspace.Lab) float64 { return c.L }
+	span := num.QuantileOf(colors, nearlyAll, lightness) - num.QuantileOf(colors, 1-nearlyAll, lightness)
+	chroma := num.QuantileOf(colors, nearlyAll, func(c colorspace.Lab) float64 { return colormap.ChromaOf(c).Length() })
+	off := func(c colorspace.Lab) float64 { return colormap.ChromaOf(c).Minus(t.at(c.L)).Length() }
+	follows := num.QuantileOf(colors, most, off) < stray && num.QuantileOf(colors, allButEdges, off) < edgeStray
 	if follows && (span > tonedSpan || span > neutralSpan && chroma < neutral) {
 		return t
 	}

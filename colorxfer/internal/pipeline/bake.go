@@ -49,9 +49,6 @@ func (s *Stages) AsApplied(cache *Cache, space *colorspace.Space) (func([3]float
 		return func(rgb [3]float64) [3]float64 { return s.Convert(rgb, space) }, nil
 	}
 	grade, err := s.grade(context.Background(), cache, space)
-	if err == nil {
-		err = grade.Table.Fill(context.Background())
-	}
 	if err != nil {
 		return nil, err
 	}

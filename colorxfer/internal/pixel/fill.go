@@ -95,9 +95,8 @@ func (t *Table) index(r, g, b int) int { return (b*t.size+g)*t.size + r }
 func (t *Table) sample(r, g, b int) int {
 	n := t.index(r, g, b)
 	for table := t; table != nil && t.stages[n] == empty; table = table.second {
-		out, node, sampled := table.colour(n), &table.nodes[n], &table.sampled[n]
+		out, node := table.colour(n), &table.nodes[n]
 		node[0], node[1], node[2] = float32(255*out[0]), float32(255*out[1]), float32(255*out[2])
-		sampled[0], sampled[1], sampled[2] = float32(out[0]), float32(out[1]), float32(out[2])
 	}
 	t.stages[n] = max(t.stages[n], coloured)
 	return n

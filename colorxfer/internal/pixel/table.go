@@ -14,8 +14,6 @@ type Table struct {
 	// nodes has red fastest. Each holds red, green, blue and the stretch: the
 	// factor by which the map there multiplies differences of brightness.
 	nodes [][4]float32
-	// sampled are the same colours from 0 to 1, unscaled, for [Table.Node].
-	sampled [][3]float32
 	filling
 }
 
@@ -49,7 +47,7 @@ func NodeColour(node, size int) [3]float64 {
 // TableOf is [NewTable] for a function of each node's number. It calls f only
 // when a grade needs the node, or on [Table.Fill].
 func TableOf(size int, f func(node int) [3]float64) *Table {
-	t := &Table{size: size, nodes: make([][4]float32, size*size*size), sampled: make([][3]float32, size*size*size)}
+	t := &Table{size: size, nodes: make([][4]float32, size*size*size)}
 	t.geometry = geometry{float32(size-1) / 255, int32(size - 2), int32(16 * size), int32(16 * size * size)}
 	steps := [3]int{1, size, size * size}
 	for order, axes := range [8][3]uint8{0: {0, 1, 2}, 1: {1, 0, 2}, 2: {0, 2, 1}, 5: {1, 2, 0}, 6: {2, 0, 1}, 7: {2, 1, 0}} {
@@ -59,9 +57,8 @@ func TableOf(size int, f func(node int) [3]float64) *Table {
 	return t
 }
 
-// Node returns the sample nearest to a colour, once the table is filled. Both run from 0 to 1.
+// Node returns the sample nearest to a colour. Both run from 0 to 1.
 func (t *Table) Node(rgb [3]float64) [3]float64 {
 	index := func(c int) int { return int(rgb[c]*float64(t.size-1) + 0.5) }
-	v := t.sampled[(index(2)*t.size+index(1))*t.size+index(0)]
-	return [3]float64{float64(v[0]), float64(v[1]), float64(v[2])}
+	return t.colour(t.index(index(0), index(1), index(2)))
 }
