@@ -21,7 +21,8 @@ type Options struct {
 	// residual is this small. That proves nothing about the gap, and keeps the
 	// full grid to steps on single arcs, which can be far slower.
 	KKTTolerance float64
-	// SkipResidual leaves [Result.KKTResidual] at 0, which saves a sixth of the time of a loose solve on a small grid.
+	// SkipResidual leaves [Result.KKTResidual] at 0, which saves a pass that only a loose solve
+	// on a small grid would notice.
 	SkipResidual bool
 	// MaxIterations limits the iterations over all grid levels together. The
 	// default is 1,000,000.
