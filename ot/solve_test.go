@@ -159,6 +159,14 @@ func TestStoppingRules(t *testing.T) {
 	}
 }
 
+func TestSkipResidualChangesNothingElse(t *testing.T) {
+	p := unevenProblem(rand.New(rand.NewPCG(5, 0)), 18, 26)
+	with, without := mustSolve(t, p, ot.Options{}), mustSolve(t, p, ot.Options{SkipResidual: true})
+	if with.KKTResidual == 0 || without.KKTResidual != 0 || with.Bounds != without.Bounds {
+		t.Errorf("residuals %g and %g, bounds %v and %v", with.KKTResidual, without.KKTResidual, with.Bounds, without.Bounds)
+	}
+}
+
 func TestProgressAndCancellation(t *testing.T) {
 	p := unevenProblem(rand.New(rand.NewPCG(5, 0)), 18, 26)
 	var reports []ot.Progress
