@@ -58,7 +58,7 @@ type Options struct {
 	// separately, from 1 to MaxZones. The default is DefaultZones.
 	Zones int
 	// Grid is the number of colour clusters through which each zone's grid is
-	// drawn, from 2 to MaxGrid. A look uses five sixths of them. The default is DefaultGrid.
+	// drawn, from 2 to MaxGrid. A look uses four fifths of them. The default is DefaultGrid.
 	Grid int
 	// Device is where the transport problems are solved. The default is ot.Auto.
 	Device ot.Device

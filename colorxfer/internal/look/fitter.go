@@ -59,7 +59,7 @@ func newFitter(src, ref Sample, o Options) (_ *fitter, err error) {
 		casts: castsOf(o.Light), varied: num.Lerp(1, mood.colourful*max(1-hues.drenched(), mood.leafy()), o.Repaint),
 		whole: transport.Problem{Settings: o.Settings, Limits: lookLimits},
 	}
-	f.whole.Grid -= f.whole.Grid / 6 // a look is smoother than a palette, and finer bins only add time
+	f.whole.Grid = max(4*f.whole.Grid/5, 2) // a look is smoother than a palette, and finer bins only add time
 	if o.Repaint < 1 {
 		f.whole.Restraint = restraint(f.casts, o.Repaint)
 		f.whole.Gap = num.Lerp(restrainedGap, f.whole.Gap, o.Repaint)
