@@ -83,17 +83,14 @@ type filterArgs struct {
 func filterGo(a *filterArgs) {
 	for c, bias := range a.bias {
 		dst := a.dst[c*a.n:][:a.n]
-		for i := range dst {
-			dst[i] = bias
-		}
-		for y := range 3 {
-			weights, row := a.weights[3*y*a.weightStride+c:], a.src[c*a.stride+y*a.pitch:]
-			u, v, w := weights[0], weights[a.weightStride], weights[2*a.weightStride]
-			left, middle := row[0], row[1]
-			for i, right := range row[2:][:len(dst)] {
-				dst[i] = dst[i] + float32(u*left) + float32(v*middle) + float32(w*right)
-				left, middle = middle, right
-			}
+		w := func(place int) float32 { return a.weights[place*a.weightStride+c] }
+		w0, w1, w2, w3, w4, w5, w6, w7, w8 := w(0), w(1), w(2), w(3), w(4), w(5), w(6), w(7), w(8)
+		row := func(y int) []float32 { return a.src[c*a.stride+y*a.pitch:][:len(dst)+2] }
+		top, middle, bottom := row(0), row(1), row(2)
+		for i := 2; i < len(top); i++ {
+			sum := bias + float32(w0*top[i-2]) + float32(w1*top[i-1]) + float32(w2*top[i])
+			sum = sum + float32(w3*middle[i-2]) + float32(w4*middle[i-1]) + float32(w5*middle[i])
+			dst[i-2] = sum + float32(w6*bottom[i-2]) + float32(w7*bottom[i-1]) + float32(w8*bottom[i])
 		}
 	}
 }
