@@ -48,7 +48,21 @@ type planes struct{ r, g, b, w *plane }
 
 func (b *block) planes() planes { return planes{&b[0], &b[1], &b[2], &b[3]} }
 
-func load8(dst *block, span []byte) (opaque bool)  { return load8From(dst, span, 0) }
+// load8 takes whole blocks, which are mostly opaque, two pixels at a time.
+func load8(dst *block, span []byte) (opaque bool) {
+	if len(span) < 4*blockSize {
+		return load8From(dst, span, 0)
+	}
+	all, d, pix := ^uint64(0), dst.planes(), (*[4 * blockSize]byte)(span)
+	for i := 0; i < blockSize-1; i += 2 {
+		p := binary.LittleEndian.Uint64(pix[4*i:])
+		d.r[i], d.g[i], d.b[i] = levels[uint8(p)], levels[uint8(p>>8)], levels[uint8(p>>16)]
+		d.r[i+1], d.g[i+1], d.b[i+1] = levels[uint8(p>>32)], levels[uint8(p>>40)], levels[uint8(p>>48)]
+		d.w[i], d.w[i+1], all = 255, 255, all&p
+	}
+	return uint32(all)&uint32(all>>32) >= 0xff<<24 || load8From(dst, span, 0)
+}
+
 func load16(dst *block, span []byte) (opaque bool) { return load16From(dst, span, 0) }
 func store8(span []byte, src *block)               { store8From(span, src, 0) }
 func store16(span []byte, src *block)              { store16From(span, src, 0) }
@@ -204,8 +218,12 @@ func lookup(dst, src *block, t *Table, scratch *[2]block, n int) {
 	interpolate(dst, src, t, scratch, n)
 }
 
+// walks lead round a cell's six tetrahedra, from the dark corner to the light one, along the axes in order of
+// share. The index has a bit each for whether the shares have red < green, green < blue and red < blue.
+var walks = [8][3]uint8{0: {0, 1, 2}, 1: {1, 0, 2}, 2: {0, 2, 1}, 5: {1, 2, 0}, 6: {2, 0, 1}, 7: {2, 1, 0}}
+
 // locate sets dst to how far each colour is along each axis of its cell, and then to the bits
-// of an integer: eight times the number of the cell's dark corner, plus that of the [walk].
+// of an integer: eight times the number of the cell's dark corner, plus an index of [walks].
 // In a loop of its own it does not keep interpolate waiting.
 func locate(dst, src *block, t *Table, n int) {
 	scale, lastCell, size := t.scale, t.lastCell, int32(t.size)
@@ -231,11 +249,22 @@ func locate(dst, src *block, t *Table, n int) {
 // interpolate is the rest of lookup, after locate.
 func interpolate(dst, _ *block, t *Table, scratch *[2]block, n int) {
 	d, nodes, located, places := dst.planes(), t.nodes, &scratch[0], &scratch[0][3]
+	var routes [len(walks)]struct {
+		most, middle, least *plane
+		second, third       int // the corners on the way, counted in nodes from the dark one
+	}
+	steps := [3]int{1, t.size, t.size * t.size}
+	for k, axes := range &walks {
+		r := &routes[k]
+		r.most, r.middle, r.least = &located[axes[0]], &located[axes[1]], &located[axes[2]]
+		r.second, r.third = steps[axes[0]], steps[axes[0]]+steps[axes[1]]
+	}
+	lights := nodes[steps[0]+steps[1]+steps[2]:]
 	for i := range min(n, blockSize) {
 		place := math.Float32bits(places[i])
-		at, w := int(place/8), &t.walks[place%8]
-		most, middle, least := located[w.axes[0]&3][i], located[w.axes[1]&3][i], located[w.axes[2]&3][i]
-		p, q, s, u := &nodes[at], &nodes[at+w.corners[0]], &nodes[at+w.corners[1]], &nodes[at+w.corners[2]]
+		at, r := int(place/8), &routes[place%8]
+		most, middle, least := r.most[i], r.middle[i], r.least[i]
+		u, p, q, s := &lights[at], &nodes[at], &nodes[at+r.second], &nodes[at+r.third]
 		wp, wq, ws := 1-most, most-middle, middle-least
 		mix := func(ch int) float32 {
 			return (float32(wp*p[ch]) + float32(wq*q[ch])) + (float32(ws*s[ch]) + float32(least*u[ch]))

@@ -122,7 +122,8 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 		t.Skip("there is no assembly to compare")
 	}
 	random, table := rand.New(rand.NewPCG(1, 2)), newTable(t, 17, twisted)
-	for n := 1; n <= blockSize; n++ {
+	for trial := range blockSize + 32 {
+		n := min(trial+1, blockSize) // whole blocks have paths of their own
 		start := newBench(random, table, n)
 		for _, stage := range stages {
 			want, got := *start, *start

@@ -9,8 +9,6 @@ const MaxTableSize = 129
 type Table struct {
 	geometry
 	size int
-	// walks is indexed by a bit each for whether the shares have red < green, green < blue and red < blue.
-	walks [8]walk
 	// nodes has red fastest. Each holds red, green, blue and the stretch: the
 	// factor by which the map there multiplies differences of brightness.
 	nodes [][4]float32
@@ -22,13 +20,6 @@ type geometry struct {
 	scale                 float32 // from levels to cells
 	lastCell              int32
 	greenBytes, blueBytes int32 // from a node to the next along each axis
-}
-
-// A walk goes round one of a cell's six tetrahedra, from the dark corner to the
-// light one, first along the axis with the largest share.
-type walk struct {
-	axes    [3]uint8
-	corners [3]int // counted in nodes from the dark one
 }
 
 // NewTable samples f, which is called concurrently and works on values from 0
@@ -49,10 +40,6 @@ func NodeColour(node, size int) [3]float64 {
 func TableOf(size int, f func(node int) [3]float64) *Table {
 	t := &Table{size: size, nodes: make([][4]float32, size*size*size)}
 	t.geometry = geometry{float32(size-1) / 255, int32(size - 2), int32(16 * size), int32(16 * size * size)}
-	steps := [3]int{1, size, size * size}
-	for order, axes := range [8][3]uint8{0: {0, 1, 2}, 1: {1, 0, 2}, 2: {0, 2, 1}, 5: {1, 2, 0}, 6: {2, 0, 1}, 7: {2, 1, 0}} {
-		t.walks[order] = walk{axes, [3]int{steps[axes[0]], steps[axes[0]] + steps[axes[1]], 1 + size + size*size}}
-	}
 	t.colour, t.stages = f, make([]stage, len(t.nodes))
 	return t
 }
