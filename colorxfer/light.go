@@ -91,7 +91,7 @@ func (p problem) estimateLight(ctx context.Context, anchor light.Anchor) (soluti
 	if err != nil {
 		return solution{}, err
 	}
-	return solution{Stages: p.stages(light.FitAnchored(samples[0], samples[1], anchor)), report: Report{Match: MatchLight}}, nil
+	return solution{Stages: p.stages(light.Fit(samples[0], samples[1], anchor)), report: Report{Match: MatchLight}}, nil
 }
 
 // leftOpen reports whether the options say nothing of the kind of match. A Repaint speaks of a look.

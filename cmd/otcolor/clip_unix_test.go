@@ -114,6 +114,9 @@ func TestClipReviewFindsWhatFFmpegChanged(t *testing.T) {
 	} {
 		t.Run(filter, func(t *testing.T) {
 			w := newStudio(t)
+			if strings.Contains(filter, "field_mode") && strings.HasPrefix(w.run("ffmpeg", "-version"), "ffmpeg version 4.") {
+				t.Skip("ffmpeg 4 does not pass a filter's field order on to Matroska, so this fault cannot be staged")
+			}
 			w.ffmpeg("-f lavfi -i testsrc2=d=0.12:s=64x48 -c:v ffv1 clip.mkv")
 			line := `for a; do shift; set -- "$@" "$(printf %s "$a" | sed 's/setparams=range/` + filter + `,&/')"; done`
 			if said, _ := w.beforeFFmpeg("bitexact", line, "deflicker clip.mkv -o out/x.mkv").CombinedOutput(); !strings.Contains(string(said), want) {

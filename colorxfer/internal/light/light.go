@@ -44,11 +44,8 @@ type Spot struct {
 	InFace        bool
 }
 
-// Fit returns the map that gives src the light of ref.
-func Fit(src, ref Sample) *colormap.Model { return FitAnchored(src, ref, Anchor{}) }
-
-// FitAnchored is [Fit], steered by an anchor as far as that is trusted.
-func FitAnchored(src, ref Sample, anchor Anchor) *colormap.Model {
+// Fit returns the map that gives src the light of ref. An anchor steers it, as far as that is trusted.
+func Fit(src, ref Sample, anchor Anchor) *colormap.Model {
 	if len(src.Spots) == 0 || len(ref.Spots) == 0 {
 		return colormap.Identity()
 	}

@@ -81,18 +81,20 @@ func atMost(t *testing.T, what string, got, limit float64) {
 	}
 }
 
+func unanchored(src, ref Sample) *colormap.Model { return Fit(src, ref, Anchor{}) }
+
 func TestLampsAreRecoveredBothWays(t *testing.T) {
 	for name, lamp := range map[string]rgb{"daylight": daylight, "tungsten": tungsten, "shade": shadeLight, "tubes": tubes, "three stops down": {0.125, 0.125, 0.125}} {
 		lit, plain := shot(1, lamp, street...), shot(1, daylight, street...)
-		atMost(t, "out of "+name, miss(Fit(lit, shot(2, daylight, street...)), lit, plain), 3)
-		atMost(t, "into "+name, miss(Fit(plain, shot(2, lamp, street...)), plain, lit), 3)
+		atMost(t, "out of "+name, miss(unanchored(lit, shot(2, daylight, street...)), lit, plain), 3)
+		atMost(t, "into "+name, miss(unanchored(plain, shot(2, lamp, street...)), plain, lit), 3)
 	}
 }
 
 func TestStrongCastsAreUndoneInFull(t *testing.T) {
 	for name, lamp := range map[string]rgb{"blue": {0.2, 0.42, 1}, "cyan": {0.3, 0.8, 1.1}, "candle": {1.1, 0.5, 0.16}} {
 		lit, plain := shot(1, lamp, street...), shot(1, daylight, street...)
-		m := Fit(lit, shot(2, daylight, street...))
+		m := unanchored(lit, shot(2, daylight, street...))
 		atMost(t, "the share left of "+name, miss(m, lit, plain)/miss(colormap.Identity(), lit, plain), 0.2)
 		atMost(t, "the chroma of concrete after "+name, colormap.ChromaOf(m.Map(seen(product(concrete, lamp)))).Length(), 2)
 	}
@@ -110,14 +112,14 @@ func TestGradesAreFollowedPartWay(t *testing.T) {
 		plain, ref := shot(1, daylight, street...), graded(shot(2, daylight, street...), c.f)
 		from, to := newSurvey(read(plain, false)), newSurvey(read(ref, false))
 		shifted, want := newGrade(from, to, shiftBetween(from, to), trim{saturation: 1}, nil).model(), graded(plain, c.f)
-		atMost(t, "the share left of "+name, miss(Fit(plain, ref), plain, want)/miss(shifted, plain, want), c.left)
+		atMost(t, "the share left of "+name, miss(unanchored(plain, ref), plain, want)/miss(shifted, plain, want), c.left)
 	}
 }
 
 func TestContrastLeansTheRightWay(t *testing.T) {
 	for _, power := range []float64{0.8, 1.25} {
 		ref := graded(shot(2, daylight, street...), func(c rgb) rgb { return rgb{math.Pow(c[0], power), math.Pow(c[1], power), math.Pow(c[2], power)} })
-		m := Fit(shot(1, daylight, street...), ref)
+		m := unanchored(shot(1, daylight, street...), ref)
 		stops := func(l float64) float64 {
 			stops, _, _ := changeOfOne(colorspace.Lab{L: l}, m.Map(colorspace.Lab{L: l}))
 			return stops
@@ -133,8 +135,8 @@ func TestOneThingIsNotACast(t *testing.T) {
 	scene := shot(1, daylight, street...)
 	for name, material := range map[string]rgb{"sky": sky, "lawn": lawn, "brick": brick, "hat": hat} {
 		filled := shot(2, daylight, material)
-		atMost(t, "the change to a shot of "+name, miss(Fit(filled, scene), filled, filled), 3)
-		atMost(t, "the change from a shot of "+name, miss(Fit(scene, filled), scene, scene), 3)
+		atMost(t, "the change to a shot of "+name, miss(unanchored(filled, scene), filled, filled), 3)
+		atMost(t, "the change from a shot of "+name, miss(unanchored(scene, filled), scene, scene), 3)
 	}
 }
 
@@ -143,7 +145,7 @@ func TestComplexionIsNotLight(t *testing.T) {
 		for _, skins := range [][2]rgb{{paleSkin, darkSkin}, {darkSkin, paleSkin}} {
 			src := portrait(1, daylight, skins[0], rest...)
 			face := seen(product(skins[0], rgb{0.7, 0.7, 0.7}))
-			atMost(t, "the change to a face "+name, Fit(src, portrait(2, daylight, skins[1], rest...)).Map(face).Distance(face), 2.5)
+			atMost(t, "the change to a face "+name, unanchored(src, portrait(2, daylight, skins[1], rest...)).Map(face).Distance(face), 2.5)
 		}
 	}
 }
@@ -152,11 +154,11 @@ func TestFaceShowsItsOwnCast(t *testing.T) {
 	for _, skin := range []rgb{paleSkin, darkSkin} {
 		lamp := rgb{0.7, 1, 0.7}
 		lit := seen(product(skin, lamp))
-		got := Fit(portrait(1, lamp, skin, street...), shot(2, daylight, street...)).Map(lit)
+		got := unanchored(portrait(1, lamp, skin, street...), shot(2, daylight, street...)).Map(lit)
 		want := colormap.ChromaOf(seen(skin))
 		atMost(t, "the share left of a green cast", colormap.ChromaOf(got).Minus(want).Length()/colormap.ChromaOf(lit).Minus(want).Length(), 0.3)
 		// Alone, a face cannot say which complexion it has, only that it has none of them.
-		got = Fit(portrait(1, lamp, skin), shot(2, daylight, street...)).Map(lit)
+		got = unanchored(portrait(1, lamp, skin), shot(2, daylight, street...)).Map(lit)
 		unlike := func(c colorspace.Lab) float64 {
 			return offSkin(logColorOf(srgb.ToLinear(srgb.FromLab(c))).hue).length()
 		}
@@ -169,7 +171,7 @@ func TestHighlights(t *testing.T) {
 		"warming": {daylight, tungsten}, "cooling": {tungsten, daylight}, "out of green": {{1, 1.3, 1}, daylight},
 		"brightening": {{0.25, 0.25, 0.25}, daylight}, "darkening": {daylight, {0.3, 0.3, 0.3}},
 	} {
-		m := Fit(shot(1, lamps[0], street...), shot(2, lamps[1], street...))
+		m := unanchored(shot(1, lamps[0], street...), shot(2, lamps[1], street...))
 		atMost(t, "white's chroma after "+name, colormap.ChromaOf(m.Map(colorspace.Lab{L: 100})).Length(), 0.01)
 		// A white wall runs into clipping, one channel after another.
 		last, pinkest := colorspace.Lab{}, 0.0
@@ -200,11 +202,11 @@ func TestMonochrome(t *testing.T) {
 	sepia := func(c rgb) rgb { return rgb{math.Pow(c[1], 0.85), c[1], math.Pow(c[1], 1.25)} }
 	colour := shot(1, daylight, street...)
 	for name, f := range map[string]func(rgb) rgb{"grey": grey, "sepia": sepia} {
-		got := Fit(colour, graded(shot(2, daylight, street...), f)).Map(seen(brick))
+		got := unanchored(colour, graded(shot(2, daylight, street...), f)).Map(seen(brick))
 		atMost(t, "brick's distance from "+name, got.Distance(srgb.ToLab(f(srgb.FromLab(colorspace.Lab{L: got.L})))), 1.5)
 	}
 	dim := graded(shot(1, rgb{0.4, 0.4, 0.4}, street...), grey)
-	atMost(t, "a grey source's miss", miss(Fit(dim, shot(2, rgb{1.2, 1, 0.6}, street...)), dim, graded(colour, grey)), 3)
+	atMost(t, "a grey source's miss", miss(unanchored(dim, shot(2, rgb{1.2, 1, 0.6}, street...)), dim, graded(colour, grey)), 3)
 	for _, material := range []rgb{sky, brick, lawn} {
 		if toningOf(shot(1, daylight, material).Spots) != nil {
 			t.Errorf("a shot of %v passes for monochrome", material)
@@ -226,10 +228,10 @@ func TestAnySampleGivesAFiniteMap(t *testing.T) {
 	}
 	for range 40 {
 		src, ref, c := sample(), sample(), colour()
-		if d := Fit(src, ref).Map(c).Distance(c); !(d < 1e4) {
+		if d := unanchored(src, ref).Map(c).Distance(c); !(d < 1e4) {
 			t.Fatalf("%v moved by %v, from %v to %v", c, d, src, ref)
 		}
-		if d := Fit(src, src).Map(seen(hat)).Distance(seen(hat)); !(d < 0.1) && (len(src.Spots) == 0 || toningOf(src.Spots) == nil) {
+		if d := unanchored(src, src).Map(seen(hat)).Distance(seen(hat)); !(d < 0.1) && (len(src.Spots) == 0 || toningOf(src.Spots) == nil) {
 			t.Fatalf("a sample's own light moves a colour by %v: %v", d, src)
 		}
 	}

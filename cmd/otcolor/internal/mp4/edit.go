@@ -19,6 +19,8 @@ type Edits struct {
 	Matrix []int32
 	// LastFrame mends the times that ffmpeg 4 writes.
 	LastFrame bool
+	// Interval is the time between frames, in seconds.
+	Interval float64
 }
 
 // staleBoxes describe HDR, Dolby Vision and Apple's two-layer stereo, which no result is in.
@@ -56,7 +58,7 @@ func (e Edits) header(moov box) box {
 	moov, done := slices.Clone(moov), false
 	for kind, trak := range moov.children() {
 		if kind == "trak" && trak.isVideo() && e.LastFrame {
-			trak.lengthen(moov.find("mvhd"))
+			trak.lengthen(moov.find("mvhd"), e.Interval)
 			break
 		}
 	}

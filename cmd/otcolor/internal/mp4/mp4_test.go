@@ -16,9 +16,9 @@ func FuzzLengthen(f *testing.F) {
 	f.Add([]byte(nest("edts", nest("elst", zeros, one, one, zeros, one)) +
 		nest("mdia", nest("minf", nest("stbl", nest("stts", zeros, one, one, one, one, zeros))))))
 	f.Fuzz(func(t *testing.T, trak []byte) {
-		box(trak).lengthen(nil)
+		box(trak).lengthen(nil, 0.04)
 		once := bytes.Clone(trak)
-		if box(trak).lengthen(nil); !bytes.Equal(trak, once) {
+		if box(trak).lengthen(nil, 0.04); !bytes.Equal(trak, once) {
 			t.Error("a track that was mended changed again")
 		}
 	})

@@ -157,7 +157,7 @@ func (j *job) putScratch(name string, fill func(io.Writer) error) error {
 func (j *job) editHeader(draft string, e encoding) error {
 	err := mp4.Edit(draft, mp4.Edits{
 		Source: j.movie, Aperture: e.fit(j.storedSize()) == j.storedSize(), Keys: !j.Strip,
-		Matrix: j.picture.DisplayMatrix(), LastFrame: !j.file.AtLeast(ffmpeg.V51),
+		Matrix: j.picture.DisplayMatrix(), LastFrame: !j.file.AtLeast(ffmpeg.V51), Interval: j.Interval,
 	})
 	if failed, ok := errors.AsType[*fs.PathError](err); ok {
 		return failed.Err // the draft's name tells the user nothing
