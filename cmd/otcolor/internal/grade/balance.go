@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"os"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -91,9 +89,9 @@ func (b *balanceRun) solve(ctx context.Context) (_ iter.Seq[batch.Result], err e
 	if !b.pending() {
 		return batch.Run(ctx, b.mine, batch.Fixed(nil), b.settings), nil // which skips them all
 	}
-	// What is kept of a large set is most of the heap, which garbage would otherwise double.
-	if len(b.all) > 200 && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(30)
+	// What is kept of a large set is most of the heap, and is slow to scan.
+	if len(b.all) > 200 {
+		allowGarbage(30)
 	}
 	b.StartProgress("reading", len(b.all))
 	defer b.EndProgress()

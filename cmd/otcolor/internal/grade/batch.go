@@ -7,6 +7,7 @@ import (
 	"iter"
 	"maps"
 	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -48,6 +49,7 @@ func (r *command) runBatch(ctx context.Context) error {
 // run lists the jobs and reports their results. plan does what they all need
 // first, and returns the work.
 func (b *batchRun) run(ctx context.Context, plan func(context.Context) (iter.Seq[batch.Result], error)) error {
+	allowGarbage(15) // each small picture leaves several times its size
 	start := time.Now()
 	if err := b.list(ctx); err != nil {
 		return err
@@ -368,5 +370,12 @@ func (b *batchRun) summarise(elapsed time.Duration) {
 	}
 	if b.scenes > 0 && b.looks > 0 && len(b.clips) == 0 {
 		b.Notef("%d matched as a scene and %d got a look; for overlapping pictures try 'otcolor balance', and for one shoot --match light", b.scenes, b.looks)
+	}
+}
+
+// allowGarbage lets the heap grow by a percentage between collections, unless the user has tuned it.
+func allowGarbage(percent int) {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetGCPercent(percent)
 	}
 }
