@@ -130,6 +130,9 @@ class Processes(Case):
         self.assertEqual(len(processes), 1)
 
     def test_an_interrupt_leaves_nothing(self):
+        # A shell starts background jobs with SIGINT ignored.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
+        self.addCleanup(signal.signal, signal.SIGINT, before)
         with self.watched() as processes, self.assertRaises(KeyboardInterrupt):
             otcolor.transfer(flickering(200), CAT, poll=lambda: signal.raise_signal(signal.SIGINT))
         self.assertNotIn(processes[0].returncode, (None, 0))
