@@ -170,7 +170,8 @@ func TestClipOfOneRowOrColumn(t *testing.T) {
 	for _, size := range []string{"1:1", "16:1", "1:16"} {
 		t.Run(size, func(t *testing.T) {
 			w := newStudio(t)
-			w.ffmpeg("-f lavfi -i color=c=0x4080c0:d=0.12:s=16x16,format=yuv444p,scale=%s -c:v ffv1 clip.mkv", size)
+			// ffmpeg 8.1 cannot encode one column as FFV1.
+			w.ffmpeg("-f lavfi -i color=c=0x4080c0:d=0.12:s=16x16,format=yuv444p,scale=%s -c:v libx264 -qp 0 clip.mkv", size)
 			if said := w.otcolor("apply look.cube clip.mkv -o out.mkv"); said != "" {
 				t.Errorf("the warnings are %q", said)
 			}
