@@ -43,17 +43,7 @@ func (s sitter) relit(sample look.Sample) look.Sample {
 	if s.share == 0 {
 		return sample
 	}
-	all := func(colors []colorspace.Lab) (out []colorspace.Lab) {
-		for _, c := range colors {
-			out = append(out, s.relight(c))
-		}
-		return out
-	}
-	out := look.Sample{Colors: all(sample.Colors), Sky: sample.Sky}
-	for _, face := range sample.Faces {
-		out.Faces = append(out.Faces, all(face))
-	}
-	return out
+	return sample.Mapped(s.relight)
 }
 
 // lightLeft is the change of light that a relit source still lacks.

@@ -43,21 +43,10 @@ func read(s Sample, grey bool) *picture {
 		for i, c := range colors {
 			face[i] = srgb.FromLab(c)
 		}
-		p.faces = append(p.faces, eachQuantile(face, 0.5))
+		p.faces = append(p.faces, num.ChannelQuantiles(face, 0.5))
 	}
 	p.black, p.usual = p.findBlack(), sync.OnceValue(func() *survey { return newSurvey(p) })
 	return p
-}
-
-func eachQuantile(colors []rgb, share float64) (q rgb) {
-	values := make([]float64, len(colors))
-	for c := range q {
-		for i := range colors {
-			values[i] = colors[i][c]
-		}
-		q[c] = num.Quantile(values, share)
-	}
-	return q
 }
 
 // A surface is a spot that can tell of the light. Its shares run from 0 to 1.
@@ -135,10 +124,10 @@ func newSurvey(p *picture) *survey {
 	if s.bare = num.Ramp(float64(len(bare))/float64(len(all)), leastBare, enoughBare); s.bare == 0 {
 		bare = all
 	}
-	s.white, s.top = p.logColorOf(eachQuantile(bare, whiteShare)), p.logColorOf(eachQuantile(bare, topShare))
+	s.white, s.top = p.logColorOf(num.ChannelQuantiles(bare, whiteShare)), p.logColorOf(num.ChannelQuantiles(bare, topShare))
 	// Clipping makes whites of any hue look neutral.
 	if unclipped := slices.DeleteFunc(bare, func(c rgb) bool { return peak(c) > clipped }); len(unclipped) > 0 {
-		s.white.hue = p.logColorOf(eachQuantile(unclipped, whiteShare)).hue
+		s.white.hue = p.logColorOf(num.ChannelQuantiles(unclipped, whiteShare)).hue
 	}
 
 	s.coarse = histogram(s.surfaces, coarseLevelStep, coarseHueStep)

@@ -17,7 +17,7 @@ const (
 	// A grey may also move this far in ΔE, which carries the reference's tints of shadows
 	// and highlights. The allowance decays with chroma.
 	greyTint, tintDecay = 7.5, 25
-	// The eye holds white to be white, so it takes only a share of that. These are values of L*.
+	// The eye holds white to be white, so it takes only a share of that, reached between two values of L*.
 	bright, white, whiteShare = 64, 78.0, 0.6
 	// Chroma follows lightness down by this power. Upwards it stays, as airy pictures are pale.
 	shadeChroma = 0.6

@@ -2,7 +2,6 @@ package look
 
 import (
 	"math"
-	"slices"
 
 	"github.com/otcolor/otcolor/colorxfer/colorspace"
 	"github.com/otcolor/otcolor/colorxfer/internal/colormap"
@@ -21,14 +20,6 @@ func (l levels) apply(c colorspace.Lab) colorspace.Lab {
 	lightness := l.newBlack + l.contrast*(c.L-l.black)
 	chroma := colormap.ChromaOf(c).Minus(l.veil.Times(num.Ramp(lightness, 100, l.newBlack))).Times(l.saturation)
 	return colorspace.Lab{L: lightness, A: chroma.A, B: chroma.B}
-}
-
-func (l levels) applyAll(colors []colorspace.Lab) []colorspace.Lab {
-	out := make([]colorspace.Lab, len(colors))
-	for i, c := range colors {
-		out[i] = l.apply(c)
-	}
-	return out
 }
 
 // stretched returns a flat picture, such as log footage or a hazy shot, with the black and
@@ -65,10 +56,7 @@ func (s Sample) stretched(ref Sample) (Sample, levels) {
 	}
 	l.veil = darkest.Times((1 - 1/l.saturation) / count)
 
+	s = s.Mapped(l.apply)
 	s.stretch, s.Memo = l.contrast-1, new(memo.Cache)
-	s.Colors, s.Faces = l.applyAll(s.Colors), slices.Clone(s.Faces)
-	for i, face := range s.Faces {
-		s.Faces[i] = l.applyAll(face)
-	}
 	return s, l
 }

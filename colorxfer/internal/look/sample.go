@@ -25,6 +25,23 @@ func (s Sample) lightness(share float64) float64 {
 // ignored. A sky or a ground alone needs less, as most of the difference lies between them.
 const tempering, partTempering = 0.35, 0.12
 
+// Mapped returns the sample with f applied to its colours and its faces', and without the Memo that they outdate.
+func (s Sample) Mapped(f func(colorspace.Lab) colorspace.Lab) Sample {
+	all := func(colors []colorspace.Lab) []colorspace.Lab {
+		out := make([]colorspace.Lab, len(colors))
+		for i, c := range colors {
+			out[i] = f(c)
+		}
+		return out
+	}
+	faces := make([][]colorspace.Lab, len(s.Faces))
+	for i, face := range s.Faces {
+		faces[i] = all(face)
+	}
+	s.Colors, s.Faces, s.Memo = all(s.Colors), faces, nil
+	return s
+}
+
 // sorted returns the sample with like colours together. Colours drawn at equal
 // steps are then nearly as true to the picture as all of them are.
 func (s Sample) sorted() Sample {

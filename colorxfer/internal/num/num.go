@@ -69,6 +69,18 @@ func QuantileOf[T any](items []T, share float64, f func(T) float64) float64 {
 	return Quantile(values, share)
 }
 
+// ChannelQuantiles returns the [Quantile] of each channel of some colours.
+func ChannelQuantiles(colors [][3]float64, share float64) (q [3]float64) {
+	values := make([]float64, len(colors))
+	for c := range q {
+		for i := range colors {
+			values[i] = colors[i][c]
+		}
+		q[c] = Quantile(values, share)
+	}
+	return q
+}
+
 // partition moves the values below a limit to the front, and counts them. It is Lomuto's
 // scheme, in which no branch depends on the values.
 func partition(values []float64, limit float64) (below int) {

@@ -20,18 +20,6 @@ type rgb = [3]float64
 // darkest is 3 of 255, below which ratios are noise.
 const darkest = 0.001
 
-// quantile is that of each channel.
-func quantile(colors []rgb, share float64) (m rgb) {
-	values := make([]float64, len(colors))
-	for c := range m {
-		for i := range colors {
-			values[i] = colors[i][c]
-		}
-		m[c] = num.Quantile(values, share)
-	}
-	return m
-}
-
 // A group is the people in one picture, and a sample of what is around them.
 type group struct {
 	people  []person
@@ -137,7 +125,7 @@ func (s sampler) person(f analysis.Face) (p person, ok bool) {
 	for i, c := range f.Colors {
 		skin[i] = linear(s.shift.Up(c))
 	}
-	p.skin = quantile(skin, 0.5)
+	p.skin = num.ChannelQuantiles(skin, 0.5)
 	for k := range clothesPoints {
 		// The points crowd near the collar, which is all that a head shot shows.
 		x, y := lattice(k, clothesPoints)

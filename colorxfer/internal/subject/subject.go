@@ -164,7 +164,7 @@ func (g group) support(other group, a, b person) float64 {
 	relativeTo := func(skin rgb) float64 { return cloudOf(g.setting, skin).overlap(there, tone{}) }
 	own := 0.0
 	for _, share := range [...]float64{0.5, 0.75, 0.95} { // no one quantile lies on the same thing in every two framings
-		from, to := quantile(g.setting, share), quantile(other.setting, share)
+		from, to := num.ChannelQuantiles(g.setting, share), num.ChannelQuantiles(other.setting, share)
 		var relit rgb // b's skin in this picture, if the settings tell the light
 		for c := range relit {
 			relit[c] = b.skin[c] * (from[c] + darkest) / (to[c] + darkest)

@@ -22,12 +22,12 @@ type Restraint struct {
 // restrain returns the field that takes each colour to its bounded goal, and its typical
 // gain. The goals are smoothed again, since bounding the finished map would crease it.
 func (p *Problem) restrain(free *membrane, tone *curve.Curve) (_ *field, gain float64) {
-	r, limits := p.Restraint, p.Limits
+	r, limits, bounded := p.Restraint, p.Limits, p.spans()[0][1]
 	goals := make([]colormap.Chroma, len(p.Source))
 	parallel.Blocks(len(goals), 512, func(from, to int) {
 		for i, c := range p.Source[from:to] {
 			goal := free.move(c, free.places[from+i])
-			if from+i < p.spans()[0][1] {
+			if from+i < bounded {
 				goal = r.Bound(c, colorspace.Lab{L: tone.At(c.L), A: goal.A, B: goal.B})
 			}
 			goals[from+i] = goal
